@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.25)
+project(postingd VERSION 0.1.0 LANGUAGES C CXX)
+
+option(POSTINGD_TESTS "Build the tests" OFF)
+option(POSTINGD_WERROR "Treat compiler warnings as errors" OFF)
+
+list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
+include(Settings)
+include(Dependencies)
+
+add_subdirectory(common)
+add_subdirectory(server)
+
+if(POSTINGD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,1 @@
+postingd_test(common_test SOURCES text_test.cc LINKS postingd_common)
