@@ -69,8 +69,10 @@ std::string Quoted(std::string_view text) {
 }
 
 std::string TermField(std::string_view term) {
+  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   const bool plain = !term.empty() && term.front() != '"' && term.front() != ' ' &&
-                     term.back() != ' ' && std::ranges::none_of(term, IsAsciiControl);
+                     term.back() != ' ' && !term.starts_with(kByteOrderMark) &&
+                     std::ranges::none_of(term, IsAsciiControl);
   if (plain) return std::string(term);
   std::string field = "\"";
   for (char byte : term) field.append(byte == '"' ? 2 : 1, byte);

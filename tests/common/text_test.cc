@@ -22,6 +22,7 @@ TEST(Text, QuotesOnlyTheTermsThatNeedIt) {
   EXPECT_EQ(TermField("a,b c"), "a,b c");
   EXPECT_EQ(TermField("a\tb"), "\"a\tb\"");
   EXPECT_EQ(TermField("\"a"), "\"\"\"a\"");
+  EXPECT_EQ(TermField("\uFEFFa"), "\"\uFEFFa\"");
   EXPECT_EQ(TermField(""), "\"\"");
 }
 
