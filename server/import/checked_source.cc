@@ -1,0 +1,101 @@
+#include "server/import/checked_source.h"
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+
+#include "common/status.h"
+#include "common/text.h"
+#include "server/import/term_table.h"
+
+namespace postingd {
+namespace {
+
+// Has no early exit, so that the compiler vectorises it.
+bool StrictlyIncreases(const std::vector<DocId>& doc_ids) {
+  uint32_t faults = 0;
+  for (size_t i = 1; i < doc_ids.size(); ++i) faults |= doc_ids[i] <= doc_ids[i - 1];
+  return faults == 0;
+}
+
+class CheckedSource : public ListSource {
+ public:
+  CheckedSource(std::unique_ptr<ListReader> reader, std::string name, bool sort)
+      : reader_(std::move(reader)), name_(std::move(name)), sort_(sort) {}
+
+  absl::StatusOr<bool> Next(PostingList& list) override {
+    const absl::StatusOr<bool> found = reader_->Next(list);
+    if (!found.ok()) return WithContext(name_, found.status());
+    if (!*found) return false;
+    absl::Status status = CheckTerm(list.term);
+    if (status.ok()) status = CheckOrder(list.doc_ids);
+    if (status.ok()) return true;
+    return InvalidArgument("{}: {}: term {}: {}", name_, reader_->DescribePlace(reader_->Place()),
+                           Quoted(list.term), MessageOf(status));
+  }
+
+  std::optional<uint64_t> DocumentCount() const override { return reader_->DocumentCount(); }
+  std::optional<double> Progress() const override { return reader_->Progress(); }
+
+  std::vector<std::string> Notes() const override {
+    std::vector<std::string> notes = reader_->Notes();
+    if (sorted_lists_ + dropped_doc_ids_ > 0) {
+      notes.push_back(fmt::format("--sort put {} list{} in order and dropped {} repeated docID{}",
+                                  WithCommas(sorted_lists_), sorted_lists_ == 1 ? "" : "s",
+                                  WithCommas(dropped_doc_ids_), dropped_doc_ids_ == 1 ? "" : "s"));
+    }
+    return notes;
+  }
+
+ private:
+  absl::Status CheckTerm(const std::string& term) {
+    if (term.size() > kMaxTermBytes) return InvalidArgument("longer than {} bytes", kMaxTermBytes);
+    if (!IsValidUtf8(term)) return InvalidArgument("not UTF-8");
+    const auto [number, is_new] = terms_.Add(term);
+    if (!is_new) {
+      return InvalidArgument("already names the list at {}",
+                             reader_->DescribePlace(places_[number]));
+    }
+    places_.push_back(reader_->Place());
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckOrder(std::vector<DocId>& doc_ids) {
+    if (StrictlyIncreases(doc_ids)) return absl::OkStatus();
+    if (!sort_) {
+      const auto pair = std::ranges::adjacent_find(doc_ids, std::greater_equal());
+      return InvalidArgument("{}", DescribeDisorder(pair[0], pair[1], pair - doc_ids.begin() + 2));
+    }
+    if (!std::ranges::is_sorted(doc_ids)) {
+      std::ranges::sort(doc_ids);
+      ++sorted_lists_;
+    }
+    const auto repeats = std::ranges::unique(doc_ids);
+    dropped_doc_ids_ += repeats.size();
+    doc_ids.erase(repeats.begin(), repeats.end());
+    return absl::OkStatus();
+  }
+
+  std::unique_ptr<ListReader> reader_;
+  std::string name_;
+  bool sort_;
+  TermTable terms_;
+  std::vector<uint64_t> places_;  // By term number.
+  uint64_t sorted_lists_ = 0;
+  uint64_t dropped_doc_ids_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<ListSource> CheckLists(std::unique_ptr<ListReader> reader, std::string name,
+                                       bool sort) {
+  return std::make_unique<CheckedSource>(std::move(reader), std::move(name), sort);
+}
+
+std::string DescribeDisorder(DocId previous, DocId doc_id, uint64_t position) {
+  const std::string fault =
+      doc_id == previous ? "is repeated" : fmt::format("is out of order, after {}", previous);
+  return fmt::format("docID {} at position {} {}; --sort repairs this", doc_id, position, fault);
+}
+
+}  // namespace postingd

@@ -1,0 +1,33 @@
+#include "server/import/column_names.h"
+
+#include <algorithm>
+#include <initializer_list>
+#include <string>
+
+#include "absl/strings/ascii.h"
+
+namespace postingd {
+namespace {
+
+// Also accepts a name's plural.
+bool IsOneOf(std::string_view name, std::initializer_list<std::string_view> known) {
+  std::string plain;
+  for (char byte : name) {
+    if (absl::ascii_isalnum(byte)) plain += absl::ascii_tolower(byte);
+  }
+  if (plain.ends_with('s')) plain.pop_back();
+  return std::ranges::find(known, plain) != known.end();
+}
+
+}  // namespace
+
+bool NamesTerms(std::string_view name) {
+  return IsOneOf(name, {"term", "word", "token", "keyword", "termid"});
+}
+
+bool NamesDocIds(std::string_view name) {
+  return IsOneOf(name, {"docid", "doc", "documentid", "document", "docno", "posting", "postinglist",
+                        "postingslist"});
+}
+
+}  // namespace postingd

@@ -1,0 +1,11 @@
+// What the names in a header row mean. Case, spaces and punctuation do not count.
+#pragma once
+
+#include <string_view>
+
+namespace postingd {
+
+bool NamesTerms(std::string_view name);
+bool NamesDocIds(std::string_view name);
+
+}  // namespace postingd

@@ -1,0 +1,37 @@
+// Opens collections in every form that docs/inputs.md describes.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/import/list_source.h"
+
+namespace postingd {
+
+enum class InputFormat { kDetect, kCiff, kPisa, kText };
+enum class TextLayout { kDetect, kLists, kPostings };
+enum class HeaderRow { kDetect, kYes, kNo };
+
+struct ImportOptions {
+  InputFormat format = InputFormat::kDetect;  // --format ciff|pisa|text
+  TextLayout layout = TextLayout::kDetect;    // --layout lists|postings
+  HeaderRow header = HeaderRow::kDetect;      // --header yes|no
+  // --encoding: any name that iconv knows. Empty means detect.
+  std::string encoding;
+  // --sort: repair unsorted and repeated docIDs.
+  bool sort = false;
+  // Where posting rows spill, in a file without a name. Empty means the system's temporary folder.
+  std::string spill_dir;
+  // The memory that posting rows may take before they spill.
+  size_t spill_bytes = size_t{96} << 20;
+  // --separator tab|comma|semicolon|colon|pipe|space: what ends a term. Empty means detect.
+  std::string separator;
+};
+
+// `path` is a file, a folder, a PISA base name, or "-" for standard input.
+absl::StatusOr<std::unique_ptr<ListSource>> OpenInput(const std::string& path,
+                                                      const ImportOptions& options);
+
+}  // namespace postingd

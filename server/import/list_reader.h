@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "server/import/list_source.h"
+
+namespace postingd {
+
+// The parser of one format. It yields lists as the input has them, and its errors do not name the
+// file: CheckLists adds the rest of ListSource's contract.
+class ListReader : public ListSource {
+ public:
+  // Where the last list came from, such as its line number.
+  virtual uint64_t Place() const = 0;
+
+  // A result of Place() in words, such as "line 3".
+  virtual std::string DescribePlace(uint64_t place) const = 0;
+};
+
+}  // namespace postingd

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <queue>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "kernels/doc_id.h"
+#include "server/import/input.h"
+
+namespace postingd {
+
+// Gathers (list number, docID) pairs that come in any order into lists, each in order of arrival.
+// Pairs beyond the memory budget go to a temporary file, in runs that are grouped by list.
+class PostingGrouper {
+ public:
+  // An empty `spill_dir` means the system's temporary folder.
+  PostingGrouper(std::string spill_dir, size_t memory_bytes);
+  PostingGrouper(const PostingGrouper&) = delete;
+  ~PostingGrouper();
+
+  absl::Status Add(uint32_t list, DocId doc_id) {
+    pairs_.push_back({list, doc_id});
+    return pairs_.size() < most_pairs_ ? absl::OkStatus() : Spill();
+  }
+
+  // Call once, after the last Add.
+  absl::Status Finish();
+
+  // Overwrites `doc_ids`. Call for list 0, 1, 2 and so on.
+  absl::Status Take(uint32_t list, std::vector<DocId>& doc_ids);
+
+ private:
+  struct Pair {
+    uint32_t list;
+    DocId doc_id;
+  };
+  using RunHead = std::pair<uint32_t, size_t>;  // A run's next list, and the run's index.
+
+  std::vector<uint32_t> GroupPairs();
+  absl::Status Spill();
+  absl::Status QueueRun(size_t run);
+
+  std::string spill_dir_;
+  size_t most_pairs_;
+  std::vector<Pair> pairs_;
+  int spill_file_ = -1;
+  uint64_t spilled_bytes_ = 0;
+  std::vector<uint32_t> last_run_;  // Stays in memory.
+  std::vector<Input> runs_;
+  std::priority_queue<RunHead, std::vector<RunHead>, std::greater<>> heads_;
+};
+
+}  // namespace postingd

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "server/import/input.h"
+
+namespace postingd {
+
+// Splits UTF-8 text into rows and fields. Rows end with LF, CRLF or CR. A field is trimmed of
+// spaces, unless it is in double quotes: then it may hold anything, with its own quotes doubled.
+class RowScanner {
+ public:
+  struct Field {
+    std::string text;
+    bool quoted = false;
+    bool separator_follows = false;
+  };
+
+  RowScanner(Input& input, char separator) : input_(input), separator_(separator) {}
+
+  // Reads a field and the separator after it. At the end of a row, the field is empty.
+  absl::Status ReadField(Field& field, size_t longest);
+
+  // Passes over the rest of the line, and its end.
+  void EndRow();
+
+  // The current line, from 1.
+  uint64_t line() const { return line_; }
+
+ private:
+  absl::Status ReadQuoted(std::string& text, size_t longest);
+  void SkipBlanks();
+
+  Input& input_;
+  char separator_;
+  uint64_t line_ = 1;
+};
+
+inline bool EndsLine(int byte) { return byte == '\n' || byte == '\r' || byte == Input::kEnd; }
+
+}  // namespace postingd

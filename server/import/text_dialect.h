@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "server/import/import.h"
+
+namespace postingd {
+
+// How one text file is written.
+struct TextDialect {
+  char separator = '\t';
+  std::string_view separator_name = "tab";
+  // The line on which the data starts, after any title and header.
+  uint64_t first_line = 1;
+  size_t term_column = 0;
+  size_t doc_id_column = 1;
+  // Whether the docIDs run to the end of the row, rather than fill one field.
+  bool doc_ids_end_row = true;
+  // What was skipped or assumed, for the user.
+  std::vector<std::string> notes;
+};
+
+// Works out the dialect from the start of a UTF-8 file; `whole` says that nothing follows it.
+absl::StatusOr<TextDialect> DetectDialect(std::string_view start, bool whole,
+                                          const ImportOptions& options);
+
+}  // namespace postingd

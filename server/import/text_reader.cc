@@ -1,0 +1,139 @@
+#include "server/import/text_reader.h"
+
+#include <utility>
+
+#include "common/status.h"
+#include "common/text.h"
+#include "server/import/checked_source.h"
+#include "server/import/posting_grouper.h"
+#include "server/import/term_table.h"
+#include "server/import/text_encoding.h"
+#include "server/import/text_rows.h"
+
+namespace postingd {
+namespace {
+
+// A row with one docID means the same in both layouts until its term comes again, so nothing is
+// guessed: such rows are gathered as postings, up to the first row that can only be a list. From
+// there on, rows are streamed.
+class TextReader : public ListReader {
+ public:
+  TextReader(Input input, TextDialect dialect, const ImportOptions& options)
+      : rows_(std::move(input), std::move(dialect)),
+        layout_(options.layout),
+        sort_(options.sort),
+        gathered_(options.layout == TextLayout::kLists),
+        grouper_(options.spill_dir, options.spill_bytes) {}
+
+  absl::StatusOr<bool> Next(PostingList& list) override {
+    if (!std::exchange(gathered_, true)) {
+      POSTINGD_RETURN_IF_ERROR(GatherPostings());
+      POSTINGD_RETURN_IF_ERROR(grouper_.Finish());
+    }
+    if (taken_ < terms_.size()) {
+      list.term = terms_[taken_];
+      line_ = states_[taken_].first_line;
+      POSTINGD_RETURN_IF_ERROR(grouper_.Take(taken_++, list.doc_ids));
+      return true;
+    }
+    absl::StatusOr<bool> found = true;
+    if (first_list_) {
+      list = *std::exchange(first_list_, std::nullopt);
+    } else {
+      found = rows_.Next(list);
+    }
+    line_ = rows_.line();
+    return found;
+  }
+
+  std::optional<uint64_t> DocumentCount() const override { return std::nullopt; }
+  std::optional<double> Progress() const override { return rows_.Progress(); }
+  std::vector<std::string> Notes() const override { return rows_.dialect().notes; }
+  uint64_t Place() const override { return line_; }
+  std::string DescribePlace(uint64_t place) const override { return fmt::format("line {}", place); }
+
+ private:
+  struct TermState {
+    uint64_t first_line = 0;
+    uint32_t postings = 0;
+    DocId last = 0;
+  };
+  struct Repeat {
+    uint32_t term;
+    uint64_t line;
+  };
+
+  absl::Status GatherPostings() {
+    PostingList row;
+    std::optional<Repeat> first_repeat;
+    uint32_t term = 0;
+    while (true) {
+      POSTINGD_ASSIGN_OR_RETURN(const bool found, rows_.Next(row));
+      if (!found) return absl::OkStatus();
+      if (layout_ == TextLayout::kDetect && row.doc_ids.size() != 1) {
+        if (first_repeat) return MixedLayouts(*first_repeat, row);
+        first_list_ = std::move(row);
+        return absl::OkStatus();
+      }
+      if (terms_.size() == 0 || terms_[term] != row.term) term = terms_.Add(row.term).first;
+      if (term == states_.size()) {
+        states_.push_back({.first_line = rows_.line()});
+      } else if (!first_repeat) {
+        first_repeat = {term, rows_.line()};
+      }
+      POSTINGD_RETURN_IF_ERROR(AddPosting(term, row));
+    }
+  }
+
+  // Checks the order here, while the row's line is known.
+  absl::Status AddPosting(uint32_t term, const PostingList& row) {
+    if (row.doc_ids.empty()) return absl::OkStatus();
+    if (row.doc_ids.size() > 1) {
+      return InvalidArgument(
+          "line {}: term {}: {} numbers, but --layout postings takes one; a header row can name "
+          "the term and doc_id columns",
+          rows_.line(), Quoted(row.term), row.doc_ids.size());
+    }
+    const DocId doc_id = row.doc_ids[0];
+    TermState& state = states_[term];
+    if (!sort_ && state.postings > 0 && doc_id <= state.last) {
+      return InvalidArgument("line {}: term {}: {}", rows_.line(), Quoted(row.term),
+                             DescribeDisorder(state.last, doc_id, uint64_t{state.postings} + 1));
+    }
+    ++state.postings;
+    state.last = doc_id;
+    return grouper_.Add(term, doc_id);
+  }
+
+  absl::Status MixedLayouts(const Repeat& repeat, const PostingList& row) const {
+    return InvalidArgument(
+        "line {}: term {}: already names the list at line {}, and these are not posting rows, as "
+        "line {} has {}",
+        repeat.line, Quoted(terms_[repeat.term]), states_[repeat.term].first_line, rows_.line(),
+        row.doc_ids.empty() ? "no docID; --layout postings allows that" : "several docIDs");
+  }
+
+  TextRows rows_;
+  TextLayout layout_;
+  bool sort_;
+  bool gathered_;
+  PostingGrouper grouper_;
+  TermTable terms_;                        // Of the gathered rows.
+  std::vector<TermState> states_;          // By term number.
+  uint32_t taken_ = 0;                     // Gathered lists that have been yielded.
+  std::optional<PostingList> first_list_;  // The row that ended the gathering.
+  uint64_t line_ = 0;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<ListReader>> OpenText(Input input, const ImportOptions& options) {
+  POSTINGD_ASSIGN_OR_RETURN(Input text, DecodeText(std::move(input), options.encoding));
+  const std::string_view start = text.Peek(Input::kLongestPeek).substr(0, Input::kLongestPeek);
+  POSTINGD_RETURN_IF_ERROR(text.status());
+  POSTINGD_ASSIGN_OR_RETURN(TextDialect dialect,
+                            DetectDialect(start, start.size() < Input::kLongestPeek, options));
+  return std::make_unique<TextReader>(std::move(text), std::move(dialect), options);
+}
+
+}  // namespace postingd

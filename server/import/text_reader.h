@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "server/import/import.h"
+#include "server/import/input.h"
+#include "server/import/list_reader.h"
+
+namespace postingd {
+
+// Reads text with one list a line or one posting a row.
+absl::StatusOr<std::unique_ptr<ListReader>> OpenText(Input input, const ImportOptions& options);
+
+}  // namespace postingd
