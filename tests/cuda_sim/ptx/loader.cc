@@ -130,7 +130,7 @@ class Loader {
   void ReadInstruction() {
     Instruction instruction;
     operands_known_ = true;
-    const char* const start = tokens_.Peek().data();
+    const std::string_view first_token = tokens_.Peek();
     if (tokens_.TakeIf("@")) {
       instruction.guard_negated = tokens_.TakeIf("!");
       instruction.guard = TakeOperand();
@@ -141,7 +141,7 @@ class Loader {
       jumps_.push_back({kernel_.code.size(), std::string(tokens_.Take()) + ":", open_scopes_});
     }
     ReadOperands(opcode, instruction);
-    std::string text(start, tokens_.Take().data());
+    std::string text(first_token.begin(), tokens_.Take().begin());
     std::erase(text, '\t');
 
     if (!operands_known_ ||

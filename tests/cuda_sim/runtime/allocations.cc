@@ -30,6 +30,8 @@ void OnSegmentationFault(int /*signal*/, siginfo_t* info, void* /*context*/) {
   }
   // On return the access faults again, and goes wherever it would have without this handler.
   sigaction(SIGSEGV, &earlier_action, nullptr);
+  const bool sent_by_a_process = info->si_code <= 0;
+  if (sent_by_a_process) raise(SIGSEGV);
 }
 
 void ReserveDeviceSpace() {
