@@ -19,6 +19,7 @@ uint32_t SmallestSharedAccess(const Kernel& kernel) {
         instruction.space == Space::kShared || instruction.space == Space::kGeneric;
     if (may_be_shared && instruction.access_bytes != 0) {
       smallest = std::min(smallest, instruction.access_bytes);
+      if (instruction.ignored_bytes != 0) smallest = std::min(smallest, instruction.ignored_bytes);
     }
   }
   return smallest;
@@ -54,7 +55,8 @@ uint8_t* BlockMemory::LocateInVariable(const Instruction& instruction, uint64_t 
   if (storage.space == Space::kLocal) return &storage.bytes[thread * storage.size + offset];
   if (storage.space == Space::kShared) {
     races_.Check(storage.first_cell + (offset >> cell_shift_),
-                 instruction.access_bytes >> cell_shift_, access, thread);
+                 (instruction.access_bytes - instruction.ignored_bytes) >> cell_shift_, access,
+                 thread);
   } else if (access != Access::kRead) {
     Reject("forbidden write", instruction, address, thread);
   }

@@ -64,6 +64,7 @@ struct Instruction {
   Slot address = kDiscard;
   int64_t offset = 0;
   uint32_t access_bytes = 0;
+  uint32_t ignored_bytes = 0;  // At the end of a vector load, going to registers nothing reads.
 
   std::string text;
 };

@@ -47,6 +47,7 @@ class Loader {
     ReadBody();
     kernel_.code.push_back({.flow = Flow::kExit});
     ResolveBranches();
+    MarkIgnoredBytes();
     return std::move(kernel_);
   }
 
@@ -211,6 +212,19 @@ class Loader {
         if (!target) Fail("kernel " + kernel_.name + " has no label " + label);
         kernel_.code[jump.instruction].targets.push_back(*target);
       }
+    }
+  }
+
+  // nvcc loads three words as four, and the fourth may be padding that nothing has written.
+  void MarkIgnoredBytes() {
+    std::vector<uint32_t> mentions(kernel_.slot_count);
+    for (const Instruction& instruction : kernel_.code) {
+      ++mentions[instruction.address];
+      for (const Slot slot : instruction.operands) ++mentions[slot];
+    }
+    for (Instruction& load : kernel_.code) {
+      if (!load.text.starts_with("ld.") || load.operands.size() != 4) continue;
+      if (mentions[load.operands.back()] == 1) load.ignored_bytes = load.access_bytes / 4;
     }
   }
 

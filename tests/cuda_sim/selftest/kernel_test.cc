@@ -39,7 +39,7 @@ void ExpectRightScan(int threads, uint32_t seed, cudaStream_t stream) {
 }
 
 TEST(KernelTest, CubScansTilesOfEveryLength) {
-  for (const int threads : {32, 128, 256}) ExpectRightScan(threads, 1, nullptr);
+  for (const int threads : {32, 96, 128, 256}) ExpectRightScan(threads, 1, nullptr);
 }
 
 TEST(KernelTest, HostThreadsLaunchAtOnce) {

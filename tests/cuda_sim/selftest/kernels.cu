@@ -9,7 +9,7 @@ constexpr unsigned kWholeWarp = ~0U;
 
 template <int kThreads, cub::BlockScanAlgorithm kAlgorithm>
 __global__ void __launch_bounds__(kThreads) ScanTiles(ScanJob job) {
-  constexpr int kItems = kMaxTileGaps / kThreads;
+  constexpr int kItems = (kMaxTileGaps + kThreads - 1) / kThreads;
   using Scan = cub::BlockScan<uint32_t, kThreads, kAlgorithm>;
   __shared__ typename Scan::TempStorage scratch;
   const Tile tile = job.tiles[blockIdx.x];
@@ -162,6 +162,7 @@ __global__ void Increment(uint32_t* data) { ++data[threadIdx.x]; }
 
 void LaunchScan(int threads, ScanJob job, uint32_t tile_count, cudaStream_t stream) {
   auto* kernel = threads == 32    ? ScanTiles<32, cub::BLOCK_SCAN_RAKING>
+                 : threads == 96  ? ScanTiles<96, cub::BLOCK_SCAN_WARP_SCANS>
                  : threads == 128 ? ScanTiles<128, cub::BLOCK_SCAN_WARP_SCANS>
                                   : ScanTiles<256, cub::BLOCK_SCAN_RAKING>;
   kernel<<<tile_count, threads, 0, stream>>>(job);

@@ -23,7 +23,7 @@ struct ScanJob {
 
 inline constexpr int kMaxTileGaps = 256;
 
-// `threads` is 32, 128 or 256.
+// `threads` is 32, 96, 128 or 256.
 void LaunchScan(int threads, ScanJob job, uint32_t tile_count, cudaStream_t stream = nullptr);
 
 // Applies each integer operation to triples of `in`, a thread a triple.
