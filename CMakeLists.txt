@@ -11,6 +11,7 @@ include(Dependencies)
 include(Cuda)
 
 add_subdirectory(common)
+add_subdirectory(kernels)
 add_subdirectory(server)
 
 if(POSTINGD_TESTS)

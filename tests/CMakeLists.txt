@@ -14,4 +14,5 @@ endfunction()
 
 add_subdirectory(common)
 add_subdirectory(cuda_sim)
+add_subdirectory(kernels)
 add_subdirectory(server/import)

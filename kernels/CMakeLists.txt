@@ -1,0 +1,5 @@
+include(Portable.cmake)
+
+postingd_library(postingd_kernels
+  SOURCES cpu/cpu_backend.cc
+  LINKS postingd_codecs postingd_common)

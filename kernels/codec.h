@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "kernels/tile.h"
+
+namespace postingd {
+
+// These numbers are in files and on the wire: never change or reuse one.
+enum class CodecId : uint8_t {
+  kPfor = 1,
+  kEf = 2,
+  kAuto = 3,
+};
+
+using Bytes = std::vector<uint8_t>;
+
+// A setting of an encoder. Decoders never need it.
+struct CodecParameter {
+  std::string_view name;  // Empty if the codec has none.
+  double standard = 0;
+  double least = 0;
+  double most = 0;
+};
+
+// Encodes and decodes one tile. Every function is safe to call from many threads.
+struct Codec {
+  CodecId id;
+  std::string_view name;
+
+  // The most docIDs in a tile: a power of two. Raising it is safe; lowering it breaks old files.
+  uint32_t tile_size;
+
+  // Appends the tile for `doc_ids`, which are not empty and start at `base` or above. Returns false
+  // if the codec cannot hold them.
+  bool (*encode)(std::span<const DocId> doc_ids, DocId base, double parameter, Bytes& out);
+
+  // The reference decoder. Safe on any bytes: it reads only the tile, and writes at most
+  // `tile.count` docIDs. Sums wrap, and the caller checks the order of the result.
+  Fault (*decode)(const Tile& tile, DocId* out);
+
+  // Optional: finds exactly the faults that `decode` does, without decoding.
+  Fault (*check)(const Tile& tile) = nullptr;
+
+  CodecParameter parameter = {};
+};
+
+}  // namespace postingd

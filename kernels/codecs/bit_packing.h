@@ -1,0 +1,45 @@
+// Arrays of values at one width. Bit i of an array is bit i % 8 of byte i / 8.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <span>
+
+#include "kernels/bytes.h"
+#include "kernels/codec.h"
+
+namespace postingd {
+
+constexpr uint32_t BytesFor(uint32_t bits) { return (bits + 7) / 8; }
+
+// `width` is 0 to 32.
+constexpr uint32_t LowMask(uint32_t width) { return (uint64_t{1} << width) - 1; }
+
+// Appends the low `width` bits of each value, then zero bits up to a whole byte.
+void PackBits(std::span<const uint32_t> values, uint32_t width, Bytes& out);
+
+// Reads exactly BytesFor(count * width) bytes.
+void UnpackBits(const uint8_t* in, uint32_t width, uint32_t count, uint32_t* out);
+
+// Appends a bit array with a one at each of `positions`, which increase, and ends with the last.
+void PackPositions(std::span<const uint32_t> positions, Bytes& out);
+
+// Writes the position of every one in `bits`.
+void UnpackPositions(std::span<const uint8_t> bits, uint32_t* out);
+
+uint32_t CountOnes(std::span<const uint8_t> bits);
+
+// Writes each gap less one, the first counted from `base` - 1.
+inline void ToGaps(std::span<const DocId> doc_ids, DocId base, uint32_t* gaps) {
+  gaps[0] = doc_ids[0] - base;
+  for (size_t i = 1; i < doc_ids.size(); ++i) gaps[i] = doc_ids[i] - doc_ids[i - 1] - 1;
+}
+
+// The inverse of ToGaps, in place.
+inline void FromGaps(const Tile& tile, uint32_t* values) {
+  DocId last = tile.base - 1;
+  for (uint32_t& value : std::span(values, tile.count)) value = last += value + 1;
+}
+
+}  // namespace postingd

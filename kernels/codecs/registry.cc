@@ -1,0 +1,34 @@
+#include "kernels/codecs/registry.h"
+
+#include <algorithm>
+#include <array>
+
+namespace postingd {
+
+extern const Codec kAutoCodec, kPforCodec, kEfCodec;
+
+namespace {
+
+constexpr std::array kCodecs = {
+    &kAutoCodec,
+    &kPforCodec,
+    &kEfCodec,
+};
+
+template <typename Key>
+const Codec* FindBy(Key Codec::* member, Key key) {
+  const auto found = std::ranges::find(kCodecs, key, member);
+  return found == kCodecs.end() ? nullptr : *found;
+}
+
+}  // namespace
+
+std::span<const Codec* const> AllCodecs() { return kCodecs; }
+
+const Codec* FindCodec(CodecId id) { return FindBy(&Codec::id, id); }
+
+const Codec* FindCodec(std::string_view name) { return FindBy(&Codec::name, name); }
+
+const Codec& DefaultCodec() { return kAutoCodec; }
+
+}  // namespace postingd

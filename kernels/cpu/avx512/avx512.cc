@@ -1,0 +1,42 @@
+#include <immintrin.h>
+
+#include "kernels/cpu/isa.h"
+#include "kernels/cpu/patched_layout.h"
+#include "kernels/cpu/table.h"
+
+// GCC 12 takes the "undefined" vectors inside its own intrinsics for uninitialised ones.
+#if !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#endif
+
+#define POSTINGD_AVX512 avx512
+POSTINGD_BEGIN_TARGET("avx2,bmi,bmi2,popcnt,avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2")
+#include "kernels/cpu/avx512/primitives.h"
+// The order matters: the kernels are written in the primitives.
+#include "kernels/cpu/avx512/decoders.h"
+POSTINGD_END_TARGET
+
+namespace postingd {
+
+extern const Isa kAvx2Isa;
+
+// Ice Lake, Zen 4 and later. Whatever has no AVX-512 kernel uses the AVX2 one.
+extern const Isa kAvx512Isa = {
+    .name = "avx512",
+    .supported =
+        [] {
+          return kAvx2Isa.supported() && __builtin_cpu_supports("avx512f") &&
+                 __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
+                 __builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2");
+        },
+    .decoder =
+        [](CodecId codec) {
+          const TileDecoder own = avx512::DecoderFor(codec);
+          return own != nullptr ? own : kAvx2Isa.decoder(codec);
+        },
+    .intersect = [](std::span<const DocId> a, std::span<const DocId> b,
+                    DocId* out) { return kAvx2Isa.intersect(a, b, out); },
+};
+
+}  // namespace postingd

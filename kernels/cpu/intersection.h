@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "kernels/cpu/list_decoder.h"
+
+namespace postingd {
+
+// The docIDs that several verified lists share, a batch at a time. The shortest list supplies
+// candidates, and the others decode only the tiles that a surviving candidate falls in.
+class Intersection {
+ public:
+  // Only docIDs from `first` up to, and not including, `end`. `lists` must not be empty.
+  Intersection(const ListDecoder& decoder, std::span<const StoredList> lists, uint64_t first = 0,
+               uint64_t end = uint64_t{1} << 32);
+
+  // No more docIDs than this are still to come.
+  uint32_t candidates_left() const { return end_ - next_; }
+
+  // Tries a bounded number of candidates and returns those in every list, which may be none. The
+  // result lasts until the next call.
+  std::span<const DocId> Next();
+
+ private:
+  // Keeps the candidates that `list` holds, and returns how many.
+  size_t Filter(const StoredList& list, std::span<DocId> candidates) const;
+
+  const ListDecoder& decoder_;
+  std::vector<StoredList> lists_;  // Shortest first.
+  uint32_t next_, end_;            // Positions in the shortest.
+  std::vector<DocId> candidates_;
+};
+
+}  // namespace postingd

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "kernels/codec.h"
+
+namespace postingd {
+
+// Decodes a verified tile. May use kInputPadding and kOutputSlack.
+using TileDecoder = void (*)(const Tile& tile, DocId* out);
+
+// Writes the values that both increasing arrays hold, and returns how many. `out` needs room for
+// all of `a`, and may be `a`'s own memory or start before it.
+using Intersector = size_t (*)(std::span<const DocId> a, std::span<const DocId> b, DocId* out);
+
+// The kernels for one instruction set.
+struct Isa {
+  std::string_view name;
+
+  // Whether this processor can run them.
+  bool (*supported)();
+
+  // Null for a codec that has only its reference decoder here.
+  TileDecoder (*decoder)(CodecId codec);
+
+  Intersector intersect;
+};
+
+// The portable Intersector.
+size_t IntersectScalar(std::span<const DocId> a, std::span<const DocId> b, DocId* out);
+
+// Those in this build, slowest first. The first is `scalar`, which runs anywhere.
+std::span<const Isa* const> AllIsas();
+
+}  // namespace postingd

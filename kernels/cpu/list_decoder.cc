@@ -1,0 +1,88 @@
+#include "kernels/cpu/list_decoder.h"
+
+#include <algorithm>
+
+#include "kernels/codecs/registry.h"
+
+namespace postingd {
+namespace {
+
+// About three tiles: far enough ahead to cover a read from memory.
+constexpr size_t kPrefetchDistance = 768;
+
+// Fetches about a tile. The address need not be readable.
+void Prefetch(const uint8_t* bytes, size_t offset = 0) {
+  for (size_t line = 0; line < 4; ++line) {
+    __builtin_prefetch(
+        reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(bytes) + offset + line * 64));
+  }
+}
+
+}  // namespace
+
+ListDecoder::ListDecoder(const Isa& isa) : isa_(&isa) {
+  for (const Codec* codec : AllCodecs()) {
+    kernels_[static_cast<uint8_t>(codec->id)] = {codec, isa.decoder(codec->id)};
+  }
+}
+
+Fault ListDecoder::DecodeUntrusted(CodecId codec, const Tile& tile, DocId* out) const {
+  const Kernels& kernels = kernels_[static_cast<uint8_t>(codec)];
+  if (kernels.codec == nullptr) return {"its codec is unknown"};
+  if (tile.count == 0 || tile.count > kernels.codec->tile_size) return {"its count is impossible"};
+  if (kernels.tuned != nullptr && kernels.codec->check != nullptr) {
+    if (const Fault fault = kernels.codec->check(tile)) return fault;
+    kernels.tuned(tile, out);
+  } else if (const Fault fault = kernels.codec->decode(tile, out)) {
+    return fault;
+  }
+  // No early exit, so that the loop vectorises.
+  uint32_t disorder = out[0] < tile.base;
+  for (size_t i = 1; i < tile.count; ++i) disorder += out[i] <= out[i - 1];
+  return disorder != 0 ? Fault{"its docIDs do not increase"} : Fault{};
+}
+
+void ListDecoder::Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) const {
+  for (const DecodeJob& job : jobs) {
+    const StoredList& list = job.list;
+    const bool one_whole_tile = job.count() == list.count && list.count - 1 < list.tile_size();
+    if (one_whole_tile && job.out_offset + list.count + kOutputSlack <= out.size()) [[likely]] {
+      DecodeTile(list.codec, {list.data, list.size, list.count, 0}, out.data() + job.out_offset);
+      continue;
+    }
+    if (&job != &jobs.back()) Prefetch((&job)[1].list.data);
+    DecodeTiles(job, out.subspan(job.out_offset));
+  }
+}
+
+[[gnu::noinline]] void ListDecoder::DecodeTiles(const DecodeJob& job, std::span<DocId> out) const {
+  const StoredList list = job.list;
+  for (uint32_t position = job.begin; position < job.end;) {
+    const Tile tile = list.tile(position >> list.tile_shift);
+    Prefetch(tile.data, kPrefetchDistance);
+    const uint32_t skip = position & (list.tile_size() - 1);
+    const uint32_t take = std::min(tile.count - skip, job.end - position);
+    if (take == tile.count && take + kOutputSlack <= out.size()) [[likely]] {
+      DecodeTile(list.codec, tile, out.data());
+    } else {
+      TileBuffer whole;
+      DecodeTile(list.codec, tile, whole.data());
+      std::copy_n(whole.data() + skip, take, out.data());
+    }
+    position += take;
+    out = out.subspan(take);
+  }
+}
+
+uint32_t ListDecoder::CountBelow(const StoredList& list, uint64_t doc_id) const {
+  if (doc_id == 0 || list.count == 0) return 0;
+  if (doc_id > UINT32_MAX) return list.count;
+  const uint32_t index = list.FindTile(doc_id);
+  const Tile tile = list.tile(index);
+  TileBuffer doc_ids;
+  DecodeTile(list.codec, tile, doc_ids.data());
+  const DocId* first = doc_ids.data();
+  return (index << list.tile_shift) + (std::lower_bound(first, first + tile.count, doc_id) - first);
+}
+
+}  // namespace postingd

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "kernels/cpu/isa.h"
+#include "kernels/decode_job.h"
+
+namespace postingd {
+
+// Room for any tile from any decoder.
+using TileBuffer = std::array<DocId, kMaxTileDocIds + kOutputSlack>;
+
+// Decodes tiles and lists with one instruction set. Every tile must be followed by kInputPadding
+// readable bytes. Safe to call from many threads.
+class ListDecoder {
+ public:
+  explicit ListDecoder(const Isa& isa);
+
+  const Isa& isa() const { return *isa_; }
+
+  // `tile` must have been verified, and `out` must have kOutputSlack to spare.
+  void DecodeTile(CodecId codec, const Tile& tile, DocId* out) const {
+    const Kernels& kernels = kernels_[static_cast<uint8_t>(codec)];
+    if (kernels.tuned != nullptr) [[likely]] {
+      kernels.tuned(tile, out);
+    } else {
+      static_cast<void>(kernels.codec->decode(tile, out));
+    }
+  }
+
+  // The same for bytes, a count and a codec number from anywhere.
+  Fault DecodeUntrusted(CodecId codec, const Tile& tile, DocId* out) const;
+
+  // Runs the jobs in order. Touches nothing outside `out`, but within it may spoil up to
+  // kOutputSlack docIDs after each job's own.
+  void Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) const;
+
+  // How many docIDs of a verified list are below `doc_id`. Decodes at most one tile.
+  uint32_t CountBelow(const StoredList& list, uint64_t doc_id) const;
+
+ private:
+  struct Kernels {
+    const Codec* codec = nullptr;
+    TileDecoder tuned = nullptr;
+  };
+
+  void DecodeTiles(const DecodeJob& job, std::span<DocId> out) const;
+
+  const Isa* isa_;
+  std::array<Kernels, 256> kernels_;
+};
+
+}  // namespace postingd

@@ -1,0 +1,14 @@
+#include "kernels/cpu/neon/primitives.h"
+// The order matters: the kernels are written in the primitives.
+#include "kernels/cpu/vec128/decoders.h"
+
+namespace postingd {
+
+extern const Isa kNeonIsa = {
+    .name = "neon",
+    .supported = [] { return true; },  // Every 64-bit ARM processor has it.
+    .decoder = vec128::DecoderFor,
+    .intersect = vec128::Intersect,
+};
+
+}  // namespace postingd

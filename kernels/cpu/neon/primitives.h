@@ -1,0 +1,41 @@
+// What the 128-bit kernels need from ARM. The contracts are in avx2/primitives.h.
+#pragma once
+
+#include <arm_neon.h>
+
+#include "kernels/cpu/vec128/vector.h"
+
+namespace postingd::vec128 {
+
+template <typename To, typename From>
+POSTINGD_INLINE To As(From vector) {
+  return reinterpret_cast<To>(vector);
+}
+
+POSTINGD_INLINE U8x16 Lookup(U8x16 bytes, U8x16 indexes) { return vqtbl1q_u8(bytes, indexes); }
+
+POSTINGD_INLINE U16x8 ShiftRight(U16x8 values, uint32_t bits) {
+  return vshlq_u16(values, vdupq_n_s16(-static_cast<int16_t>(bits)));
+}
+
+POSTINGD_INLINE U32x8 Widen(U16x8 values) {
+  return {vmovl_u16(vget_low_u16(values)), vmovl_high_u16(values)};
+}
+
+POSTINGD_INLINE U32x8 Join(U16x8 highs, U16x8 lows, uint32_t bits) {
+  const U32x8 wide = Widen(lows);
+  return {vmlal_n_u16(wide.low, vget_low_u16(highs), 1 << bits),
+          vmlal_high_n_u16(wide.high, highs, 1 << bits)};
+}
+
+POSTINGD_INLINE U32x4 AddPairs(U16x8 values) { return vpaddlq_u16(values); }
+
+POSTINGD_INLINE bool AnyLane(U32x4 matches) { return vmaxvq_u32(matches) != 0; }
+
+POSTINGD_INLINE uint64_t KeepLow(uint64_t word, uint32_t bits) {
+  return bits >= 64 ? word : word & ((uint64_t{1} << bits) - 1);
+}
+
+POSTINGD_INLINE void Pin(U32x4& values) { asm("" : "+w"(values)); }
+
+}  // namespace postingd::vec128

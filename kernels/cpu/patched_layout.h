@@ -1,0 +1,55 @@
+#pragma once
+
+#include <algorithm>
+
+#include "kernels/codecs/bit_packing.h"
+#include "kernels/codecs/forms.h"
+#include "kernels/cpu/target.h"
+
+namespace postingd {
+
+struct PatchedLevel {
+  const uint8_t* data;
+  uint32_t width;
+  uint32_t count;
+};
+
+// Where the levels of a verified, padded patched tile are. Always inlined, so that it takes on the
+// instruction set of the kernel that uses it.
+template <bool kTwice>
+struct PatchedLayout {
+  POSTINGD_INLINE explicit PatchedLayout(const Tile& tile)
+      : first(tile.data + (kTwice ? 3 : 2)),
+        count(tile.count),
+        low(WidthOf(tile.data[0])),
+        second_width(tile.data[1]),
+        third_width(kTwice ? tile.data[2] : 0) {}
+
+  bool has_exceptions() const { return kTwice || second_width != 0; }
+  uint32_t gap_width() const { return low + second_width + third_width; }
+  uint32_t widest_level() const { return std::max({low, second_width, third_width}); }
+
+  POSTINGD_INLINE PatchedLevel Second() const { return Above({first, low, count}, second_width); }
+  POSTINGD_INLINE PatchedLevel Third(PatchedLevel second) const {
+    return Above(second, third_width);
+  }
+
+  const uint8_t* first;
+  uint32_t count, low, second_width, third_width;
+
+ private:
+  // From byte 32 - n on: n bytes of ones, then zeros.
+  static constexpr uint64_t kByteMasks[8] = {~0ULL, ~0ULL, ~0ULL, ~0ULL};
+
+  POSTINGD_INLINE static PatchedLevel Above(PatchedLevel level, uint32_t width) {
+    const uint32_t bitmap_size = BytesFor(level.count);
+    const auto* mask = reinterpret_cast<const uint8_t*>(kByteMasks) + 32 - bitmap_size;
+    uint32_t ones = 0;
+    for (size_t i = 0; i < kFormTileSize / 8; i += 8) {
+      ones += __builtin_popcountll(Load<uint64_t>(level.data + i) & Load<uint64_t>(mask + i));
+    }
+    return {level.data + bitmap_size + BytesFor(level.count * level.width), width, ones};
+  }
+};
+
+}  // namespace postingd

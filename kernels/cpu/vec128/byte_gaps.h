@@ -1,0 +1,37 @@
+// Byte gaps: eight bits of lengths select the lookup that brings four gaps into their lanes.
+#pragma once
+
+#include "kernels/cpu/vec128/prefix_sum.h"
+
+namespace postingd::vec128 {
+
+inline constexpr auto kGapLookups = MakeTable<256>([](uint32_t lengths) {
+  Lanes<uint8_t> indexes = {};
+  for (uint32_t byte = 0, next = 0; byte < 16; ++byte) {
+    indexes[byte] = byte % 4 < (lengths >> byte / 4 * 2 & 3) ? next++ : kZeroByte;
+  }
+  return indexes;
+});
+
+inline constexpr auto kGapBytes = MakeTable<256>([](uint32_t lengths) -> uint8_t {
+  return (lengths & 3) + (lengths >> 2 & 3) + (lengths >> 4 & 3) + (lengths >> 6);
+});
+
+// Most lists end within the first turn, so it has no branch that depends on their length.
+POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out) {
+  const uint8_t* control = tile.data;
+  const uint8_t* gaps = control + ByteGapsControlSize(tile.count);
+  PrefixSum sum(tile.base, out);
+  int left = tile.count;
+  do {
+    const uint32_t lengths = Load<uint32_t>(control) >> 2;
+    for (const uint8_t four : {static_cast<uint8_t>(lengths), static_cast<uint8_t>(lengths >> 8)}) {
+      sum.Put(As<U32x4>(Lookup(Load<U8x16>(gaps), Load<U8x16>(&kGapLookups[four]))));
+      gaps += kGapBytes[four];
+    }
+    control += 2;
+    left -= 8;
+  } while (left > 0);
+}
+
+}  // namespace postingd::vec128

@@ -1,0 +1,50 @@
+// Needs an instruction set's primitives.h first.
+#pragma once
+
+#include "kernels/cpu/vec128/vector.h"
+
+namespace postingd::vec128 {
+
+// Turns gaps, each stored less one, into docIDs and writes them.
+class PrefixSum {
+ public:
+  POSTINGD_INLINE PrefixSum(DocId base, DocId* out) : last_(U32x4{} + (base - 1)), out_(out) {}
+
+  POSTINGD_INLINE void Put(U32x4 gaps) {
+    Store(out_, Accumulate(gaps + 1));
+    out_ += 4;
+  }
+
+  POSTINGD_INLINE void Put(U32x8 gaps) {
+    Put(gaps.low);
+    Put(gaps.high);
+  }
+
+  // For gaps of up to this many bits: one scan over the sums of pairs serves all eight.
+  static constexpr uint32_t kMaxNarrowWidth = 14;
+
+  POSTINGD_INLINE void Put(U16x8 gaps) {
+    gaps += 1;
+    const U32x4 odd = Accumulate(AddPairs(gaps));
+    const U32x4 even = odd - (As<U32x4>(gaps) >> 16);
+    Store(out_, __builtin_shufflevector(even, odd, 0, 4, 1, 5));
+    Store(out_ + 4, __builtin_shufflevector(even, odd, 2, 6, 3, 7));
+    out_ += 8;
+  }
+
+ private:
+  POSTINGD_INLINE U32x4 Accumulate(U32x4 steps) {
+    steps += __builtin_shufflevector(U32x4{}, steps, 3, 4, 5, 6);
+    steps += __builtin_shufflevector(U32x4{}, steps, 2, 3, 4, 5);
+    // Keeps the compiler from moving this addition up, onto the chain between vectors.
+    Pin(steps);
+    steps += last_;
+    last_ = __builtin_shufflevector(steps, steps, 3, 3, 3, 3);
+    return steps;
+  }
+
+  U32x4 last_;
+  DocId* out_;
+};
+
+}  // namespace postingd::vec128

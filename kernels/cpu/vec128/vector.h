@@ -1,0 +1,36 @@
+// The 128-bit vectors that the AVX2 and NEON kernels are written in. Operators come from the
+// compiler's vector extension; each instruction set defines the few functions that have none.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <span>
+
+#include "kernels/bytes.h"
+#include "kernels/codecs/bit_packing.h"
+#include "kernels/codecs/forms.h"
+#include "kernels/cpu/isa.h"
+#include "kernels/cpu/patched_layout.h"
+#include "kernels/cpu/table.h"
+#include "kernels/cpu/target.h"
+
+namespace postingd::vec128 {
+
+using U8x16 = uint8_t __attribute__((vector_size(16)));
+using U16x8 = uint16_t __attribute__((vector_size(16)));
+using U32x4 = uint32_t __attribute__((vector_size(16)));
+
+// Eight 32-bit values.
+struct U32x8 {
+  U32x4 low, high;
+};
+
+// The contents of a vector, in a table.
+template <typename T>
+struct alignas(16) Lanes : std::array<T, 16 / sizeof(T)> {};
+
+// In a byte lookup, this index gives 0.
+inline constexpr uint8_t kZeroByte = 0x80;
+
+}  // namespace postingd::vec128

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "kernels/stored_list.h"
+
+namespace postingd {
+
+// A stretch of a verified list to decode, and where its docIDs go. Only the tiles that the stretch
+// touches are read.
+struct DecodeJob {
+  uint32_t count() const { return end - begin; }
+
+  StoredList list;
+  uint32_t begin;  // Positions in the list: begin <= end <= list.count.
+  uint32_t end;
+  size_t out_offset;  // In docIDs.
+};
+
+}  // namespace postingd

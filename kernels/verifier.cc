@@ -1,0 +1,25 @@
+#include "kernels/verifier.h"
+
+namespace postingd {
+
+ListVerdict VerifyList(const ListDecoder& decoder, const StoredList& list,
+                       uint64_t document_count) {
+  if (list.count == 0) return {list.size == 0 ? Fault{} : Fault{"an empty list has bytes"}};
+  if (list.directory_size() > list.size) return {{"the directory is cut short"}};
+  TileBuffer doc_ids;
+  uint64_t next_base = 0;
+  for (uint32_t i = 0; i < list.tile_count(); ++i) {
+    const uint32_t end = i + 1 < list.tile_count() ? list.entry(i + 1).offset : list.size;
+    if (end < list.entry(i).offset || end > list.size) return {{"it lies outside its list"}, i};
+    const Tile tile = list.tile(i);
+    if (tile.base != next_base) return {{"its base does not follow the tile before"}, i};
+    if (const Fault fault = decoder.DecodeUntrusted(list.codec, tile, doc_ids.data())) {
+      return {fault, i};
+    }
+    next_base = uint64_t{doc_ids[tile.count - 1]} + 1;
+    if (next_base > document_count) return {{"a docID is past the document count"}, i};
+  }
+  return {};
+}
+
+}  // namespace postingd

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+
+#include "kernels/cpu/list_decoder.h"
+#include "kernels/stored_list.h"
+
+namespace postingd {
+
+struct ListVerdict {
+  Fault fault;
+  uint32_t tile = 0;  // Where the fault is.
+};
+
+// Checks a list's directory and every tile, and that its docIDs are below `document_count`. No list
+// that passes can make any kernel read or write out of bounds.
+ListVerdict VerifyList(const ListDecoder& decoder, const StoredList& list, uint64_t document_count);
+
+}  // namespace postingd

@@ -1,0 +1,204 @@
+// What must hold for every codec on every instruction set.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <random>
+
+#include "kernels/codecs/registry.h"
+#include "kernels/cpu/intersection.h"
+#include "kernels/verifier.h"
+#include "tests/support/guarded_memory.h"
+#include "tests/support/sample_lists.h"
+
+namespace postingd::testing {
+
+extern const Isa kEmulatedAvx512Isa;
+
+namespace {
+
+constexpr uint64_t kAllDocuments = uint64_t{1} << 32;
+
+using Pairing = std::pair<const Codec*, const Isa*>;
+
+// Each codec with `scalar`, and with each instruction set that has a kernel for it.
+std::vector<Pairing> Pairings() {
+  std::vector<const Isa*> isas(AllIsas().begin(), AllIsas().end());
+#ifdef POSTINGD_EMULATE_AVX512
+  isas.push_back(&kEmulatedAvx512Isa);
+#endif
+  std::vector<Pairing> pairings;
+  for (const Codec* codec : AllCodecs()) {
+    for (const Isa* isa : isas) {
+      if (isa == isas[0] || !isa->supported() || isa->decoder(codec->id) != nullptr) {
+        pairings.emplace_back(codec, isa);
+      }
+    }
+  }
+  return pairings;
+}
+
+class CodecProperty : public ::testing::TestWithParam<Pairing> {
+ protected:
+  void SetUp() override {
+    if (!GetParam().second->supported()) GTEST_SKIP() << "this processor lacks the instruction set";
+    decoder_.emplace(*GetParam().second);
+  }
+
+  // The list in the codec under test, ending at a guard page. Empty if the codec cannot hold it,
+  // which only a gap past 28 bits excuses.
+  std::optional<StoredList> Encode(const std::vector<DocId>& doc_ids, double parameter) {
+    Bytes bytes;
+    std::optional<StoredList> list = EncodeList(codec_, parameter, doc_ids, bytes);
+    if (list) {
+      list->data = input_.Place(bytes, kInputPadding);
+    } else {
+      uint64_t widest = doc_ids.front() + uint64_t{1};
+      for (size_t i = 1; i < doc_ids.size(); ++i) {
+        widest = std::max<uint64_t>(widest, doc_ids[i] - doc_ids[i - 1]);
+      }
+      EXPECT_GE(widest, 1U << 28);
+      EXPECT_NE(&codec_, &DefaultCodec());
+    }
+    return list;
+  }
+
+  std::optional<StoredList> Encode(const std::vector<DocId>& doc_ids) {
+    return Encode(doc_ids, codec_.parameter.standard);
+  }
+
+  const Codec& codec_ = *GetParam().first;
+  std::optional<ListDecoder> decoder_;
+  GuardedInput input_;
+  std::mt19937 random_{7};
+};
+
+TEST_P(CodecProperty, EveryListRoundTripsAndVerifies) {
+  std::vector<double> parameters = {codec_.parameter.standard};
+  if (!codec_.parameter.name.empty()) {
+    parameters.insert(parameters.end(), {codec_.parameter.least, codec_.parameter.most});
+  }
+  for (const double parameter : parameters) {
+    for (const auto& [name, doc_ids] : SampleLists()) {
+      const std::optional<StoredList> list = Encode(doc_ids, parameter);
+      if (!list) continue;
+      ASSERT_STREQ(VerifyList(*decoder_, *list, kAllDocuments).fault.cause, nullptr) << name;
+      for (const size_t spare : {size_t{0}, kOutputSlack}) {
+        GuardedOutput out(doc_ids.size() + spare);
+        const DecodeJob job = {*list, 0, list->count, 0};
+        decoder_->Decode({&job, 1}, out.span());
+        ASSERT_EQ(out.Slice(0, doc_ids.size()), doc_ids) << name << ", parameter " << parameter;
+        ASSERT_TRUE(out.GuardsIntact()) << name;
+      }
+    }
+  }
+}
+
+TEST_P(CodecProperty, ABatchOfListsDecodesEndToEnd) {
+  Bytes arena;
+  arena.reserve(16 << 20);  // Keeps the views valid.
+  std::vector<DecodeJob> jobs;
+  std::vector<DocId> expected;
+  for (const auto& [name, doc_ids] : SampleLists()) {
+    if (const auto list = EncodeList(codec_, codec_.parameter.standard, doc_ids, arena)) {
+      jobs.push_back({*list, 0, list->count, expected.size()});
+      expected.insert(expected.end(), doc_ids.begin(), doc_ids.end());
+    }
+  }
+  arena.resize(arena.size() + kInputPadding);
+  GuardedOutput out(expected.size());
+  decoder_->Decode(jobs, out.span());
+  EXPECT_TRUE(out.Slice(0, expected.size()) == expected);
+  EXPECT_TRUE(out.GuardsIntact());
+}
+
+TEST_P(CodecProperty, ARangeIsTheSliceOfItsDocIds) {
+  for (const auto& [name, doc_ids] : SampleLists()) {
+    const std::optional<StoredList> list = Encode(doc_ids);
+    if (!list || doc_ids.empty()) continue;
+    uint64_t bounds[2];
+    for (uint64_t& bound : bounds)
+      bound = uint64_t{doc_ids[random_() % doc_ids.size()]} + random_() % 2;
+    std::ranges::sort(bounds);
+    const std::vector<DocId> expected(std::ranges::lower_bound(doc_ids, bounds[0]),
+                                      std::ranges::lower_bound(doc_ids, bounds[1]));
+    const DecodeJob job = {*list, decoder_->CountBelow(*list, bounds[0]),
+                           decoder_->CountBelow(*list, bounds[1]), 0};
+    GuardedOutput out(job.count());
+    decoder_->Decode({&job, 1}, out.span());
+    ASSERT_EQ(out.Slice(0, job.count()), expected) << name;
+    ASSERT_TRUE(out.GuardsIntact()) << name;
+  }
+}
+
+// Damage is refused, or else every decoder reads the same docIDs from it.
+TEST_P(CodecProperty, DamagedTilesAreRefusedOrHarmless) {
+  GuardedInput exact;
+  size_t refused = 0;
+  for (const auto& [name, doc_ids] : SampleLists()) {
+    if (doc_ids.empty()) continue;
+    const std::span first_tile(doc_ids.data(), std::min<size_t>(doc_ids.size(), codec_.tile_size));
+    Bytes clean;
+    if (!codec_.encode(first_tile, 0, codec_.parameter.standard, clean)) continue;
+    for (int trial = 0; trial < 8; ++trial) {
+      Bytes bytes = clean;
+      uint32_t count = first_tile.size();
+      if (trial == 1) bytes.resize(random_() % (bytes.size() + 8), random_());
+      if (trial == 2) count = random_() % codec_.tile_size + 1;
+      if (trial > 2 && !bytes.empty()) {
+        const size_t reach = trial > 5 ? bytes.size() : std::min<size_t>(bytes.size(), 3);
+        bytes[random_() % reach] ^= trial % 2 ? 1 << random_() % 8 : random_();
+      }
+      Tile tile = {exact.Place(bytes, 0), static_cast<uint32_t>(bytes.size()), count, 0};
+      GuardedOutput reference(count), tuned(count + kOutputSlack);
+      const bool readable = !codec_.decode(tile, reference.span().data());
+      const std::vector<DocId> expected = reference.Slice(0, count);
+      const bool valid =
+          readable && std::ranges::adjacent_find(expected, std::greater_equal()) == expected.end();
+      tile.data = input_.Place(bytes, kInputPadding);
+      ASSERT_EQ(!decoder_->DecodeUntrusted(codec_.id, tile, tuned.span().data()), valid) << name;
+      ASSERT_TRUE(reference.GuardsIntact() && tuned.GuardsIntact()) << name;
+      ASSERT_TRUE(!valid || tuned.Slice(0, count) == expected) << name;
+      ASSERT_TRUE(valid || trial > 0) << name;
+      refused += !valid;
+    }
+  }
+  EXPECT_GT(refused, 0);
+}
+
+TEST_P(CodecProperty, IntersectsLikeTheStandardLibrary) {
+  for (int trial = 0; trial < 120; ++trial) {
+    Bytes arena;
+    arena.reserve(1 << 20);
+    std::vector<StoredList> lists;
+    std::vector<DocId> expected;
+    for (int i = 0; i <= trial % 3; ++i) {
+      const uint32_t spread = 1U << random_() % (trial % 2 ? 3 : 12);
+      const std::vector<DocId> doc_ids =
+          FromGapFunction(random_() % (24000 / spread), [&] { return random_() % spread; });
+      lists.push_back(*EncodeList(codec_, codec_.parameter.standard, doc_ids, arena));
+      std::vector<DocId> shared;
+      std::ranges::set_intersection(i == 0 ? doc_ids : expected, doc_ids,
+                                    std::back_inserter(shared));
+      expected = shared;
+    }
+    arena.resize(arena.size() + kInputPadding);
+    const uint64_t first = trial % 4 ? 0 : random_() % 5000;
+    const uint64_t end = trial % 5 ? kAllDocuments : random_() % 12000;
+    std::erase_if(expected, [&](DocId doc_id) { return doc_id < first || doc_id >= end; });
+    std::vector<DocId> found;
+    for (Intersection shared(*decoder_, lists, first, end); shared.candidates_left() > 0;) {
+      std::ranges::copy(shared.Next(), std::back_inserter(found));
+    }
+    ASSERT_EQ(found, expected) << "trial " << trial;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(All, CodecProperty, ::testing::ValuesIn(Pairings()), [](const auto& info) {
+  std::string name =
+      std::string(info.param.first->name) + "_" + std::string(info.param.second->name);
+  std::ranges::replace(name, '-', '_');
+  return name;
+});
+
+}  // namespace
+}  // namespace postingd::testing
