@@ -22,12 +22,19 @@ bool IsOneOf(std::string_view name, std::initializer_list<std::string_view> know
 }  // namespace
 
 bool NamesTerms(std::string_view name) {
-  return IsOneOf(name, {"term", "word", "token", "keyword", "termid"});
+  return IsOneOf(name, {"term", "word", "token", "keyword"});
 }
 
 bool NamesDocIds(std::string_view name) {
   return IsOneOf(name, {"docid", "doc", "documentid", "document", "docno", "posting", "postinglist",
                         "postingslist"});
+}
+
+bool MarksMissingValue(std::string_view name) {
+  const bool spreadsheet_error =
+      name.starts_with('#') && (name.ends_with('!') || name.ends_with('?'));
+  return spreadsheet_error || name == "\\N" ||
+         IsOneOf(name, {"na", "nan", "null", "none", "nil", "inf", "infinity"});
 }
 
 }  // namespace postingd

@@ -8,4 +8,7 @@ namespace postingd {
 bool NamesTerms(std::string_view name);
 bool NamesDocIds(std::string_view name);
 
+// Whether `name` is no name at all, but stands for a number that is lacking, as NULL and n/a do.
+bool MarksMissingValue(std::string_view name);
+
 }  // namespace postingd

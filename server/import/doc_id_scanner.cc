@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <charconv>
 #include <cstring>
 
 #include "common/status.h"
 #include "common/text.h"
+#include "server/import/doc_id_parser.h"
 #include "server/import/row_scanner.h"
 
 namespace postingd {
@@ -77,7 +77,8 @@ void DocIdScanner::TakePlainNumbers(Input& input) {
     if (number[length] != delimiter || value > UINT32_MAX) break;
     ++length;
     if (!is_digit(number[length])) {
-      if (number[length] != ' ' || !is_digit(number[++length])) break;
+      if (number[length] != ' ' || !is_digit(number[length + 1])) break;
+      ++length;
     }
     doc_ids_.push_back(static_cast<DocId>(value));
     taken += length;
@@ -92,22 +93,11 @@ absl::Status DocIdScanner::ReadNumber(Input& input) {
   while (length < bytes.size() && !kEndsNumber[static_cast<uint8_t>(bytes[length])]) ++length;
   const std::string_view text = bytes.substr(0, length);
 
-  const bool negative = text.starts_with('-');
-  const char* digits = text.data() + (negative || text.starts_with('+') ? 1 : 0);
-  DocId value = 0;
-  const auto [digits_end, error] = std::from_chars(digits, text.data() + length, value);
-  const std::string_view fraction = text.substr(digits_end - text.data());
-  const bool whole = fraction.empty() || (fraction[0] == '.' && fraction.size() > 1 &&
-                                          fraction.find_first_not_of('0', 1) == fraction.npos);
-  if (digits_end == digits || !whole || length == kLongestNumber) {
-    return Refuse(text, "is not a docID, which is a whole number in plain digits");
-  }
-  if (negative) return Refuse(text, "is negative");
-  if (error != std::errc()) return Refuse(text, "is past the largest docID, 4294967295");
-
-  const bool short_number = value < 1000 && *digits != '0';
-  if ((short_number && fraction == ".000") ||
-      (may_lead_thousands_ && pending_ != 0 && length == 3 && text[0] == '0')) {
+  if (length == kLongestNumber) return Refuse(text, "is not a docID");
+  const absl::StatusOr<DocId> doc_id = ParseDocId(text);
+  if (!doc_id.ok()) return Refuse(text, MessageOf(doc_id.status()));
+  if (may_lead_thousands_ && (pending_ == ',' || pending_ == ' ') && length == 3 &&
+      text[0] == '0' && text[1] != '.') {
     return Refuse(text, "suggests thousands separators; write docIDs in plain digits");
   }
   if (closed_) return Refuse(text, "follows the list's closing quote or bracket");
@@ -117,8 +107,8 @@ absl::Status DocIdScanner::ReadNumber(Input& input) {
   }
   if (pending_ != 0) delimiter_ = pending_;
   pending_ = ' ';
-  may_lead_thousands_ = short_number;
-  doc_ids_.push_back(value);
+  may_lead_thousands_ = length <= 3 && text[0] != '0';
+  doc_ids_.push_back(*doc_id);
   input.Skip(length);
   return absl::OkStatus();
 }
@@ -148,7 +138,9 @@ absl::Status DocIdScanner::ReadPunctuation(char mark) {
     closed_ = true;
   }
   if (fits) return absl::OkStatus();
-  return Refuse({&mark, 1}, "is out of place; quotes and brackets must hold the whole list");
+  return InvalidArgument(
+      "{} after position {} is out of place; quotes and brackets must hold the whole list", mark,
+      doc_ids_.size());
 }
 
 absl::Status DocIdScanner::Refuse(std::string_view text, std::string_view fault) const {

@@ -42,7 +42,7 @@ absl::StatusOr<InputFormat> DetectFormat(std::string_view start, const std::stri
   if (name.ends_with(".ciff")) return InputFormat::kCiff;
   if (name.ends_with(".docs")) return InputFormat::kPisa;
   if (LooksLikeText(start) || !options.encoding.empty()) return InputFormat::kText;
-  return InvalidArgument("is not CIFF, PISA or text, by its content; --format overrides this");
+  return InvalidArgument("has zero bytes, but is not CIFF or PISA; --format text reads it as text");
 }
 
 // Turns a PISA base name into its .docs file.

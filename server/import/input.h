@@ -68,6 +68,7 @@ class Input {
   const absl::Status& status() const { return status_; }
   std::optional<double> Progress() const { return source_->Progress(); }
 
+  bool has_known_size() const { return size_.has_value(); }
   // False if the input is known to end within `count` bytes.
   bool MayHold(uint64_t count) const { return !size_ || offset() + count <= *size_; }
 

@@ -107,10 +107,11 @@ class PisaReader : public ListReader {
   absl::Status ReadDocIds(std::vector<DocId>& doc_ids) {
     uint32_t length = 0;
     if (!docs_.Read(&length, sizeof length)) return InvalidArgument("cut off inside its length");
-    // The length may lie, so the list grows only as its bytes arrive.
+    // The length may lie, so without a file size to vouch for it the list grows as bytes arrive.
     constexpr size_t kStep = 16384;
     doc_ids.clear();
     bool whole = docs_.MayHold(uint64_t{length} * sizeof(DocId));
+    if (whole && docs_.has_known_size()) doc_ids.reserve(length);
     while (whole && doc_ids.size() < length) {
       const size_t done = doc_ids.size();
       const size_t count = std::min(kStep, length - done);

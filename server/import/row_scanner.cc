@@ -23,7 +23,7 @@ absl::Status RowScanner::ReadField(Field& field, size_t longest) {
              !EndsLine(static_cast<uint8_t>(bytes[length]))) {
         ++length;
       }
-      text.append(bytes.data(), length);
+      text += bytes.substr(0, length);
       input_.Skip(length);
       more = length > 0 && length == bytes.size();
     }
@@ -41,13 +41,6 @@ absl::Status RowScanner::ReadField(Field& field, size_t longest) {
                            Quoted(text));
   }
   return absl::OkStatus();
-}
-
-void RowScanner::EndRow() {
-  while (!EndsLine(input_.PeekByte())) input_.Skip(1);
-  input_.SkipPrefix("\r");
-  input_.SkipPrefix("\n");
-  ++line_;
 }
 
 absl::Status RowScanner::ReadQuoted(std::string& text, size_t longest) {

@@ -7,6 +7,8 @@
 
 namespace postingd {
 
+inline bool EndsLine(int byte) { return byte == '\n' || byte == '\r' || byte == Input::kEnd; }
+
 // Splits UTF-8 text into rows and fields. Rows end with LF, CRLF or CR. A field is trimmed of
 // spaces, unless it is in double quotes: then it may hold anything, with its own quotes doubled.
 class RowScanner {
@@ -23,7 +25,12 @@ class RowScanner {
   absl::Status ReadField(Field& field, size_t longest);
 
   // Passes over the rest of the line, and its end.
-  void EndRow();
+  void EndRow() {
+    while (!EndsLine(input_.PeekByte())) input_.Skip(1);
+    if (input_.PeekByte() == '\r') input_.Skip(1);
+    if (input_.PeekByte() == '\n') input_.Skip(1);
+    ++line_;
+  }
 
   // The current line, from 1.
   uint64_t line() const { return line_; }
@@ -36,7 +43,5 @@ class RowScanner {
   char separator_;
   uint64_t line_ = 1;
 };
-
-inline bool EndsLine(int byte) { return byte == '\n' || byte == '\r' || byte == Input::kEnd; }
 
 }  // namespace postingd

@@ -11,21 +11,22 @@
 
 namespace postingd {
 
-// Numbers distinct terms from 0, in order of arrival, at about 16 bytes each beyond their text.
+// Numbers distinct terms from 0, in order of arrival, at about 24 bytes each beyond their text.
 class TermTable {
  public:
-  TermTable() : numbers_(0, Hash{this}, Equal{this}) {}
+  TermTable() : entries_(0, Hash(), Equal{this}) {}
   TermTable(const TermTable&) = delete;
 
   // Returns the term's number, and whether it is new.
   std::pair<uint32_t, bool> Add(std::string_view term) {
     const uint32_t next = size();
-    const uint32_t number = *numbers_.lazy_emplace(term, [&](const auto& construct) {
+    const Query query = {static_cast<uint32_t>(std::hash<std::string_view>()(term)), term};
+    const Entry entry = *entries_.lazy_emplace(query, [&](const auto& construct) {
       text_ += term;
       starts_.push_back(text_.size());
-      construct(next);
+      construct(Entry{query.hash, next});
     });
-    return {number, number == next};
+    return {entry.number, entry.number == next};
   }
 
   uint32_t size() const { return starts_.size() - 1; }
@@ -36,25 +37,31 @@ class TermTable {
   }
 
  private:
-  // The set holds numbers, and is searched by the text that they stand for.
+  // An entry keeps its hash, so that the set grows without a cache miss on each term's text.
+  struct Entry {
+    uint32_t hash;
+    uint32_t number;
+  };
+  struct Query {
+    uint32_t hash;
+    std::string_view term;
+  };
   struct Hash {
     using is_transparent = void;
-    size_t operator()(std::string_view term) const { return std::hash<std::string_view>()(term); }
-    size_t operator()(uint32_t number) const { return (*this)((*table)[number]); }
-    const TermTable* table;
+    size_t operator()(const auto& key) const { return key.hash * uint64_t{0x9E3779B97F4A7C15}; }
   };
   struct Equal {
     using is_transparent = void;
-    bool operator()(uint32_t number, std::string_view term) const {
-      return (*table)[number] == term;
+    bool operator()(const Entry& entry, const Query& query) const {
+      return entry.hash == query.hash && (*table)[entry.number] == query.term;
     }
-    bool operator()(uint32_t a, uint32_t b) const { return a == b; }
+    bool operator()(const Entry& a, const Entry& b) const { return a.number == b.number; }
     const TermTable* table;
   };
 
   std::string text_;
   std::vector<size_t> starts_ = {0};
-  absl::flat_hash_set<uint32_t, Hash, Equal> numbers_;
+  absl::flat_hash_set<Entry, Hash, Equal> entries_;
 };
 
 }  // namespace postingd

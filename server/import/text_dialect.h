@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,8 +18,8 @@ struct TextDialect {
   uint64_t first_line = 1;
   size_t term_column = 0;
   size_t doc_id_column = 1;
-  // Whether the docIDs run to the end of the row, rather than fill one field.
-  bool doc_ids_end_row = true;
+  // Where the docIDs are the last column, they run to the end of the row, separators and all.
+  size_t columns = 2;
   // What was skipped or assumed, for the user.
   std::vector<std::string> notes;
 };

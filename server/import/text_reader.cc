@@ -66,12 +66,14 @@ class TextReader : public ListReader {
   absl::Status GatherPostings() {
     PostingList row;
     std::optional<Repeat> first_repeat;
+    uint64_t first_empty_line = 0;
+    const bool detect = layout_ == TextLayout::kDetect;
     uint32_t term = 0;
     while (true) {
       POSTINGD_ASSIGN_OR_RETURN(const bool found, rows_.Next(row));
       if (!found) return absl::OkStatus();
-      if (layout_ == TextLayout::kDetect && row.doc_ids.size() != 1) {
-        if (first_repeat) return MixedLayouts(*first_repeat, row);
+      if (detect && row.doc_ids.size() > 1) {
+        if (first_repeat) return MixedLayouts(*first_repeat, rows_.line(), "several numbers");
         first_list_ = std::move(row);
         return absl::OkStatus();
       }
@@ -80,6 +82,11 @@ class TextReader : public ListReader {
         states_.push_back({.first_line = rows_.line()});
       } else if (!first_repeat) {
         first_repeat = {term, rows_.line()};
+      }
+      if (row.doc_ids.empty() && first_empty_line == 0) first_empty_line = rows_.line();
+      if (detect && first_repeat && first_empty_line != 0) {
+        return MixedLayouts(*first_repeat, first_empty_line,
+                            "no docID; --layout postings allows that");
       }
       POSTINGD_RETURN_IF_ERROR(AddPosting(term, row));
     }
@@ -105,12 +112,11 @@ class TextReader : public ListReader {
     return grouper_.Add(term, doc_id);
   }
 
-  absl::Status MixedLayouts(const Repeat& repeat, const PostingList& row) const {
+  absl::Status MixedLayouts(const Repeat& repeat, uint64_t line, std::string_view fault) const {
     return InvalidArgument(
         "line {}: term {}: already names the list at line {}, and these are not posting rows, as "
         "line {} has {}",
-        repeat.line, Quoted(terms_[repeat.term]), states_[repeat.term].first_line, rows_.line(),
-        row.doc_ids.empty() ? "no docID; --layout postings allows that" : "several docIDs");
+        repeat.line, Quoted(terms_[repeat.term]), states_[repeat.term].first_line, line, fault);
   }
 
   TextRows rows_;

@@ -1,6 +1,7 @@
 #include "server/import/text_rows.h"
 
 #include <algorithm>
+#include <charconv>
 #include <limits>
 #include <utility>
 
@@ -10,6 +11,15 @@
 #include "server/import/text_encoding.h"
 
 namespace postingd {
+namespace {
+
+absl::Status ReadDocIdField(std::string& field, DocIdScanner& doc_ids) {
+  std::ranges::replace_if(field, [](char byte) { return byte == '\n' || byte == '\r'; }, ' ');
+  Input text = Input::FromBytes(field);
+  return doc_ids.ReadLine(text);
+}
+
+}  // namespace
 
 TextRows::TextRows(Input input, TextDialect dialect)
     : input_(std::move(input)), dialect_(std::move(dialect)), scanner_(input_, dialect_.separator) {
@@ -19,7 +29,7 @@ TextRows::TextRows(Input input, TextDialect dialect)
 absl::StatusOr<bool> TextRows::Next(PostingList& row) {
   while (input_.PeekByte() != Input::kEnd) {
     line_ = scanner_.line();
-    const absl::StatusOr<bool> filled = ReadRow(row);
+    const absl::StatusOr<bool> filled = TakePlainPosting(row) ? true : ReadRow(row);
     if (!input_.status().ok()) break;
     if (!filled.ok()) {
       const bool may_be_header = first_row_ && dialect_.first_line == 1;
@@ -35,31 +45,50 @@ absl::StatusOr<bool> TextRows::Next(PostingList& row) {
   return false;
 }
 
+// The fast path for posting rows: takes a buffered row of a bare ASCII term and one plain number.
+bool TextRows::TakePlainPosting(PostingList& row) {
+  if (dialect_.columns != 2 || dialect_.term_column != 0) return false;
+  const std::string_view bytes = input_.Peek(1).substr(0, kMaxTermBytes);
+  const char* const begin = bytes.data();
+  const char* const end = begin + bytes.size();
+  const char* const term_end = std::find_if(begin, end, [this](char byte) {
+    return static_cast<int8_t>(byte) <= '"' || byte == dialect_.separator;
+  });
+  if (term_end == begin || term_end == end || *term_end != dialect_.separator) return false;
+  DocId doc_id = 0;
+  const auto [number_end, error] = std::from_chars(term_end + 1, end, doc_id);
+  if (error != std::errc() || number_end == end || (*number_end != '\n' && *number_end != '\r')) {
+    return false;
+  }
+  const std::string_view term(begin, term_end);
+  if (row.term != term) row.term = term;
+  row.doc_ids.clear();
+  row.doc_ids.push_back(doc_id);
+  input_.Skip(number_end - begin);
+  return true;
+}
+
 absl::StatusOr<bool> TextRows::ReadRow(PostingList& row) {
   constexpr size_t kAnyLength = std::numeric_limits<size_t>::max();
   DocIdScanner doc_ids(row.doc_ids);
   absl::Status doc_ids_status;
   bool complete = true;
-  const size_t last_column = std::max(dialect_.term_column, dialect_.doc_id_column);
-  for (size_t column = 0; column <= last_column; ++column) {
-    if (column == dialect_.doc_id_column && dialect_.doc_ids_end_row) {
+  const size_t last_needed = std::max(dialect_.term_column, dialect_.doc_id_column);
+  for (size_t column = 0; column <= last_needed || !EndsLine(input_.PeekByte()); ++column) {
+    if (column == dialect_.doc_id_column && column + 1 == dialect_.columns) {
       doc_ids_status = doc_ids.ReadLine(input_);
       break;
     }
     const bool is_term = column == dialect_.term_column;
     RowScanner::Field& field = is_term ? term_ : other_;
     POSTINGD_RETURN_IF_ERROR(scanner_.ReadField(field, is_term ? kMaxTermBytes : kAnyLength));
-    if (column == dialect_.doc_id_column) {
-      Input text = Input::FromBytes(field.text);
-      do {
-        doc_ids_status = doc_ids.ReadLine(text);
-      } while (doc_ids_status.ok() && (text.SkipPrefix("\n") || text.SkipPrefix("\r")));
+    if (column == dialect_.doc_id_column) doc_ids_status = ReadDocIdField(field.text, doc_ids);
+    if (column < last_needed) complete = field.separator_follows;
+    if (column >= dialect_.columns && !field.text.empty()) {
+      return InvalidArgument(
+          "more than the header's {} columns; put a field that holds a {} in quotes",
+          dialect_.columns, dialect_.separator_name);
     }
-    if (column < last_column) complete = field.separator_follows;
-  }
-  // Columns that are not kept may hold quoted line ends.
-  while (!EndsLine(input_.PeekByte()) && doc_ids_status.ok()) {
-    POSTINGD_RETURN_IF_ERROR(scanner_.ReadField(other_, kAnyLength));
   }
 
   if (doc_ids_status.ok()) doc_ids_status = doc_ids.Finish();
