@@ -1,0 +1,172 @@
+#include <random>
+
+#include "tests/server/import/imported.h"
+
+namespace postingd::testing {
+namespace {
+
+std::string Utf16(std::u16string_view text, bool big_endian) {
+  std::string bytes;
+  for (char16_t unit : text) {
+    bytes += static_cast<char>(big_endian ? unit >> 8 : unit);
+    bytes += static_cast<char>(big_endian ? unit : unit >> 8);
+  }
+  return bytes;
+}
+
+TEST(TextImport, EveryFormGivesTheSameLists) {
+  for (const char* form : {
+           "motto\t2,3,4\nnew york\t12",
+           "motto\t2\t3\t4\t\nnew york\t12\t\t\t\n",
+           "motto: 2 3 4\r\nnew york: 12\r\n",
+           "motto: 2, 3, 4\rnew york : 12\r",
+           "motto,2,3,4,\n,,,,\n\n  \nnew york,12,,,\n",
+           "motto;2;3;4\nnew york;12\n",
+           "motto;2,3,4\nnew york;12\n",
+           "motto|2|3|4\nnew york|12\n",
+           "motto 2 3 4\n\"new york\" 12\n",
+           "\"motto\",\"2,3,4\"\n\"\",\"\"\n\"new york\",\"12\"\n",
+           "\"motto\",\"2\",\"3\",\"4\"\n\"new york\",\"12\",\"\",\"\"\n",
+           "motto,\"{2,3,4}\"\nnew york,{12}\n",
+           "motto\t['2', '3', '4']\nnew york\t(12,)\n",
+           "motto\t2.0,+3,04\nnew york\t1.200e+01\n",
+           "\uFEFFmotto\t2,3,4\n\uFEFFnew york\t12\n",
+           "Postings by term\n\nterm,doc_ids\nmotto,2,3,4\nnew york,12\n",
+           "My index,,,\n,,,\nmotto,2,3,4\nnew york,12,,\n",
+           "Exported: 1 May\n\nmotto: 2 3 4\nnew york: 12\n",
+           "# made by a script\nWort\tDokumente\nmotto\t2,3,4\nnew york\t12\n",
+           "sep=;\nmotto;2;3;4\nnew york;12\n",
+           "term,doc1,doc2,doc3\nmotto,2,3,4\nnew york,12,,\n",
+           "term\tdf\tpostings\nmotto\t3\t2,3,4\nnew york\t1\t12\n",
+           "term,docs,note\nmotto,\"2,3,\n4\",\"a\nb\"\nnew york,12\n",
+           "motto,2\nmotto,3\nmotto,4\nnew york,12\n",
+           "term,doc_id\r\nmotto,2\r\nnew york,12\r\n\"motto\",3\r\nmotto ,4\r\n",
+           "DocID;Word\n2;motto\n3;motto\n12;new york\n4;motto\n",
+           ",term,doc_id,tf\n0,motto,2,9\n1,motto,3,9\n2,motto,4,9\n3,new york,12,9\n",
+       }) {
+    ExpectLists({{form, "motto\t2,3,4\nnew york\t12\n"}});
+  }
+}
+
+TEST(TextImport, DecodesOtherEncodings) {
+  const std::u16string text = u"caf\u00E9\t1,2\r\n\U0001F642\t3\r\n";
+  const std::string expected = "caf\u00E9\t1,2\n\U0001F642\t3\n";
+  for (bool big_endian : {false, true}) {
+    ExpectLists({{Utf16(text, big_endian), expected},
+                 {Gzip(Utf16(u"\uFEFF" + text, big_endian)), expected}});
+  }
+  const std::string long_line = ListLine("a", LongList());
+  ExpectLists({{Utf16(std::u16string(long_line.begin(), long_line.end()), false), long_line},
+               {"\x80\t1\n", "\u20AC\t1\n", {.encoding = "windows-1252"}},
+               {"\uFEFF\u20AC\t1\n", "\u20AC\t1\n", {.encoding = "windows-1252"}}});
+  ExpectErrors({{"a\t1\ncaf\xE9\t2\n", "line 2: term \"caf\\xe9\" is not UTF-8; name the file's"},
+                {"a\t1\n\xE9\t2\n", "line 2: byte 4 is not valid ascii", {.encoding = "ascii"}},
+                {Utf16(text, false) + "x", "line 3: cut off inside a UTF-16LE character"},
+                {"a\t1\n", "unknown --encoding \"klingon\"", {.encoding = "klingon"}}});
+}
+
+TEST(TextImport, ReadsBackAnyTerm) {
+  const std::vector<std::string> pieces = {
+      "a",  "1",    ",",      ";",    ":",      "|",      " ",    "\t",     "\n",
+      "\r", "\"",   "#",      "'",    "[",      "\x08",   "\x10", {'\0'},   "\x01",
+      "NA", "term", "doc_id", "sep=", "\uFEFF", "\u00E9", "\x1F", "PK\3\4", "BZh91AY&SY"};
+  const std::vector<std::vector<DocId>> lists = {{}, {7}, {0, 12, 345}};
+  std::mt19937 random(1);
+  for (int round = 0; round < 500; ++round) {
+    std::vector<std::string> terms;
+    std::string text;
+    for (int i = 0; i <= round % 3; ++i) {
+      std::string term;
+      for (size_t left = random() % 5; left > 0; --left) term += pieces[random() % pieces.size()];
+      if (std::ranges::count(terms, term) > 0) continue;
+      terms.push_back(term);
+      text += ListLine(term, lists[random() % lists.size()]);
+    }
+    ExpectLists({{text, text}});
+  }
+}
+
+TEST(TextImport, ReadsLongTermsAndLists) {
+  std::string single_doc_ids;
+  for (int i = 0; i < 40000; ++i) single_doc_ids += ListLine(std::to_string(i), {7});
+  for (const std::string& text :
+       {ListLine(std::string(kMaxTermBytes, '"'), {}) +
+            ListLine(std::string(kMaxTermBytes, 'a'), {1}),
+        ListLine("a", LongList()) + "b\t\n", single_doc_ids + "b\t1,2\nc\t3\n"}) {
+    ExpectLists({{text, text}});
+  }
+}
+
+TEST(TextImport, FlagsSettleAmbiguousFiles) {
+  ExpectLists({{"0,1\na,5\n", "0\t1\na\t5\n"},
+               {"0,1\na,5\n", "a\t5\n", {.header = HeaderRow::kYes}},
+               {"u:1,5\nv:2,7\n", "u\t1,5\nv\t2,7\n"},
+               {"u:1,5\nv:2,7\n", "u:1\t5\nv:2\t7\n", {.separator = "comma"}},
+               {"a,1\nb,\na,2\n", "a\t1,2\nb\t\n", {.layout = TextLayout::kPostings}},
+               {"name,first,second\na,1,2\n", "a\t1,2\n", {.layout = TextLayout::kLists}},
+               {"a,2\nb,1\na,1\na,2\n", "a\t1,2\nb\t1\n", {.sort = true}},
+               {"term,doc_id\n", ""}});
+  EXPECT_THAT(ImportBytes("u:1,5\n").notes, ElementsAre(HasSubstr("--separator comma")));
+  EXPECT_THAT(ImportBytes("Index\nterm,doc_id,tf\na,1,1\n").notes,
+              ElementsAre("skipped line 1 as a title or header: \"Index\"", HasSubstr("line 2"),
+                          "column 3, \"tf\", is not kept"));
+}
+
+TEST(TextImport, RefusesWithThePlaceAndTheCause) {
+  ExpectErrors({
+      {"\"x\ny\"\t1\r\n\ra\t1,5,3\n", R"(line 4: term "a": docID 3 at position 3 is out of order)"},
+      {"a,1\nb,1\na,1\n", R"(line 3: term "a": docID 1 at position 2 is repeated; --sort)"},
+      {"a\t1,2,3,4294967296,5,6,7,8\n", R"("4294967296" at position 4 is past the largest docID)"},
+      {"a: -1,2\n", R"(line 1: term "a": "-1" at position 1 is negative)"},
+      {"a\t1.5\n", "is not a whole number"},
+      {"a\t1.000\n", "suggests thousands separators"},
+      {"a\t12,050\n", "suggests thousands separators"},
+      {"a\t1.2E+07\n", "may have been rounded"},
+      {"a\tx,3\n", R"("x" at position 1 is not a docID)"},
+      {"a,NULL\nb,2\n", "\"NULL\" at position 1 is not a docID (--header yes skips this row)"},
+      {"a,about 2\nb,2\n", R"("about" at position 1 is not a docID)"},
+      {"term,id\na,1\n", R"(line 1: term "term")", {.header = HeaderRow::kNo}},
+      {"a\t3\t4,5,6\n", "follows ',', but earlier docIDs are between ' '"},
+      {"a\t(1,2),(3,4)\n", "quotes and brackets must hold the whole list"},
+      {"a,3,\"4,5,6\"\n", "quotes and brackets must hold the whole list"},
+      {"a\t[1,2],3\n", "follows the list's closing"},
+      {"a\t[1,2\n", "bracket before the docIDs is never closed"},
+      {"a\t1\n\"b\t2\n", "line 2: the quote before"},
+      {"a\t1\n\"b\"c\t2\n", "line 2: text follows the closing quote"},
+      {"a\t1\nb 2\n", R"(line 2: expected a tab and docIDs after "b 2")"},
+      {"a\t1\n\t2\n", "line 2: the docIDs have no term"},
+      {"a\t1\n" + std::string(kMaxTermBytes + 1, 'b') + "\t2\n", "is longer than 65535 bytes"},
+      {"Dear reader\nthis is prose\n", "line 1: \"Dear reader\" is not a term and its docIDs"},
+      {"a\t1\nb\t1,2\na\t3\n", R"(line 3: term "a": already names the list at line 1)"},
+      {"a\t1\na\t2\nb\t1,2\n", R"(line 2: term "a": already names the list at line 1)"},
+      {"a,1\na,2\n", "already names the list at line 1", {.layout = TextLayout::kLists}},
+      {"a,\nb,1\nb,2\n", "line 1 has no docID; --layout postings allows that"},
+      {"a,1,9\n", "2 numbers, but --layout postings takes one", {.layout = TextLayout::kPostings}},
+      {"name,id,count\na,1,2\n", "cannot tell which columns"},
+      {"term,docs,df\na,1,2,2\n", "line 2: more than the header's 3 columns"},
+      {"a,1\n", "--separator is tab, comma", {.separator = "dash"}},
+  });
+}
+
+TEST(TextImport, SpillsScatteredRows) {
+  std::vector<std::vector<DocId>> lists(50);
+  std::string rows;
+  std::mt19937 random(2);
+  for (DocId doc_id = 0; doc_id < 5000; ++doc_id) {
+    const size_t list = doc_id < lists.size() ? doc_id : random() % (1 + doc_id % lists.size());
+    lists[list].push_back(doc_id);
+    rows += fmt::format("t{},{}\n", list, doc_id);
+  }
+  std::string expected;
+  for (size_t i = 0; i < lists.size(); ++i) expected += ListLine(fmt::format("t{}", i), lists[i]);
+  const ScratchDir spill;
+  for (size_t bytes : {600, 7000, 60000, 1 << 20}) {
+    ExpectLists({{rows, expected, {.spill_dir = spill.path(), .spill_bytes = bytes}}});
+  }
+  EXPECT_TRUE(std::filesystem::is_empty(spill.path()));
+  ExpectErrors(
+      {{rows, "cannot spill rows to", {.spill_dir = spill.Path("no"), .spill_bytes = 600}}});
+}
+
+}  // namespace
+}  // namespace postingd::testing
