@@ -12,7 +12,9 @@ include(Cuda)
 
 add_subdirectory(common)
 add_subdirectory(kernels)
+add_subdirectory(proto)
 add_subdirectory(server)
+add_subdirectory(client)
 
 if(POSTINGD_TESTS)
   enable_testing()

@@ -1,7 +1,8 @@
 # The codecs and their CPU kernels. They need nothing but a compiler, so that they cross-compile.
 
 file(GLOB codec_sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/codecs/*.cc")
-set(cpu_sources stored_list.cc verifier.cc cpu/intersection.cc cpu/isa.cc cpu/list_decoder.cc)
+set(cpu_sources
+  packed_tiles.cc stored_list.cc verifier.cc cpu/intersection.cc cpu/isa.cc cpu/list_decoder.cc)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
   list(APPEND cpu_sources cpu/avx2/avx2.cc cpu/avx512/avx512.cc)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")

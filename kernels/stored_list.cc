@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "kernels/codecs/registry.h"
+
 namespace postingd {
 
 uint32_t StoredList::FindTile(DocId doc_id, uint32_t from) const {
@@ -37,6 +39,12 @@ std::optional<StoredList> EncodeList(const Codec& codec, double parameter,
   list.data = out.data() + start;
   list.size = out.size() - start;
   return list;
+}
+
+std::optional<StoredList> EncodeListOrDivert(const Codec& codec, double parameter,
+                                             std::span<const DocId> doc_ids, Bytes& out) {
+  if (const auto list = EncodeList(codec, parameter, doc_ids, out)) return list;
+  return EncodeList(DefaultCodec(), DefaultCodec().parameter.standard, doc_ids, out);
 }
 
 }  // namespace postingd

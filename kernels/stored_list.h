@@ -52,4 +52,8 @@ struct StoredList {
 std::optional<StoredList> EncodeList(const Codec& codec, double parameter,
                                      std::span<const DocId> doc_ids, Bytes& out);
 
+// The same, but a list that `codec` cannot hold goes into the default codec.
+std::optional<StoredList> EncodeListOrDivert(const Codec& codec, double parameter,
+                                             std::span<const DocId> doc_ids, Bytes& out);
+
 }  // namespace postingd

@@ -1,1 +1,6 @@
 add_subdirectory(import)
+add_subdirectory(index)
+add_subdirectory(bench)
+add_subdirectory(routing)
+add_subdirectory(rpc)
+add_subdirectory(cli)

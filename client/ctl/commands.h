@@ -1,0 +1,34 @@
+// What each command of postingctl does, apart from reading its flags.
+#pragma once
+
+#include <string>
+
+#include "postingd/client.h"
+
+namespace postingd::client {
+
+struct ExportFlags {
+  std::string output;
+  std::string format;      // "pisa", "text", or empty to go by the output's name.
+  std::string terms_file;  // Empty means every list.
+};
+
+struct LoadFlags {
+  std::string queries;
+  unsigned concurrency = 0;  // 0 means 1, or with a rate enough to keep to it.
+  double rate = 0;           // Calls a second; 0 means each call follows the last.
+  double seconds = 0;        // 0 means once through the file.
+  bool intersect = false;
+  bool json = false;
+};
+
+absl::Status RunInfo(const Client& client);
+absl::Status RunTerms(const Client& client);
+absl::Status RunDecode(const Client& client, Query query);
+absl::Status RunIntersect(const Client& client, const Query& query, bool count_only);
+
+// In these two `query` gives the range, the backend and the kind of delivery.
+absl::Status RunExport(const Client& client, Query query, const ExportFlags& flags);
+absl::Status RunLoad(const Client& client, const Query& query, const LoadFlags& flags);
+
+}  // namespace postingd::client

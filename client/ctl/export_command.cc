@@ -1,0 +1,130 @@
+#include <algorithm>
+#include <array>
+#include <filesystem>
+
+#include "client/ctl/commands.h"
+#include "client/ctl/list_text.h"
+#include "common/progress_bar.h"
+#include "common/status.h"
+#include "common/text.h"
+
+namespace postingd::client {
+namespace {
+
+// Well within the server's limits on a request.
+constexpr size_t kRequestBytes = 1 << 20;
+
+// Writes lists as text, or as a PISA collection with its terms beside it.
+class ExportWriter {
+ public:
+  absl::Status Open(const ExportFlags& flags, uint64_t documents) {
+    const std::string extension = std::filesystem::path(flags.output).extension();
+    text_ =
+        flags.format.empty() ? extension == ".tsv" || extension == ".txt" : flags.format == "text";
+    POSTINGD_ASSIGN_OR_RETURN(lists_, OutputFile::Create(flags.output));
+    if (text_) return absl::OkStatus();
+    if (lists_->is_regular()) {
+      const size_t stem = flags.output.size() - (extension == ".docs" ? extension.size() : 0);
+      POSTINGD_ASSIGN_OR_RETURN(terms_,
+                                OutputFile::Create(flags.output.substr(0, stem) + ".terms"));
+    }
+    // The format has no way to say 2^32.
+    const std::array<uint32_t, 2> header = {
+        1, static_cast<uint32_t>(std::min<uint64_t>(documents, UINT32_MAX))};
+    return lists_->Write(header.data(), sizeof header);
+  }
+
+  bool needs_terms() const { return text_ || terms_; }
+
+  absl::Status Write(const Piece& piece) {
+    if (text_) return WriteLinePiece(piece, *lists_);
+    if (piece.offset == 0) {
+      const uint32_t length = piece.doc_ids.size() + piece.remaining;
+      POSTINGD_RETURN_IF_ERROR(lists_->Write(&length, sizeof length));
+      if (terms_) POSTINGD_RETURN_IF_ERROR(WriteTerm(piece.term));
+    }
+    return lists_->Write(piece.doc_ids.data(), piece.doc_ids.size_bytes());
+  }
+
+  // Both files are whole on the disk before either takes its name.
+  absl::Status Commit() {
+    POSTINGD_RETURN_IF_ERROR(lists_->Sync());
+    if (terms_) POSTINGD_RETURN_IF_ERROR(terms_->Commit());
+    return lists_->Commit();
+  }
+
+ private:
+  absl::Status WriteTerm(std::string_view term) {
+    if (term.find('\n') != std::string_view::npos || term.ends_with('\r')) {
+      return InvalidArgument(
+          "a .terms file cannot hold the line break in the term {}; use --format text",
+          Quoted(term));
+    }
+    POSTINGD_RETURN_IF_ERROR(terms_->Write(term));
+    return terms_->Write("\n");
+  }
+
+  bool text_ = false;
+  std::unique_ptr<OutputFile> lists_, terms_;
+};
+
+// Moves a request's worth of terms, from `next` on, into the query.
+void TakeTerms(std::vector<std::string>& terms, size_t& next, Query& query) {
+  query.terms.clear();
+  for (size_t bytes = 0; next < terms.size() && bytes < kRequestBytes; ++next) {
+    bytes += query.terms.emplace_back(std::move(terms[next])).size() + 8;
+  }
+}
+
+}  // namespace
+
+absl::Status RunExport(const Client& client, Query query, const ExportFlags& flags) {
+  std::vector<std::string> terms;
+  if (flags.terms_file.empty()) {
+    query.span = kAllLists;
+  } else {
+    POSTINGD_ASSIGN_OR_RETURN(terms, ReadLines(flags.terms_file));
+  }
+  // This fails, with the server's advice, unless the client's options single out one index.
+  POSTINGD_ASSIGN_OR_RETURN(const auto pinned, client.GetLengths({}));
+  POSTINGD_ASSIGN_OR_RETURN(const v1::DescribeResponse server, client.Describe());
+  const auto index =
+      std::ranges::find(server.indexes(), pinned.index_version(), &v1::IndexInfo::version);
+  if (index == server.indexes().end())
+    return absl::AbortedError("the index has just changed; try again");
+  query.index_version = index->version();
+
+  ExportWriter writer;
+  POSTINGD_RETURN_IF_ERROR(writer.Open(flags, index->documents()));
+  query.with_terms = writer.needs_terms();
+  uint64_t lists = 0, doc_ids = 0, missing = 0;
+  {
+    ProgressBar bar("exporting");
+    const bool whole = terms.empty() && query.range.first == 0 && query.range.last == UINT32_MAX;
+    const double total = whole ? index->doc_ids() : terms.empty() ? index->lists() : terms.size();
+    const auto write = [&](std::span<const Piece> pieces) -> absl::Status {
+      for (const Piece& piece : pieces) {
+        lists += piece.remaining == 0 ? 1 : 0;
+        doc_ids += piece.doc_ids.size();
+        if (piece.missing) {
+          ReportMissing(query, piece.request_index);
+          ++missing;
+        } else {
+          POSTINGD_RETURN_IF_ERROR(writer.Write(piece));
+        }
+      }
+      bar.Update(static_cast<double>(whole ? doc_ids : lists) / std::max(total, 1.0), doc_ids);
+      return absl::OkStatus();
+    };
+    size_t next = 0;
+    do {
+      TakeTerms(terms, next, query);
+      POSTINGD_RETURN_IF_ERROR(client.Stream(query, write).status());
+    } while (next < terms.size());
+  }
+  POSTINGD_RETURN_IF_ERROR(writer.Commit());
+  fmt::print(stderr, "exported {} lists, {} docIDs\n", lists - missing, doc_ids);
+  return MissingLists(missing);
+}
+
+}  // namespace postingd::client

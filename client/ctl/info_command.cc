@@ -1,0 +1,42 @@
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
+#include "client/ctl/commands.h"
+#include "common/status.h"
+#include "common/text.h"
+
+namespace postingd::client {
+namespace {
+
+// BACKEND_CPU as "cpu".
+std::string BackendWord(v1::Backend backend) {
+  const std::string& name = v1::Backend_Name(backend);
+  return absl::AsciiStrToLower(name.substr(name.find('_') + 1));
+}
+
+}  // namespace
+
+absl::Status RunInfo(const Client& client) {
+  POSTINGD_ASSIGN_OR_RETURN(const v1::DescribeResponse server, client.Describe());
+  fmt::print("postingd {}\n\n", Printable(server.server_version()));
+  for (const v1::IndexInfo& index : server.indexes()) {
+    fmt::print(
+        "index {}: version {}\n  {} lists, {} docIDs, {} documents, {} in {}\n",
+        Printable(index.name()), Printable(index.version()), index.lists(), index.doc_ids(),
+        index.documents(), HumanBytes(index.bytes()),
+        index.codecs().empty() ? "no codec" : Printable(absl::StrJoin(index.codecs(), ", ")));
+  }
+  fmt::print("\n");
+  for (const v1::BackendInfo& backend : server.backends()) {
+    fmt::print("backend {}: {}\n", BackendWord(backend.backend()),
+               Printable(backend.available() ? backend.device()
+                                             : "unavailable: " + backend.unavailable_reason()));
+  }
+  const v1::Limits& limits = server.limits();
+  fmt::print(
+      "\nlimits: {} a unary reply; {} and {} lists a request; {} streams, in messages of {}\n",
+      HumanBytes(limits.max_reply_bytes()), HumanBytes(limits.max_request_bytes()),
+      limits.max_lists(), limits.max_streams(), HumanBytes(limits.chunk_bytes()));
+  return absl::OkStatus();
+}
+
+}  // namespace postingd::client

@@ -1,0 +1,28 @@
+// Lists as `term<TAB>1,2,3` lines, and files of terms.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/output_file.h"
+#include "postingd/query.h"
+
+namespace postingd::client {
+
+// Writes "1,2,3", after a comma if `continues`.
+absl::Status WriteDocIds(std::span<const uint32_t> doc_ids, bool continues, OutputFile& out);
+
+// Writes a piece's share of its list's line. The piece must have its term.
+absl::Status WriteLinePiece(const Piece& piece, OutputFile& out);
+
+// Says on standard error that the index lacks the query's list number `request_index`.
+void ReportMissing(const Query& query, uint32_t request_index);
+
+// The error for a command that has reported `count` missing lists; OK for none.
+absl::Status MissingLists(size_t count);
+
+// The lines of a UTF-8 or UTF-16 text file that are not blank. "-" is standard input.
+absl::StatusOr<std::vector<std::string>> ReadLines(const std::string& path);
+
+}  // namespace postingd::client

@@ -1,0 +1,151 @@
+#include <sys/prctl.h>
+
+#include <atomic>
+#include <chrono>
+#include <thread>
+
+#include "absl/strings/str_split.h"
+#include "client/ctl/commands.h"
+#include "client/ctl/latencies.h"
+#include "client/ctl/list_text.h"
+#include "common/status.h"
+#include "common/text.h"
+
+namespace postingd::client {
+namespace {
+
+constexpr unsigned kCallersForARate = 64;
+
+// What some callers saw. Times are in microseconds.
+struct Tally {
+  void Merge(const Tally& other) {
+    waits.insert(waits.end(), other.waits.begin(), other.waits.end());
+    services.insert(services.end(), other.services.begin(), other.services.end());
+    doc_ids += other.doc_ids;
+    missing += other.missing;
+    errors += other.errors;
+    first_error.Update(other.first_error);
+  }
+
+  std::vector<double> waits;     // From when each call was due.
+  std::vector<double> services;  // From when it was sent.
+  uint64_t doc_ids = 0, missing = 0, errors = 0;
+  absl::Status first_error;
+};
+
+class Replay {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  Replay(const Client& client, std::vector<Query> queries, const LoadFlags& flags)
+      : client_(client), queries_(std::move(queries)), flags_(flags) {}
+
+  // Makes calls until the run is over. Many threads run this at once.
+  void Run(Tally& tally) {
+    prctl(PR_SET_TIMERSLACK, 1);  // Oversleeping would count against the server.
+    while (true) {
+      const uint64_t ticket = next_ticket_++;
+      const double due = flags_.rate > 0 ? static_cast<double>(ticket) / flags_.rate : Elapsed();
+      if (flags_.seconds > 0 ? due >= flags_.seconds : ticket >= queries_.size()) return;
+      std::this_thread::sleep_for(std::chrono::duration<double>(due - Elapsed()));
+      const double sent = Elapsed();
+      if (const absl::Status status = Call(queries_[ticket % queries_.size()], tally);
+          !status.ok()) {
+        ++tally.errors;
+        tally.first_error.Update(status);
+        continue;
+      }
+      const double answered = Elapsed();
+      tally.waits.push_back((answered - due) * 1e6);
+      tally.services.push_back((answered - sent) * 1e6);
+    }
+  }
+
+  double Elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+ private:
+  absl::Status Call(const Query& query, Tally& tally) const {
+    if (flags_.intersect) {
+      POSTINGD_ASSIGN_OR_RETURN(const Intersection shared, client_.Intersect(query));
+      tally.doc_ids += shared.count;
+      tally.missing += shared.missing.size();
+      return absl::OkStatus();
+    }
+    const auto count_missing = [&](std::span<const Piece> pieces) {
+      tally.missing += std::ranges::count(pieces, true, &Piece::missing);
+      return absl::OkStatus();
+    };
+    POSTINGD_ASSIGN_OR_RETURN(const CallSummary summary, client_.Stream(query, count_missing));
+    tally.doc_ids += summary.doc_ids;
+    return absl::OkStatus();
+  }
+
+  const Client& client_;
+  const std::vector<Query> queries_;
+  const LoadFlags& flags_;
+  const Clock::time_point start_ = Clock::now();
+  std::atomic<uint64_t> next_ticket_ = 0;
+};
+
+void PrintTally(const Tally& tally, double seconds, unsigned callers, const LoadFlags& flags) {
+  const Latencies service(tally.services);
+  const Latencies latency = flags.rate > 0 ? Latencies(tally.waits) : service.WithOmittedCalls();
+  const size_t calls = tally.services.size();
+  const double call_rate = static_cast<double>(calls) / seconds;
+  const double doc_id_rate = static_cast<double>(tally.doc_ids) / seconds;
+  const auto show = [&](const Latencies& times) {
+    return fmt::format(
+        fmt::runtime(flags.json
+                         ? R"({{"p50": {:.1f}, "p99": {:.1f}, "p99.9": {:.1f}, "max": {:.1f}}})"
+                         : "p50 {:.0f} us, p99 {:.0f} us, p99.9 {:.0f} us, max {:.0f} us"),
+        times.Percentile(0.5), times.Percentile(0.99), times.Percentile(0.999),
+        times.Percentile(1));
+  };
+  if (flags.json) {
+    fmt::print(
+        R"({{"calls": {}, "errors": {}, "missing_terms": {}, "docids": {}, "seconds": {:.3f}, )"
+        R"("concurrency": {}, "rate": {}, "calls_per_second": {:.1f}, "docids_per_second": {:.0f}, )"
+        R"("latency_us": {}, "service_time_us": {}}})"
+        "\n",
+        calls, tally.errors, tally.missing, tally.doc_ids, seconds, callers, flags.rate, call_rate,
+        doc_id_rate, show(latency), show(service));
+    return;
+  }
+  fmt::print("{} calls in {:.2f} s, at most {} at once; {} errors, {} missing terms\n", calls,
+             seconds, callers, tally.errors, tally.missing);
+  fmt::print(
+      "rate          {:.0f} calls/s, {:.1f} M docIDs/s\nlatency       {}\nservice time  {}\n",
+      call_rate, doc_id_rate / 1e6, show(latency), show(service));
+}
+
+}  // namespace
+
+absl::Status RunLoad(const Client& client, const Query& query, const LoadFlags& flags) {
+  POSTINGD_ASSIGN_OR_RETURN(const std::vector<std::string> lines, ReadLines(flags.queries));
+  if (lines.empty())
+    return InvalidArgument("{} has no queries; write one a line", Printable(flags.queries));
+  std::vector<Query> queries(lines.size(), query);
+  for (size_t i = 0; i < lines.size(); ++i) {
+    queries[i].terms = absl::StrSplit(lines[i], absl::ByAnyChar(" \t"), absl::SkipEmpty());
+  }
+  // Connects, and finds a wrong address, index or backend, before the clock starts.
+  POSTINGD_RETURN_IF_ERROR(client.Decode(query).status());
+
+  const unsigned callers = flags.concurrency > 0 ? flags.concurrency
+                           : flags.rate > 0      ? kCallersForARate
+                                                 : 1;
+  std::vector<Tally> tallies(callers);
+  Replay replay(client, std::move(queries), flags);
+  {
+    std::vector<std::jthread> threads;
+    threads.reserve(callers);
+    for (Tally& tally : tallies) threads.emplace_back([&] { replay.Run(tally); });
+  }
+  const double seconds = replay.Elapsed();
+  Tally total;
+  for (const Tally& tally : tallies) total.Merge(tally);
+  PrintTally(total, seconds, callers, flags);
+  return WithContext(fmt::format("{} calls failed, one with", total.errors), total.first_error);
+}
+
+}  // namespace postingd::client

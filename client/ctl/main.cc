@@ -1,0 +1,165 @@
+// The flags of postingctl.
+#include <grpc/support/log.h>
+
+#include <charconv>
+
+#include "client/ctl/commands.h"
+#include "common/command_line.h"
+
+namespace postingd::client {
+namespace {
+
+struct Flags {
+  Options options;
+  double timeout_seconds = 0;
+  Query query;
+  bool count_only = false;
+  ExportFlags export_flags;
+  LoadFlags load;
+};
+
+// Adds a command that runs on a client.
+CLI::App& AddClientCommand(CommandLine& line, Flags& flags, const std::string& name,
+                           const std::string& description, const std::string& examples,
+                           const std::function<absl::Status(const Client&)>& run) {
+  return line.AddCommand(name, description, examples, [&flags, run]() -> absl::Status {
+    flags.options.timeout = std::chrono::ceil<std::chrono::milliseconds>(
+        std::chrono::duration<double>(flags.timeout_seconds));
+    POSTINGD_ASSIGN_OR_RETURN(const Client client, Client::Create(flags.options));
+    return run(client);
+  });
+}
+
+// These go before or after the command's name.
+void AddServerFlags(CLI::App& command, Flags& flags) {
+  command.add_option("--server", flags.options.address, "The server: HOST:PORT or unix:PATH")
+      ->capture_default_str();
+  command.add_option("--index", flags.options.index, "The index, if the server has several");
+  command.add_option("--timeout", flags.timeout_seconds, "Seconds that a call may take [no limit]")
+      ->check(CLI::Range(0.0, 1e7).description(""));
+}
+
+void AddRange(CLI::App& command, Range& range) {
+  const auto parse = [&range](const std::string& text) {
+    const auto number = [](std::string_view digits, uint32_t& value) {
+      const char* end = digits.data() + digits.size();
+      const std::from_chars_result parsed = std::from_chars(digits.data(), end, value);
+      return digits.empty() || (parsed.ec == std::errc() && parsed.ptr == end);
+    };
+    const size_t dash = text.find('-');
+    if (dash == std::string::npos || !number(text.substr(0, dash), range.first) ||
+        !number(text.substr(dash + 1), range.last) || range.first > range.last) {
+      throw CLI::ValidationError("--range",
+                                 "write the first and last docID, as in 100-199 or 100-");
+    }
+  };
+  command
+      .add_option_function<std::string>("--range", parse, "Only these docIDs, both ends included")
+      ->type_name("FIRST-LAST");
+}
+
+void AddDelivery(CLI::App& command, Query& query) {
+  AddChoice(command, "--backend", query.backend,
+            {{"auto", v1::BACKEND_AUTO},
+             {"cpu", v1::BACKEND_CPU},
+             {"cuda", v1::BACKEND_CUDA},
+             {"opencl", v1::BACKEND_OPENCL}},
+            "Where the server decodes [auto]");
+  command.add_flag("--packed", query.packed, "Fetch the lists compressed, and decode them here");
+  AddRange(command, query.range);
+}
+
+void AddLists(CLI::App& command, Query& query) {
+  command.add_option("TERM", query.terms, "Lists by term; put -- before one that starts with -");
+  command.add_option("--id", query.list_ids, "Lists by number, from 0; may be repeated")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  command.parse_complete_callback([&query] {
+    if (query.terms.empty() && query.list_ids.empty()) throw CLI::RequiredError("A TERM or --id");
+  });
+}
+
+void AddQueryCommands(CommandLine& line, Flags& flags) {
+  AddClientCommand(line, flags, "info", "Show the server's indexes, backends and limits",
+                   "  postingctl info --server unix:/tmp/postingd.sock", RunInfo);
+  AddClientCommand(line, flags, "terms", "Print every term, with its list's length",
+                   "  postingctl terms | sort -k2 -n -r | head", RunTerms);
+
+  CLI::App& decode =
+      AddClientCommand(line, flags, "decode", "Print lists as term<TAB>1,2,3",
+                       "  postingctl decode mutex spinlock\n"
+                       "  postingctl decode --id 0 --range 1000-1999 --backend cpu",
+                       [&](const Client& client) { return RunDecode(client, flags.query); });
+  AddLists(decode, flags.query);
+  AddDelivery(decode, flags.query);
+
+  CLI::App& intersect = AddClientCommand(
+      line, flags, "intersect", "Print the docIDs that all the lists hold",
+      "  postingctl intersect mutex spinlock\n"
+      "  postingctl intersect mutex spinlock --count",
+      [&](const Client& client) { return RunIntersect(client, flags.query, flags.count_only); });
+  AddLists(intersect, flags.query);
+  AddRange(intersect, flags.query.range);
+  intersect.add_flag("--count", flags.count_only, "Print only how many");
+}
+
+void AddExport(CommandLine& line, Flags& flags) {
+  ExportFlags& out = flags.export_flags;
+  CLI::App& command = AddClientCommand(
+      line, flags, "export", "Write every list in order, as a PISA collection or as text",
+      "  postingctl export -o copy.docs            # and copy.terms\n"
+      "  postingctl export -o - --packed | sha256sum\n"
+      "  postingctl export -o some.tsv --terms wanted.txt",
+      [&](const Client& client) { return RunExport(client, flags.query, out); });
+  command.add_option("-o,--output", out.output, "The file to write, or - for standard output")
+      ->required();
+  command.add_option("--format", out.format, "[text for .tsv and .txt, otherwise pisa]")
+      ->check(CLI::IsMember({"pisa", "text"}));
+  command.add_option("--terms", out.terms_file, "Only the terms in this file, one a line")
+      ->type_name("FILE");
+  AddDelivery(command, flags.query);
+}
+
+void AddLoad(CommandLine& line, Flags& flags) {
+  LoadFlags& load = flags.load;
+  CLI::App& command =
+      AddClientCommand(line, flags, "load", "Replay queries, and report rates and latencies",
+                       "  postingctl load --queries queries.txt --concurrency 8\n"
+                       "  postingctl load --queries queries.txt --rate 500 --duration 30 --json",
+                       [&](const Client& client) { return RunLoad(client, flags.query, load); });
+  command.add_option("--queries", load.queries, "A query a line, with spaces between its terms")
+      ->type_name("FILE")
+      ->required();
+  command.add_option("--concurrency", load.concurrency, "Calls at once [1, or 64 with --rate]")
+      ->check(CLI::Range(1, 4096));
+  command
+      .add_option("--rate", load.rate, "Start this many calls a second, however the server does")
+      ->check(CLI::Range(1e-3, 1e7).description(""));
+  command
+      .add_option("--duration", load.seconds,
+                  "Repeat the file for this many seconds [once through]")
+      ->check(CLI::Range(1e-3, 1e6).description(""));
+  command.add_flag("--intersect", load.intersect, "Intersect each query's lists, not decode them");
+  command.add_flag("--json", load.json, "Print JSON");
+  AddDelivery(command, flags.query);
+}
+
+int Main(int argc, char** argv) {
+  // Whatever gRPC would log comes back as the call's error too.
+  if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+  Flags flags;
+  CommandLine line("postingctl", "The command-line client of postingd.",
+                   "  postingctl info\n"
+                   "  postingctl decode mutex spinlock --server 127.0.0.1:50051\n"
+                   "  postingctl export --help");
+  for (const auto add : {AddQueryCommands, AddExport, AddLoad}) add(line, flags);
+  AddServerFlags(line.app(), flags);
+  for (CLI::App* command : line.app().get_subcommands(nullptr)) AddServerFlags(*command, flags);
+  return line.Run(argc, argv);
+}
+
+}  // namespace
+}  // namespace postingd::client
+
+// NOLINTNEXTLINE(bugprone-exception-escape): only a mistake in the flags' definitions could throw.
+int main(int argc, char** argv) { return postingd::client::Main(argc, argv); }

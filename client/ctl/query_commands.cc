@@ -1,0 +1,55 @@
+// The commands that ask one thing and print the answer.
+#include "client/ctl/commands.h"
+#include "client/ctl/list_text.h"
+#include "common/status.h"
+#include "common/text.h"
+
+namespace postingd::client {
+
+absl::Status RunTerms(const Client& client) {
+  POSTINGD_ASSIGN_OR_RETURN(const auto out, OutputFile::Create("-"));
+  v1::ListTermsResponse page;
+  do {
+    POSTINGD_ASSIGN_OR_RETURN(
+        page, client.ListTerms(page.next_list_id(), UINT32_MAX, page.index_version()));
+    for (int i = 0; i < std::min(page.terms_size(), page.lengths_size()); ++i) {
+      POSTINGD_RETURN_IF_ERROR(
+          out->Write(fmt::format("{}\t{}\n", TermField(page.terms(i)), page.lengths(i))));
+    }
+  } while (page.next_list_id() != 0);
+  return out->Commit();
+}
+
+absl::Status RunDecode(const Client& client, Query query) {
+  POSTINGD_ASSIGN_OR_RETURN(const auto out, OutputFile::Create("-"));
+  query.with_terms = true;
+  size_t missing = 0;
+  const auto print = [&](std::span<const Piece> pieces) -> absl::Status {
+    for (const Piece& piece : pieces) {
+      if (piece.missing) {
+        ReportMissing(query, piece.request_index);
+        ++missing;
+      } else {
+        POSTINGD_RETURN_IF_ERROR(WriteLinePiece(piece, *out));
+      }
+    }
+    return absl::OkStatus();
+  };
+  POSTINGD_RETURN_IF_ERROR(client.Stream(query, print).status());
+  POSTINGD_RETURN_IF_ERROR(out->Commit());
+  return MissingLists(missing);
+}
+
+absl::Status RunIntersect(const Client& client, const Query& query, bool count_only) {
+  POSTINGD_ASSIGN_OR_RETURN(const auto out, OutputFile::Create("-"));
+  POSTINGD_ASSIGN_OR_RETURN(const Intersection shared,
+                            count_only ? client.CountIntersection(query) : client.Intersect(query));
+  // A term that no document has makes the answer empty, which is no failure.
+  for (const uint32_t missing : shared.missing) ReportMissing(query, missing);
+  POSTINGD_RETURN_IF_ERROR(count_only ? out->Write(std::to_string(shared.count))
+                                      : WriteDocIds(shared.doc_ids, false, *out));
+  POSTINGD_RETURN_IF_ERROR(out->Write("\n"));
+  return out->Commit();
+}
+
+}  // namespace postingd::client

@@ -1,0 +1,86 @@
+// What a client asks for, and what it gets back.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "postingd/v1/decoder.pb.h"
+
+namespace postingd::client {
+
+// The docIDs from `first` to `last`, both included.
+struct Range {
+  uint32_t first = 0;
+  uint32_t last = UINT32_MAX;
+};
+
+// Consecutive list numbers. Those past the index's last list are left out.
+struct ListSpan {
+  uint32_t first = 0;
+  uint32_t count = 0;
+};
+
+inline constexpr ListSpan kAllLists = {0, UINT32_MAX};
+
+// Some lists. Results come in this order: `terms`, `list_ids`, then `span`.
+struct Query {
+  std::vector<std::string> terms = {};
+  std::vector<uint32_t> list_ids = {};
+  ListSpan span = {};
+  Range range = {};
+  v1::Backend backend = v1::BACKEND_AUTO;
+  // Fetch the stored tiles, a quarter of the bytes or so, and check and decode them here.
+  bool packed = false;
+  // Also fetch each list's term.
+  bool with_terms = false;
+  // If set, fail unless the index has this version.
+  std::string index_version = {};
+};
+
+// What is known about a call once it is done.
+struct CallSummary {
+  uint64_t doc_ids = 0;
+  uint64_t reply_bytes = 0;
+  // The last message's fields, less its batch and payload. It has the index's version.
+  v1::DecodeResponse head = {};
+};
+
+// All or part of one requested list. Its views last until the consumer returns.
+struct Piece {
+  uint32_t request_index;
+  uint32_t offset;     // How many of the list's docIDs came before the piece...
+  uint32_t remaining;  // ...and how many will follow.
+  bool missing;        // The index has no such term or list number.
+  v1::Backend backend;
+  std::string_view term;
+  std::span<const uint32_t> doc_ids;
+};
+
+// One requested list.
+struct List {
+  std::span<const uint32_t> doc_ids;
+  bool missing;
+  v1::Backend backend;
+  std::string term;  // Only with Query::with_terms.
+};
+
+struct Lists {
+  std::vector<List> lists;  // In request order.
+  CallSummary summary;
+  // What the lists point into, unless the caller gave a buffer.
+  std::vector<std::unique_ptr<uint32_t[]>> memory;
+};
+
+// The docIDs that all of a query's lists hold.
+struct Intersection {
+  uint64_t count = 0;
+  std::vector<uint32_t> doc_ids;  // Empty if only the count was asked for.
+  std::vector<uint32_t> missing;  // The requested lists that the index lacks.
+  std::string index_version;
+};
+
+}  // namespace postingd::client

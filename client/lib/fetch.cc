@@ -1,0 +1,143 @@
+#include "client/lib/fetch.h"
+
+#include <grpcpp/support/proto_buffer_reader.h>
+
+#include "client/lib/requests.h"
+#include "kernels/codecs/registry.h"
+
+namespace postingd::client {
+namespace {
+
+// Past this a stream is quicker, because its messages stay in the cache and overlap.
+constexpr uint64_t kLargestUnaryReply = 1 << 20;
+constexpr std::chrono::milliseconds kResumePause(100);
+
+}  // namespace
+
+bool Fetch::Step(grpc::CompletionQueue& queue) {
+  void* tag = nullptr;
+  bool ok = false;
+  if (!queue.Next(&tag, &ok)) return false;
+  Fetch& fetch = *static_cast<Fetch*>(tag);
+  (fetch.*fetch.on_event_)(ok);
+  return true;
+}
+
+Fetch::Fetch(Connection& connection, const Query& query, const ListDecoder& decoder,
+             Receiver& receiver, grpc::CompletionQueue& queue)
+    : connection_(connection),
+      queue_(queue),
+      deadline_(connection.NewDeadline()),
+      request_(RequestFor<v1::DecodeRequest>(query, connection.options().index)),
+      parser_(query, &decoder, receiver) {
+  if (!request_.ok()) return;
+  request_->set_backend(query.backend);
+  request_->set_max_reply_bytes(getenv("UL") ? atoi(getenv("UL")) : kLargestUnaryReply);
+  request_->mutable_batch()->set_with_terms(query.with_terms);
+  if (!query.packed) return;
+  for (const Codec* codec : AllCodecs()) {
+    request_->mutable_batch()->add_packed_codecs(static_cast<uint32_t>(codec->id));
+  }
+}
+
+void Fetch::Start(Done done) {
+  done_ = std::move(done);
+  if (!request_.ok()) return End(request_.status());
+  request_->has_list_span() ? OpenStream() : CallUnary();
+}
+
+void Fetch::Cancel(const absl::Status& reason) {
+  own_error_.Update(reason);
+  if (context_) context_->TryCancel();
+}
+
+void Fetch::CallUnary() {
+  context_ = connection_.NewContext(deadline_);
+  unary_ = connection_.stub().PrepareUnaryCall(context_.get(), MethodPath("Decode"),
+                                               Serialize(*request_), &queue_);
+  on_event_ = &Fetch::OnUnaryDone;
+  unary_->StartCall();
+  unary_->Finish(&message_, &call_status_, this);
+}
+
+void Fetch::OnUnaryDone(bool /*ok*/) {
+  if (call_status_.ok()) return End(ParseMessage());
+  if (context_->GetServerTrailingMetadata().contains("postingd-advice")) return OpenStream();
+  End(connection_.Explain(call_status_));
+}
+
+void Fetch::OpenStream(bool /*ok*/) {
+  if (!own_error_.ok()) return End(own_error_);
+  if (parser_.started()) {
+    *request_->mutable_resume_from() = parser_.position();
+    request_->set_index_version(parser_.summary().head.index_version());
+  }
+  // A call lives in its context's memory.
+  unary_ = nullptr;
+  stream_ = nullptr;
+  context_ = connection_.NewContext(deadline_);
+  stream_ = connection_.stub().PrepareCall(context_.get(), MethodPath("DecodeStream"), &queue_);
+  on_event_ = &Fetch::OnStreamOpen;
+  stream_->StartCall(this);
+}
+
+void Fetch::OnStreamOpen(bool ok) {
+  if (!ok) return FinishStream();
+  on_event_ = &Fetch::ReadNext;
+  stream_->WriteLast(Serialize(*request_), {}, this);
+}
+
+void Fetch::ReadNext(bool /*ok*/) {
+  on_event_ = &Fetch::OnMessage;
+  stream_->Read(&message_, this);
+}
+
+void Fetch::OnMessage(bool ok) {
+  if (!ok) return FinishStream();
+  give_up_.reset();
+  if (own_error_.ok()) {
+    if (const absl::Status status = ParseMessage(); !status.ok()) Cancel(status);
+  }
+  ReadNext(true);
+}
+
+void Fetch::FinishStream() {
+  on_event_ = &Fetch::OnStreamDone;
+  stream_->Finish(&call_status_, this);
+}
+
+void Fetch::OnStreamDone(bool /*ok*/) {
+  if (!own_error_.ok() || parser_.finished() || call_status_.ok()) return End(own_error_);
+  const absl::Status error = connection_.Explain(call_status_);
+  if (!parser_.started()) return End(error);
+  const auto now = std::chrono::system_clock::now();
+  if (!give_up_) give_up_ = now + connection_.options().resume_timeout;
+  const bool passing =
+      absl::IsUnavailable(error) || absl::IsCancelled(error) || absl::IsResourceExhausted(error);
+  if (!passing || now >= *give_up_) {
+    return End(WithContext(
+        fmt::format("the stream broke after {} docIDs", parser_.summary().doc_ids), error));
+  }
+  on_event_ = &Fetch::OpenStream;
+  pause_.emplace().Set(&queue_, now + kResumePause, this);
+}
+
+absl::Status Fetch::ParseMessage() {
+  absl::Status status;
+  {
+    grpc::ProtoBufferReader reader(&message_);
+    status = reader.status().ok() ? parser_.Parse(reader, message_.Length())
+                                  : connection_.Explain(reader.status());
+  }
+  message_.Clear();
+  return status;
+}
+
+void Fetch::End(absl::Status status) {
+  if (status.ok() && !parser_.finished())
+    status = absl::DataLossError("the server's reply stops short");
+  const Done done = std::move(done_);
+  status.ok() ? done(parser_.summary()) : done(status);
+}
+
+}  // namespace postingd::client

@@ -1,0 +1,63 @@
+#include "client/lib/receivers.h"
+
+#include <new>
+
+#include "common/status.h"
+
+namespace postingd::client {
+namespace {
+
+// Not zeroed, since the docIDs are about to overwrite it.
+absl::StatusOr<std::unique_ptr<uint32_t[]>> Allocate(uint64_t doc_ids) {
+  std::unique_ptr<uint32_t[]> memory(new (std::nothrow) uint32_t[doc_ids]);
+  if (memory) return memory;
+  return Error(absl::StatusCode::kResourceExhausted,
+               "there is no memory for {} docIDs; stream them instead", doc_ids);
+}
+
+}  // namespace
+
+absl::StatusOr<Receiver::Room> ListCollector::Reserve(const Need& need) {
+  Room room = {.continued = next_};
+  const uint64_t size = need.fresh + need.later;
+  if (buffer_) {
+    if (size > buffer_->size()) {
+      return Error(absl::StatusCode::kOutOfRange,
+                   "the buffer is at least {} docIDs too small; size it from GetLengths",
+                   size - buffer_->size());
+    }
+    room.fresh = buffer_->data();
+    buffer_ = buffer_->subspan(size);
+  } else if (size > 0) {
+    POSTINGD_ASSIGN_OR_RETURN(auto memory, Allocate(size));
+    room.fresh = result_.memory.emplace_back(std::move(memory)).get();
+  }
+  next_ = size > 0 ? room.fresh + need.fresh : next_ + need.continued;
+  return room;
+}
+
+absl::Status ListCollector::Take(std::span<const Piece> pieces) {
+  for (const Piece& piece : pieces) {
+    if (piece.offset > 0) continue;
+    result_.lists.push_back({{piece.doc_ids.data(), piece.doc_ids.size() + piece.remaining},
+                             piece.missing,
+                             piece.backend,
+                             std::string(piece.term)});
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Lists> ListCollector::Finish(absl::StatusOr<CallSummary> outcome) {
+  POSTINGD_ASSIGN_OR_RETURN(result_.summary, std::move(outcome));
+  return std::move(result_);
+}
+
+absl::StatusOr<Receiver::Room> PieceForwarder::Reserve(const Need& need) {
+  if (const uint64_t size = need.continued + need.fresh; size > capacity_) {
+    POSTINGD_ASSIGN_OR_RETURN(buffer_, Allocate(size));
+    capacity_ = size;
+  }
+  return Room{buffer_.get(), buffer_.get() + need.continued};
+}
+
+}  // namespace postingd::client

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "common/status.h"
+#include "common/text.h"
+#include "postingd/query.h"
+
+namespace postingd::client {
+
+// Copies into any kind of request whichever of the query's fields it has.
+template <typename Request>
+absl::StatusOr<Request> RequestFor(const Query& query, const std::string& index) {
+  Request request;
+  request.set_index(index);
+  request.set_index_version(query.index_version);
+  for (const std::string& term : query.terms) {
+    if (!IsValidUtf8(term)) {
+      return InvalidArgument("the term {} is not UTF-8, as every term is; convert it",
+                             Quoted(term));
+    }
+    request.add_terms(term);
+  }
+  request.mutable_list_ids()->Add(query.list_ids.begin(), query.list_ids.end());
+  if (query.span.count > 0) {
+    if constexpr (requires { request.list_span(); }) {
+      request.mutable_list_span()->set_first(query.span.first);
+      request.mutable_list_span()->set_count(query.span.count);
+    } else {
+      return InvalidArgument("this call takes terms and list numbers, not a span");
+    }
+  }
+  if constexpr (requires { request.range(); }) {
+    if (query.range.first != 0) request.mutable_range()->set_first(query.range.first);
+    if (query.range.last != UINT32_MAX) request.mutable_range()->set_last(query.range.last);
+  }
+  return request;
+}
+
+}  // namespace postingd::client

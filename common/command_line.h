@@ -1,0 +1,94 @@
+// What both programs do alike: exit 0 when done, 1 on failure and 2 on wrong usage, with errors of
+// one line.
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <cstdio>
+#include <functional>
+#include <string>
+
+#include "common/status.h"
+#include "common/text.h"
+#include "common/version.h"
+
+namespace postingd {
+
+class CommandLine {
+ public:
+  CommandLine(const std::string& name, const std::string& description, const std::string& examples)
+      : app_(description, name) {
+    app_.set_version_flag("--version", name + " " + Version());
+    app_.require_subcommand(0, 1);
+    app_.footer("Examples:\n" + examples);
+  }
+
+  CLI::App& app() { return app_; }
+
+  CLI::App& AddCommand(const std::string& name, const std::string& description,
+                       const std::string& examples, std::function<absl::Status()> run) {
+    CLI::App* command = app_.add_subcommand(name, description);
+    command->footer("Examples:\n" + examples);
+    command->callback([this, run = std::move(run)] { chosen_ = run; });
+    return *command;
+  }
+
+  // Returns the exit status.
+  int Run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+      if (!chosen_) throw CLI::RequiredError("A command");
+    } catch (const CLI::Success& help) {
+      return app_.exit(help);
+    } catch (const CLI::ParseError& error) {
+      std::string command = app_.get_name();
+      for (const CLI::App* parsed : app_.get_subcommands()) command += " " + parsed->get_name();
+      return Fail(2, fmt::format("{}; see '{} --help'", error.what(), command));
+    }
+    // Past a limit on file size, a write then fails as it does on a full disk.
+    std::signal(SIGXFSZ, SIG_IGN);
+    try {
+      if (const absl::Status status = chosen_(); !status.ok()) return Fail(1, MessageOf(status));
+    } catch (const std::bad_alloc&) {
+      return Fail(1, "out of memory");
+    } catch (const std::exception& error) {
+      return Fail(1, error.what());
+    }
+    return std::fflush(stdout) == 0 ? 0 : Fail(1, "cannot write standard output");
+  }
+
+ private:
+  int Fail(int exit_status, const std::string& message) const {
+    std::fprintf(stderr, "%s: %s\n", app_.get_name().c_str(), Printable(message).c_str());
+    return exit_status;
+  }
+
+  CLI::App app_;
+  std::function<absl::Status()> chosen_;
+};
+
+// An option that takes one of a few words, and stores the value that goes with it.
+template <typename Value>
+CLI::Option* AddChoice(CLI::App& command, const std::string& flag, Value& value,
+                       const std::vector<std::pair<std::string, Value>>& choices,
+                       const std::string& description) {
+  std::vector<std::string> words;
+  words.reserve(choices.size());
+  for (const auto& choice : choices) words.push_back(choice.first);
+  const auto store = [&value, choices](const std::string& word) {
+    value = std::ranges::find(choices, word, &std::pair<std::string, Value>::first)->second;
+  };
+  return command.add_option_function<std::string>(flag, store, description)
+      ->check(CLI::IsMember(words));
+}
+
+// An option that takes a size such as 4096, 256KiB or 1G, within bounds.
+inline CLI::Option* AddSize(CLI::App& command, const std::string& flag, uint64_t& bytes,
+                            uint64_t least, uint64_t most, const std::string& description) {
+  return command.add_option(flag, bytes, description + " [" + HumanBytes(bytes) + "]")
+      ->transform(CLI::AsSizeValue(/*kb_is_1000=*/false).description(""))
+      ->check(CLI::Range(least, most).description(""))
+      ->type_name("SIZE");
+}
+
+}  // namespace postingd

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+
+namespace postingd {
+
+struct UnmapPages {
+  void operator()(uint8_t* pages) const { munmap(pages, size); }
+
+  size_t size = 0;
+};
+
+// Memory straight from the system, which gets it back at once when it is freed.
+using Pages = std::unique_ptr<uint8_t[], UnmapPages>;
+
+// Zeroed, and in huge pages where the system allows. Null if there is not enough memory.
+inline Pages MapPages(size_t size) {
+  size = std::max<size_t>(size, 1);
+  void* pages = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (pages == MAP_FAILED) return nullptr;
+  if (size >= size_t{2} << 20) madvise(pages, size, MADV_HUGEPAGE);
+  return {static_cast<uint8_t*>(pages), UnmapPages{size}};
+}
+
+}  // namespace postingd

@@ -1,0 +1,7 @@
+#include "common/version.h"
+
+namespace postingd {
+
+const char* Version() { return POSTINGD_VERSION; }
+
+}  // namespace postingd

@@ -1,0 +1,136 @@
+#include "server/bench/decode_bench.h"
+
+#include <algorithm>
+#include <chrono>
+#include <limits>
+
+#include "common/pages.h"
+#include "common/status.h"
+#include "server/bench/contestants.h"
+
+namespace postingd {
+namespace {
+
+template <typename Work>
+double SecondsFor(Work work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+void MarkUnbeaten(std::span<BenchRow> rows) {
+  for (BenchRow& row : rows) {
+    row.unbeaten = row.encoded_per_second && std::ranges::none_of(rows, [&](const BenchRow& other) {
+                     return other.encoded_per_second &&
+                            other.bits_per_docid <= row.bits_per_docid &&
+                            other.docids_per_second >= row.docids_per_second &&
+                            (other.bits_per_docid < row.bits_per_docid ||
+                             other.docids_per_second > row.docids_per_second);
+                   });
+  }
+}
+
+// One band's lists, and everything that competes on them.
+class Heat {
+ public:
+  Heat(const Band& band, const std::vector<std::vector<DocId>>& collection) : band_(band) {
+    size_t longest = 0;
+    for (const std::vector<DocId>& list : collection) {
+      if (list.size() < band.shortest || list.size() > band.longest) continue;
+      lists_.emplace_back(list);
+      doc_ids_ += list.size();
+      longest = std::max(longest, list.size());
+    }
+    // The same kind of memory as a reply's buffer.
+    memory_ = MapPages((longest + kOutputSlack) * sizeof(DocId));
+    if (!memory_) throw std::bad_alloc();
+    out_ = {reinterpret_cast<DocId*>(memory_.get()), longest + kOutputSlack};
+  }
+
+  uint64_t doc_ids() const { return doc_ids_; }
+
+  template <typename Make>
+  absl::Status Enter(const std::string& name, const std::string& setting, Make make) {
+    std::unique_ptr<Contestant> contestant;
+    const double seconds = SecondsFor([&] { contestant = make(lists_); });
+    for (size_t i = 0; i < lists_.size() && name != "memset"; ++i) {
+      out_[lists_[i].size() - 1] = ~lists_[i].back();
+      contestant->Decode(i, 1, out_);
+      if (!std::ranges::equal(lists_[i], out_.first(lists_[i].size()))) {
+        return Error(absl::StatusCode::kInternal, "{} decoded list {} of band {} wrongly", name, i,
+                     band_.name);
+      }
+    }
+    const bool yardstick = name == "memcpy" || name == "memset";
+    rows_.push_back({name, setting, band_.name, 0, PerDocId(8 * contestant->stored_bytes()),
+                     yardstick ? std::nullopt : std::optional(1 / PerDocId(seconds))});
+    contestants_.push_back(std::move(contestant));
+    return absl::OkStatus();
+  }
+
+  // Times each contestant once, and keeps its best.
+  void Round() {
+    for (size_t i = 0; i < rows_.size(); ++i) {
+      const double seconds = SecondsFor([&] { contestants_[i]->Decode(0, lists_.size(), out_); });
+      rows_[i].docids_per_second =
+          std::max(rows_[i].docids_per_second, 1 / PerDocId(std::max(seconds, 1e-9)));
+    }
+  }
+
+  std::span<BenchRow> rows() { return rows_; }
+
+ private:
+  double PerDocId(auto total) const {
+    return static_cast<double>(total) / static_cast<double>(doc_ids_);
+  }
+
+  Band band_;
+  std::vector<std::span<const DocId>> lists_;
+  uint64_t doc_ids_ = 0;
+  Pages memory_;
+  std::span<DocId> out_;
+  std::vector<std::unique_ptr<Contestant>> contestants_;
+  std::vector<BenchRow> rows_;
+};
+
+absl::Status EnterAll(Heat& heat, const ListDecoder& decoder, const BenchSettings& settings) {
+  POSTINGD_RETURN_IF_ERROR(heat.Enter("memcpy", "", MakeMemcpy));
+  POSTINGD_RETURN_IF_ERROR(heat.Enter("memset", "", MakeMemset));
+  for (const BenchSettings::Entry& entry : settings.codecs) {
+    const std::string_view parameter = entry.codec->parameter.name;
+    POSTINGD_RETURN_IF_ERROR(heat.Enter(
+        std::string(entry.codec->name),
+        parameter.empty() ? "" : fmt::format("{}={}", parameter, entry.parameter),
+        [&](ListViews lists) { return MakeCodec(lists, *entry.codec, entry.parameter, decoder); }));
+  }
+  return settings.with_zlib ? heat.Enter("zlib", "", MakeZlib) : absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<BenchRow>> RunBench(ListSource& source, const ListDecoder& decoder,
+                                               const BenchSettings& settings) {
+  std::vector<std::vector<DocId>> collection;
+  for (PostingList list;;) {
+    POSTINGD_ASSIGN_OR_RETURN(const bool more, source.Next(list));
+    if (!more) break;
+    collection.push_back(list.doc_ids);
+  }
+  std::vector<BenchRow> rows;
+  uint64_t decoded = 0;
+  for (size_t i = 0; i < settings.bands.size(); ++i) {
+    Heat heat(settings.bands[i], collection);
+    if (heat.doc_ids() == 0) continue;
+    settings.on_progress(static_cast<double>(i) / static_cast<double>(settings.bands.size()),
+                         decoded);
+    POSTINGD_RETURN_IF_ERROR(EnterAll(heat, decoder, settings));
+    for (unsigned round = 0; round < settings.rounds; ++round) heat.Round();
+    decoded += heat.doc_ids() * heat.rows().size() * settings.rounds;
+    MarkUnbeaten(heat.rows());
+    rows.insert(rows.end(), heat.rows().begin(), heat.rows().end());
+  }
+  if (rows.empty()) return InvalidArgument("the input has no docIDs in the bands to time");
+  return rows;
+}
+
+}  // namespace postingd

@@ -1,0 +1,17 @@
+// A benchmark's rows, for people and for programs.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "server/bench/decode_bench.h"
+
+namespace postingd {
+
+std::string BenchTable(std::span<const BenchRow> rows, std::string_view isa);
+std::string BenchJson(std::span<const BenchRow> rows, std::string_view isa);
+
+// An SVG plot of size against speed, for the rows of one band.
+std::string BenchPlot(std::span<const BenchRow> rows, std::string_view band, std::string_view isa);
+
+}  // namespace postingd

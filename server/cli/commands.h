@@ -1,0 +1,45 @@
+// What each command of postingd does, apart from reading its flags.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "server/import/import.h"
+#include "server/index/generator.h"
+#include "server/rpc/settings.h"
+
+namespace postingd {
+
+struct InputFlags {
+  std::string path;
+  ImportOptions options;
+};
+
+struct OutputFlags {
+  std::string path;
+  std::string codec;
+  std::string parameter;  // NAME=VALUE, or empty.
+  unsigned threads = 1;
+};
+
+struct BenchFlags {
+  std::vector<std::string> codecs, bands;  // Empty means all.
+  std::vector<std::string> sweeps;         // NAME=VALUE,VALUE...
+  unsigned rounds = 5;
+  bool json = false;
+  std::string plot;
+};
+
+struct ServeFlags {
+  std::vector<std::string> files;
+  ServerSettings settings;
+};
+
+absl::Status RunBuild(InputFlags input, const OutputFlags& output);
+absl::Status RunGenerate(const GeneratorSettings& generator, const OutputFlags& output);
+absl::Status RunVerify(const std::string& path);
+absl::Status RunBench(const InputFlags& input, const BenchFlags& flags);
+absl::Status RunServe(const ServeFlags& flags);
+
+}  // namespace postingd

@@ -1,0 +1,157 @@
+// The commands that work on files: build, generate, verify and bench.
+#include <algorithm>
+#include <filesystem>
+
+#include "common/output_file.h"
+#include "common/progress_bar.h"
+#include "common/status.h"
+#include "common/text.h"
+#include "kernels/codecs/registry.h"
+#include "kernels/cpu/cpu_backend.h"
+#include "server/bench/report.h"
+#include "server/cli/codec_parameter.h"
+#include "server/cli/commands.h"
+#include "server/index/index_builder.h"
+#include "server/index/index_source.h"
+
+namespace postingd {
+namespace {
+
+absl::StatusOr<std::unique_ptr<ListSource>> OpenCollection(const InputFlags& input,
+                                                           const ListDecoder& decoder) {
+  const bool is_index = input.options.format == InputFormat::kDetect &&
+                        (input.path.ends_with(".pdx") || LooksLikeIndex(input.path));
+  if (!is_index) return OpenInput(input.path, input.options);
+  POSTINGD_ASSIGN_OR_RETURN(auto index, Index::Load(input.path, decoder));
+  return std::make_unique<IndexSource>(std::move(index), decoder);
+}
+
+std::string BitsADocId(uint64_t bytes, uint64_t doc_ids) {
+  if (doc_ids == 0) return "-";
+  return fmt::format("{:.2f}", 8 * static_cast<double>(bytes) / static_cast<double>(doc_ids));
+}
+
+absl::Status WriteIndex(ListSource& source, const OutputFlags& output) {
+  const Codec& codec = *FindCodec(output.codec);
+  BuildSettings settings = {&codec, codec.parameter.standard, output.threads};
+  if (!output.parameter.empty()) {
+    POSTINGD_ASSIGN_OR_RETURN(const std::vector<double> values,
+                              ParseParameter(codec, output.parameter));
+    settings.parameter = values.back();
+  }
+  BuildReport report;
+  {
+    ProgressBar bar("building");
+    settings.on_progress = [&](uint64_t doc_ids) { bar.Update(source.Progress(), doc_ids); };
+    POSTINGD_ASSIGN_OR_RETURN(report, BuildIndex(source, output.path, settings));
+  }
+  for (const std::string& note : source.Notes()) fmt::print(stderr, "note: {}\n", note);
+  if (report.diverted_lists > 0) {
+    fmt::print(
+        stderr,
+        "note: {} cannot hold a gap in {} of the lists, the first {}; they are stored in {}\n",
+        codec.name, WithCommas(report.diverted_lists), Quoted(report.first_diverted_term),
+        DefaultCodec().name);
+  }
+  fmt::print("{}: {} lists, {} docIDs, {} bits a docID in {} ({} for the whole file of {})\n",
+             Printable(output.path), report.lists, report.doc_ids,
+             BitsADocId(report.tile_bytes, report.doc_ids), codec.name,
+             BitsADocId(report.file_bytes, report.doc_ids), HumanBytes(report.file_bytes));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<BenchSettings> PlanBench(const BenchFlags& flags) {
+  const auto chosen = [](const std::vector<std::string>& names, std::string_view name) {
+    return names.empty() || std::ranges::count(names, name) > 0;
+  };
+  BenchSettings settings = {.with_zlib = chosen(flags.codecs, "zlib"), .rounds = flags.rounds};
+  for (const Band& band : kBands) {
+    if (chosen(flags.bands, band.name)) settings.bands.push_back(band);
+  }
+  std::vector<std::string> unused = flags.sweeps;
+  for (const Codec* codec : AllCodecs()) {
+    if (!chosen(flags.codecs, codec->name)) continue;
+    std::vector<double> values = {codec->parameter.standard};
+    for (const std::string& sweep : flags.sweeps) {
+      if (!sweep.starts_with(std::string(codec->parameter.name) + "=")) continue;
+      POSTINGD_ASSIGN_OR_RETURN(values, ParseParameter(*codec, sweep));
+      std::erase(unused, sweep);
+    }
+    for (const double value : values) settings.codecs.push_back({codec, value});
+  }
+  if (!unused.empty()) {
+    return InvalidArgument(
+        "no chosen codec has the parameter in --sweep {}; try --codec ef --sweep c=0.5,1,2",
+        Quoted(unused[0]));
+  }
+  return settings;
+}
+
+}  // namespace
+
+absl::Status RunBuild(InputFlags input, const OutputFlags& output) {
+  std::error_code ignored;
+  if (std::filesystem::equivalent(input.path, output.path, ignored) &&
+      !LooksLikeIndex(input.path)) {
+    return InvalidArgument("{} is the input; choose another name for the index",
+                           Printable(output.path));
+  }
+  // Beside the output, because the system's temporary folder may be in memory.
+  if (!std::filesystem::is_other(output.path, ignored)) {
+    input.options.spill_dir = std::filesystem::absolute(output.path, ignored).parent_path();
+  }
+  POSTINGD_ASSIGN_OR_RETURN(const Isa* isa, ChooseIsa());
+  const ListDecoder decoder(*isa);
+  POSTINGD_ASSIGN_OR_RETURN(const auto source, OpenCollection(input, decoder));
+  return WriteIndex(*source, output);
+}
+
+absl::Status RunGenerate(const GeneratorSettings& generator, const OutputFlags& output) {
+  return WriteIndex(*Generate(generator), output);
+}
+
+absl::Status RunVerify(const std::string& path) {
+  POSTINGD_ASSIGN_OR_RETURN(const Isa* isa, ChooseIsa());
+  POSTINGD_ASSIGN_OR_RETURN(const auto index, Index::Load(path, ListDecoder(*isa)));
+  uint32_t longest = 0;
+  for (ListId id = 0; id < index->list_count(); ++id)
+    longest = std::max(longest, index->list(id).count);
+  fmt::print("{}: ok\n", Printable(path));
+  fmt::print("  format version  {}\n  index version   {}\n", index->format_version(),
+             index->version());
+  fmt::print(
+      "  documents       {}\n  lists           {}\n  docIDs          {}\n  longest list    {}\n",
+      index->document_count(), index->list_count(), index->doc_id_count(), longest);
+  fmt::print("  bytes           {} ({} bits a docID)\n", index->file_size(),
+             BitsADocId(index->file_size(), index->doc_id_count()));
+  for (const Index::CodecUse& use : index->codecs()) {
+    fmt::print("  codec           {}: {} lists, tiles of {}, {} bits a docID with directories\n",
+               use.codec->name, use.lists, use.tile_size, BitsADocId(use.bytes, use.doc_ids));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RunBench(const InputFlags& input, const BenchFlags& flags) {
+  POSTINGD_ASSIGN_OR_RETURN(BenchSettings settings, PlanBench(flags));
+  POSTINGD_ASSIGN_OR_RETURN(const Isa* isa, ChooseIsa());
+  const ListDecoder decoder(*isa);
+  POSTINGD_ASSIGN_OR_RETURN(const auto source, OpenCollection(input, decoder));
+  std::unique_ptr<OutputFile> plot;
+  if (!flags.plot.empty()) {
+    POSTINGD_ASSIGN_OR_RETURN(plot, OutputFile::Create(flags.plot));
+  }
+  std::vector<BenchRow> rows;
+  {
+    ProgressBar bar("timing");
+    settings.on_progress = [&](double done, uint64_t doc_ids) { bar.Update(done, doc_ids); };
+    POSTINGD_ASSIGN_OR_RETURN(rows, RunBench(*source, decoder, settings));
+  }
+  fmt::print("{}", flags.json ? BenchJson(rows, isa->name) : BenchTable(rows, isa->name));
+  if (!plot) return absl::OkStatus();
+  const bool has_long = std::ranges::count(rows, "128+", &BenchRow::band) > 0;
+  POSTINGD_RETURN_IF_ERROR(
+      plot->Write(BenchPlot(rows, has_long ? "128+" : rows.back().band, isa->name)));
+  return plot->Commit();
+}
+
+}  // namespace postingd

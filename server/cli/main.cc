@@ -1,0 +1,188 @@
+// The flags of postingd.
+#include "common/command_line.h"
+#include "common/worker_pool.h"
+#include "kernels/codecs/registry.h"
+#include "server/bench/decode_bench.h"
+#include "server/cli/commands.h"
+
+namespace postingd {
+namespace {
+
+constexpr unsigned kMostThreads = 1024;
+
+struct Flags {
+  InputFlags input;
+  OutputFlags output = {.codec = std::string(DefaultCodec().name), .threads = UsableProcessors()};
+  GeneratorSettings generator;
+  bool uniform = false;
+  BenchFlags bench;
+  ServeFlags serve = {.settings = {.threads = UsableProcessors()}};
+};
+
+std::vector<std::string> CodecNames() {
+  std::vector<std::string> names;
+  for (const Codec* codec : AllCodecs()) names.emplace_back(codec->name);
+  return names;
+}
+
+void AddInputFlags(CLI::App& command, InputFlags& input) {
+  ImportOptions& options = input.options;
+  command
+      .add_option("INPUT", input.path,
+                  "A CIFF, PISA, text or .pdx file, a folder of lists, or - for standard input")
+      ->required();
+  AddChoice(
+      command, "--format", options.format,
+      {{"ciff", InputFormat::kCiff}, {"pisa", InputFormat::kPisa}, {"text", InputFormat::kText}},
+      "The input's format, if it cannot be told");
+  AddChoice(command, "--layout", options.layout,
+            {{"lists", TextLayout::kLists}, {"postings", TextLayout::kPostings}},
+            "Whether text has a list or a posting a line");
+  AddChoice(command, "--header", options.header, {{"yes", HeaderRow::kYes}, {"no", HeaderRow::kNo}},
+            "Whether text starts with a header row");
+  command.add_option("--separator", options.separator, "What ends a term in text")
+      ->check(CLI::IsMember({"tab", "comma", "semicolon", "colon", "pipe", "space"}));
+  command.add_option("--encoding", options.encoding, "The encoding of text, such as windows-1252");
+  command.add_flag("--sort", options.sort, "Repair unsorted and repeated docIDs");
+}
+
+void AddOutputFlags(CLI::App& command, OutputFlags& output) {
+  command.add_option("-o,--output", output.path, "The index to write")->required();
+  command.add_option("--codec", output.codec, "How to compress the lists")
+      ->check(CLI::IsMember(CodecNames()))
+      ->capture_default_str();
+  command.add_option("--param", output.parameter, "The codec's parameter, such as c=2 for ef")
+      ->type_name("NAME=VALUE");
+  command.add_option("--threads", output.threads, "Threads that encode")
+      ->check(CLI::Range(1U, kMostThreads))
+      ->capture_default_str();
+}
+
+void AddBuild(CommandLine& line, Flags& flags) {
+  CLI::App& command =
+      line.AddCommand("build", "Compress a collection into an index",
+                      "  postingd build robust04.ciff.gz -o robust04.pdx\n"
+                      "  postingd build linux.docs -o linux.pdx --codec ef --param c=2\n"
+                      "  printf 'motto\\t2,3,4\\n' | postingd build - -o tiny.pdx",
+                      [&] { return RunBuild(flags.input, flags.output); });
+  AddInputFlags(command, flags.input);
+  AddOutputFlags(command, flags.output);
+}
+
+void AddGenerate(CommandLine& line, Flags& flags) {
+  GeneratorSettings& generator = flags.generator;
+  CLI::App& command = line.AddCommand(
+      "generate", "Make an index of a seeded random collection, with terms t0, t1, ...",
+      "  postingd generate -o zipf.pdx\n"
+      "  postingd generate -o flat.pdx --distribution uniform --documents 50000 --terms 100",
+      [&] {
+        if (flags.uniform) generator.exponent = 0;
+        if (generator.density == 0) generator.density = flags.uniform ? 0.001 : 0.5;
+        return RunGenerate(generator, flags.output);
+      });
+  AddOutputFlags(command, flags.output);
+  AddChoice(command, "--distribution", flags.uniform, {{"zipf", false}, {"uniform", true}},
+            "Whether lists shorten with their rank, or all have one length [zipf]");
+  command.option_defaults()->always_capture_default();
+  command.add_option("--documents", generator.documents, "How many documents")
+      ->check(CLI::Range(uint64_t{1}, uint64_t{1} << 32));
+  command.add_option("--terms", generator.terms, "How many lists");
+  command.add_option("--exponent", generator.exponent, "Zipf: list r is 1/r^exponent of the first")
+      ->check(CLI::Range(0.0, 64.0));
+  generator.density = 0;
+  command
+      .add_option("--density", generator.density,
+                  "The first list's share of the documents [0.5, or 0.001 if uniform]")
+      ->check(CLI::Range(1e-12, 1.0).description(""))
+      ->default_str("");
+  command.add_option("--seed", generator.seed, "The same seed gives the same index");
+}
+
+void AddVerify(CommandLine& line, Flags& flags) {
+  line.AddCommand("verify", "Check every byte of an index, and describe it",
+                  "  postingd verify linux.pdx", [&] { return RunVerify(flags.input.path); })
+      .add_option("FILE", flags.input.path, "The index")
+      ->required();
+}
+
+void AddBench(CommandLine& line, Flags& flags) {
+  BenchFlags& bench = flags.bench;
+  CLI::App& command =
+      line.AddCommand("bench", "Time the decoders on a collection, with no network",
+                      "  postingd bench linux.docs --codec auto --codec pfor --json\n"
+                      "  postingd bench linux.pdx --band 128+ --plot codecs.svg\n"
+                      "  postingd bench linux.pdx --codec ef --sweep c=0.5,1,2,4",
+                      [&] { return RunBench(flags.input, bench); });
+  AddInputFlags(command, flags.input);
+  std::vector<std::string> codecs = CodecNames(), bands;
+  codecs.emplace_back("zlib");
+  for (const Band& band : kBands) bands.emplace_back(band.name);
+  command.add_option("--codec", bench.codecs, "A codec to time; may be repeated [all]")
+      ->check(CLI::IsMember(codecs))
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  command.add_option("--band", bench.bands, "List lengths to time; may be repeated [all six]")
+      ->check(CLI::IsMember(bands))
+      ->allow_extra_args(false);
+  command.add_option("--sweep", bench.sweeps, "Values to try for a codec's parameter")
+      ->type_name("NAME=VALUE,...")
+      ->allow_extra_args(false);
+  command.add_option("--rounds", bench.rounds, "How many rounds to take the best of")
+      ->check(CLI::Range(5, 100000))
+      ->capture_default_str();
+  command.add_flag("--json", bench.json, "Print JSON, not a table");
+  command.add_option("--plot", bench.plot, "Also write size against speed to this SVG file");
+}
+
+void AddServe(CommandLine& line, Flags& flags) {
+  ServerSettings& settings = flags.serve.settings;
+  CLI::App& command =
+      line.AddCommand("serve", "Hold indexes in memory and answer gRPC calls",
+                      "  postingd serve linux.pdx\n"
+                      "  postingd serve linux.pdx gcide.pdx --listen unix:/tmp/postingd.sock",
+                      [&] { return RunServe(flags.serve); });
+  command.add_option("FILE", flags.serve.files, "Indexes, each named by its file's stem")
+      ->required();
+  command.add_flag("--allow-insecure", settings.allow_insecure,
+                   "Listen beyond loopback without authentication");
+  AddSize(command, "--chunk-bytes", settings.chunk_bytes, 4096, kMaxChunkBytes,
+          "The size of a stream's messages, from 4KiB to 1MiB");
+  AddSize(command, "--max-reply-bytes", settings.max_reply_bytes, 4096, 1 << 30,
+          "The largest unary reply, up to 1GiB");
+  AddSize(command, "--reply-memory", settings.reply_memory, 1 << 20, uint64_t{1} << 40,
+          "Memory for the replies in flight");
+  command.option_defaults()->always_capture_default();
+  command.add_option("--listen", settings.listen, "Where to listen; port 0 picks a free one")
+      ->type_name("HOST:PORT|unix:PATH");
+  command
+      .add_option("--threads", settings.threads, "Threads that decode, and as many for the network")
+      ->check(CLI::Range(1U, kMostThreads));
+  command.add_option("--max-queued", settings.max_queued, "Calls that may wait for reply memory");
+  command.add_option("--max-streams", settings.max_streams, "Streams at once")
+      ->check(CLI::Range(1, 1 << 20));
+  command
+      .add_option("--stall-timeout", settings.stall_seconds,
+                  "Seconds that a reader may take nothing")
+      ->check(CLI::Range(0.1, 86400.0).description(""));
+  command
+      .add_option("--drain-timeout", settings.drain_seconds,
+                  "Seconds for calls to finish after SIGTERM")
+      ->check(CLI::Range(0.0, 86400.0).description(""));
+}
+
+int Main(int argc, char** argv) {
+  Flags flags;
+  CommandLine line("postingd",
+                   "Keeps compressed inverted lists in memory, and serves their docIDs.",
+                   "  postingd build linux.docs -o linux.pdx\n"
+                   "  postingd serve linux.pdx\n"
+                   "  postingd build --help");
+  for (const auto add : {AddBuild, AddGenerate, AddVerify, AddServe, AddBench}) add(line, flags);
+  return line.Run(argc, argv);
+}
+
+}  // namespace
+}  // namespace postingd
+
+// NOLINTNEXTLINE(bugprone-exception-escape): only a mistake in the flags' definitions could throw.
+int main(int argc, char** argv) { return postingd::Main(argc, argv); }

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "kernels/codec.h"
+#include "server/import/list_source.h"
+
+namespace postingd {
+
+struct BuildSettings {
+  const Codec* codec;
+  double parameter;
+  unsigned threads = 1;
+  // Told the docIDs read so far.
+  std::function<void(uint64_t)> on_progress = [](uint64_t) {};
+};
+
+struct BuildReport {
+  uint64_t lists = 0, doc_ids = 0, documents = 0;
+  uint64_t tile_bytes = 0;  // Without directories.
+  uint64_t file_bytes = 0;
+  // The lists that the codec could not hold, which are in the default codec, and the first's term.
+  uint64_t diverted_lists = 0;
+  std::string first_diverted_term;
+};
+
+// Encodes `source` into an index at `path`. The bytes do not depend on the number of threads. On
+// failure, whatever was at `path` is untouched.
+absl::StatusOr<BuildReport> BuildIndex(ListSource& source, const std::string& path,
+                                       const BuildSettings& settings);
+
+}  // namespace postingd

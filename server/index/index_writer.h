@@ -1,0 +1,40 @@
+#pragma once
+
+#include <xxhash.h>
+
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "common/output_file.h"
+#include "kernels/stored_list.h"
+#include "server/index/format.h"
+
+namespace postingd {
+
+// Writes a .pdx file front to back, holding only the terms and a few bytes a list. Nothing appears
+// at the path until Finish succeeds. Not thread-safe.
+class IndexWriter {
+ public:
+  static absl::StatusOr<std::unique_ptr<IndexWriter>> Create(const std::string& path);
+
+  absl::Status Add(std::string_view term, const StoredList& list);
+
+  // Every docID must be below `documents`. Returns the size of the file.
+  absl::StatusOr<uint64_t> Finish(uint64_t documents);
+
+ private:
+  explicit IndexWriter(std::unique_ptr<OutputFile> file);
+
+  absl::Status WriteTiles(const uint8_t* data, size_t size);
+
+  std::unique_ptr<OutputFile> file_;
+  std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> tiles_checksum_;
+  uint64_t tiles_size_ = 0;
+  Bytes lists_, terms_;
+  std::map<CodecId, uint8_t> tile_shifts_;
+  pdx::Info info_ = {};
+};
+
+}  // namespace postingd

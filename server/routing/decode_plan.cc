@@ -1,0 +1,144 @@
+#include "server/routing/decode_plan.h"
+
+#include "common/status.h"
+#include "kernels/packed_tiles.h"
+
+namespace postingd {
+namespace {
+
+// Bounds on the bytes around the docIDs: for a message, a DecodedList, and a piece of a batch.
+constexpr uint64_t kMessageOverhead = 512;
+constexpr uint64_t kListOverhead = 64;
+constexpr uint64_t kBatchPieceOverhead = 16;
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<const DecodeOrder>> DecodeOrder::From(v1::DecodeRequest request,
+                                                                     const Catalog& catalog,
+                                                                     const ListDecoder& decoder) {
+  std::shared_ptr<DecodeOrder> order(new DecodeOrder(decoder));
+  POSTINGD_ASSIGN_OR_RETURN(order->served_, catalog.Find(request.index(), request.index_version()));
+  POSTINGD_ASSIGN_OR_RETURN(order->bounds_, DocIdBounds::From(request.range()));
+  POSTINGD_ASSIGN_OR_RETURN(order->selection_,
+                            Selection::Resolve(*order->served_->index, request.terms(),
+                                               request.list_ids(), request.list_span()));
+  const v1::Backend backend = request.backend();
+  if (!v1::Backend_IsValid(backend)) {
+    return InvalidArgument("this server knows no backend number {}", static_cast<int>(backend));
+  }
+  POSTINGD_RETURN_IF_ERROR(order->served_->router.CheckAvailable(backend));
+  for (const uint32_t codec : request.batch().packed_codecs()) {
+    if (codec != kPlainPiece && codec <= UINT8_MAX) order->packed_codecs_.set(codec);
+  }
+  if (order->packed_codecs_.any() && backend != v1::BACKEND_AUTO && backend != v1::BACKEND_CPU) {
+    return InvalidArgument(
+        "the client decodes packed lists; ask for packed delivery or for a device");
+  }
+  const v1::Position& start = request.resume_from();
+  const bool within = start.request_index() < order->list_count();
+  if (start.request_index() > order->list_count() ||
+      start.offset() > (within ? order->Result(start.request_index()).count() : 0)) {
+    return InvalidArgument("resume_from is past the end of the results");
+  }
+  order->request_ = std::move(request);
+  return order;
+}
+
+Piece DecodeOrder::Result(uint32_t request_index) const {
+  Piece piece = {.id = selection_[request_index], .request_index = request_index};
+  if (piece.missing()) return piece;
+  piece.list = served_->index->list(piece.id);
+  piece.begin = bounds_.first == 0 ? 0 : decoder_.CountBelow(piece.list, bounds_.first);
+  piece.end =
+      bounds_.end > UINT32_MAX ? piece.list.count : decoder_.CountBelow(piece.list, bounds_.end);
+  return piece;
+}
+
+std::string_view DecodeOrder::TermOf(const Piece& piece) const {
+  if (!piece.missing()) return served_->index->term(piece.id);
+  if (std::cmp_less(piece.request_index, request_.terms_size())) {
+    return request_.terms(static_cast<int>(piece.request_index));
+  }
+  return "";
+}
+
+uint64_t DecodeOrder::Cost(const Piece& piece) const {
+  const uint64_t plain = uint64_t{piece.count()} * sizeof(DocId);
+  if (!request_.has_batch()) return kListOverhead + TermOf(piece).size() + plain;
+  const uint64_t around =
+      kBatchPieceOverhead + (request_.batch().with_terms() ? TermOf(piece).size() : 0);
+  if (!IsPacked(piece)) return around + plain;
+  // At least a byte a docID, which bounds the memory that a client needs for a message.
+  return around +
+         std::max<uint64_t>(PackedSizeBound(piece.list, piece.begin, piece.end), piece.count());
+}
+
+MessagePlanner::MessagePlanner(const DecodeOrder& order)
+    : order_(order),
+      request_index_(order.request().resume_from().request_index()),
+      offset_(order.request().resume_from().offset()) {}
+
+Piece MessagePlanner::Rest(uint32_t request_index) const {
+  Piece piece = order_.Result(request_index);
+  if (request_index == request_index_) {
+    piece.offset = offset_;
+    piece.begin += offset_;
+  }
+  return piece;
+}
+
+MessagePlanner::Extent MessagePlanner::Measure(uint64_t enough) const {
+  Extent extent = {.bytes = kMessageOverhead};
+  for (uint32_t i = request_index_; i < order_.list_count() && extent.bytes <= enough; ++i) {
+    const Piece piece = Rest(i);
+    extent.bytes += order_.Cost(piece);
+    extent.doc_ids += piece.count();
+    extent.lists += 1;
+  }
+  return extent;
+}
+
+void MessagePlanner::Shorten(Piece& piece, uint64_t bytes) const {
+  const uint32_t whole_end = piece.end;
+  const uint32_t shift = piece.list.tile_shift;
+  const auto end_after = [&](uint64_t tile) {
+    return std::min<uint64_t>((tile + 1) << shift, whole_end);
+  };
+  uint64_t fits = piece.begin >> shift, too_far = whole_end >> shift;
+  while (fits + 1 < too_far) {
+    const uint64_t middle = (fits + too_far) / 2;
+    piece.end = end_after(middle);
+    (order_.Cost(piece) <= bytes ? fits : too_far) = middle;
+  }
+  piece.end = end_after(fits);
+  piece.remaining = whole_end - piece.end;
+}
+
+MessagePlan MessagePlanner::Next(uint64_t bytes) {
+  MessagePlan plan;
+  plan.start.set_request_index(request_index_);
+  plan.start.set_offset(offset_);
+  uint64_t room = bytes - std::min(bytes, kMessageOverhead);
+  while (request_index_ < order_.list_count()) {
+    Piece piece = Rest(request_index_);
+    uint64_t cost = order_.Cost(piece);
+    if (cost > room) {
+      Shorten(piece, room);
+      cost = order_.Cost(piece);
+      if (cost > room && !plan.pieces.empty()) break;
+    }
+    room -= std::min(room, cost);
+    plan.doc_ids += piece.count();
+    plan.pieces.push_back(piece);
+    if (piece.remaining > 0) {
+      offset_ += piece.count();
+      break;
+    }
+    ++request_index_;
+    offset_ = 0;
+  }
+  plan.last = request_index_ == order_.list_count();
+  return plan;
+}
+
+}  // namespace postingd

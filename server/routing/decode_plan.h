@@ -1,0 +1,97 @@
+#pragma once
+
+#include <bitset>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "server/routing/catalog.h"
+#include "server/routing/selection.h"
+
+namespace postingd {
+
+// All or part of one requested list's result.
+struct Piece {
+  uint32_t count() const { return end - begin; }
+  bool missing() const { return id == kMissingList; }
+
+  StoredList list;  // Empty if missing.
+  ListId id;
+  uint32_t request_index;
+  uint32_t begin, end;  // Positions in the list.
+  uint32_t offset;      // How many docIDs of the result come before the piece...
+  uint32_t remaining;   // ...and after it.
+};
+
+// A checked decode request, on one version of its index. Immutable.
+class DecodeOrder {
+ public:
+  static absl::StatusOr<std::shared_ptr<const DecodeOrder>> From(v1::DecodeRequest request,
+                                                                 const Catalog& catalog,
+                                                                 const ListDecoder& decoder);
+
+  const v1::DecodeRequest& request() const { return request_; }
+  ServedIndex& served() const { return *served_; }
+  uint32_t list_count() const { return selection_.size(); }
+
+  // The whole result for one of the requested lists.
+  Piece Result(uint32_t request_index) const;
+
+  std::string_view TermOf(const Piece& piece) const;
+
+  // Whether the piece travels as stored tiles.
+  bool IsPacked(const Piece& piece) const {
+    return packed_codecs_[static_cast<uint8_t>(piece.list.codec)];
+  }
+
+  // At least the bytes that the piece takes in a reply.
+  uint64_t Cost(const Piece& piece) const;
+
+ private:
+  explicit DecodeOrder(const ListDecoder& decoder) : decoder_(decoder) {}
+
+  const ListDecoder& decoder_;
+  v1::DecodeRequest request_;
+  std::shared_ptr<ServedIndex> served_;
+  Selection selection_;
+  DocIdBounds bounds_ = {};
+  std::bitset<256> packed_codecs_;
+};
+
+// What one reply message holds.
+struct MessagePlan {
+  v1::Position start;
+  std::vector<Piece> pieces;
+  uint64_t doc_ids = 0;
+  bool last = false;
+};
+
+// Cuts an order's results into messages. Not thread-safe.
+class MessagePlanner {
+ public:
+  struct Extent {
+    uint64_t bytes = 0, doc_ids = 0;
+    uint32_t lists = 0;
+  };
+
+  // The order must outlive the planner.
+  explicit MessagePlanner(const DecodeOrder& order);
+
+  // Everything still to plan, as one message. Stops counting once the bytes pass `enough`.
+  Extent Measure(uint64_t enough) const;
+
+  // A message of at most `bytes`, unless one tile and its term need more.
+  MessagePlan Next(uint64_t bytes);
+
+ private:
+  // What is left of the result for a list at or after the current one.
+  Piece Rest(uint32_t request_index) const;
+
+  // Ends `piece` at the last tile that keeps it within `bytes`, or at its first tile.
+  void Shorten(Piece& piece, uint64_t bytes) const;
+
+  const DecodeOrder& order_;
+  uint32_t request_index_, offset_;
+};
+
+}  // namespace postingd

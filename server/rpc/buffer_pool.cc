@@ -1,0 +1,63 @@
+#include "server/rpc/buffer_pool.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "common/status.h"
+
+namespace postingd {
+
+uint64_t BufferPool::Footprint(uint64_t bytes) {
+  return std::bit_ceil(std::max<uint64_t>(bytes, 4096));
+}
+
+absl::StatusOr<ReplyBuffer> BufferPool::Acquire(uint64_t bytes, Permit permit) {
+  const uint64_t size = Footprint(bytes);
+  Pages pages;
+  {
+    const std::lock_guard lock(mutex_);
+    if (Shelf& shelf = shelves_[size]; !shelf.idle.empty()) {
+      pages = std::move(shelf.idle.back());
+      shelf.idle.pop_back();
+      shelf.fewest_idle = std::min(shelf.fewest_idle, shelf.idle.size());
+      idle_bytes_ -= size;
+    }
+  }
+  if (!pages) pages = MapPages(size);
+  if (!pages) return Error(absl::StatusCode::kResourceExhausted, "the server is out of memory");
+
+  struct Loan {
+    BufferPool* pool;
+    Pages pages;
+    Permit permit;
+  };
+  const auto repay = [](void* pointer) {
+    const std::unique_ptr<Loan> loan(static_cast<Loan*>(pointer));
+    loan->pool->Return(std::move(loan->pages));
+  };
+  uint8_t* data = pages.get();
+  return ReplyBuffer{data,
+                     {data, size, repay, new Loan{this, std::move(pages), std::move(permit)}}};
+}
+
+void BufferPool::Return(Pages pages) {
+  const uint64_t size = pages.get_deleter().size;
+  const std::lock_guard lock(mutex_);
+  if (idle_bytes_ + size > most_idle_bytes_) return;
+  idle_bytes_ += size;
+  shelves_[size].idle.push_back(std::move(pages));
+}
+
+void BufferPool::Trim() {
+  std::vector<Pages> unneeded;  // Unmapped outside the lock.
+  const std::lock_guard lock(mutex_);
+  for (auto& [size, shelf] : shelves_) {
+    const auto end = shelf.idle.begin() + static_cast<ptrdiff_t>(shelf.fewest_idle);
+    std::move(shelf.idle.begin(), end, std::back_inserter(unneeded));
+    shelf.idle.erase(shelf.idle.begin(), end);
+    idle_bytes_ -= shelf.fewest_idle * size;
+    shelf.fewest_idle = shelf.idle.size();
+  }
+}
+
+}  // namespace postingd

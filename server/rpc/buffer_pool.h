@@ -1,0 +1,56 @@
+#pragma once
+
+#include <grpcpp/support/slice.h>
+
+#include <cstdint>
+#include <map>
+#include <mutex>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "common/pages.h"
+#include "server/rpc/admission.h"
+
+namespace postingd {
+
+// Memory for one reply. gRPC sends parts of `slice` without copying them, and the memory goes back
+// to its pool when the last part is gone.
+struct ReplyBuffer {
+  grpc::Slice Part(const uint8_t* from, const uint8_t* to) const {
+    return slice.sub(from - data, to - data);
+  }
+
+  uint8_t* data;  // Aligned to a page.
+  grpc::Slice slice;
+};
+
+// Reuses reply buffers, because faulting in fresh pages costs more than decoding into them. Safe to
+// call from many threads. It must outlive its buffers.
+class BufferPool {
+ public:
+  explicit BufferPool(uint64_t most_idle_bytes) : most_idle_bytes_(most_idle_bytes) {}
+
+  // The memory that a buffer of `bytes` really takes.
+  static uint64_t Footprint(uint64_t bytes);
+
+  // The buffer keeps `permit` until it comes back.
+  absl::StatusOr<ReplyBuffer> Acquire(uint64_t bytes, Permit permit);
+
+  // Frees the buffers that nothing has needed since the last call.
+  void Trim();
+
+ private:
+  struct Shelf {
+    std::vector<Pages> idle;
+    size_t fewest_idle = 0;  // Since the last Trim.
+  };
+
+  void Return(Pages pages);
+
+  const uint64_t most_idle_bytes_;
+  std::mutex mutex_;
+  uint64_t idle_bytes_ = 0;
+  std::map<uint64_t, Shelf> shelves_;  // By footprint.
+};
+
+}  // namespace postingd

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <grpcpp/completion_queue.h>
+#include <grpcpp/server_context.h>
+#include <grpcpp/support/async_stream.h>
+#include <grpcpp/support/async_unary_call.h>
+
+#include <deque>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "common/worker_pool.h"
+#include "server/rpc/reply.h"
+#include "server/rpc/traffic.h"
+
+namespace postingd {
+
+// What a completion queue's tag points to. Whoever takes it from the queue runs and deletes it.
+using Completion = std::function<void(bool ok)>;
+
+// One method, as its calls see it.
+struct Endpoint {
+  std::string name;
+  bool streams;
+  Method method;
+  // Asks gRPC for the method's next call.
+  std::function<void(grpc::ServerContext&, grpc::ByteBuffer& request,
+                     grpc::internal::ServerAsyncStreamingInterface& responder, Completion*)>
+      request_call;
+  Traffic& traffic;
+  WorkerPool& workers;
+};
+
+// Takes one call from its arrival, through admission, to its last message. Its pending operations
+// keep it alive. It never blocks a thread of the completion queue.
+class Call : public std::enable_shared_from_this<Call> {
+ public:
+  // Waits for one call of `endpoint`, which in its turn waits for the next.
+  static void Await(const Endpoint& endpoint);
+
+  explicit Call(const Endpoint& endpoint)
+      : endpoint_(endpoint), traffic_(endpoint.traffic), alive_(traffic_.call_objects) {}
+
+ private:
+  using Message = std::optional<absl::StatusOr<grpc::ByteBuffer>>;  // Empty until built.
+
+  // Counts itself for as long as it exists.
+  class Counted {
+   public:
+    explicit Counted(std::atomic<size_t>& count) : count_(count) { ++count_; }
+    Counted(const Counted&) = delete;
+    ~Counted() { --count_; }
+
+   private:
+    std::atomic<size_t>& count_;
+  };
+
+  void OnArrival();
+  void OnDone();
+  void Prepare();
+  void Advance();
+  void Build(const PlannedMessage& planned, Message& message);
+  void Send(const grpc::ByteBuffer& message, bool last);
+  void Fail(const absl::Status& status);
+
+  const Endpoint& endpoint_;
+  Traffic& traffic_;
+  Counted alive_;  // Before the permits, so that the server outlives them.
+  std::optional<Counted> in_flight_;
+  grpc::ServerContext context_;
+  grpc::ByteBuffer request_;
+  grpc::ServerAsyncResponseWriter<grpc::ByteBuffer> unary_{&context_};
+  grpc::ServerAsyncWriter<grpc::ByteBuffer> stream_{&context_};
+  std::atomic<bool> cancelled_ = false;
+  Permit request_permit_, stream_permit_, memory_permit_;
+  Reply reply_;
+
+  std::mutex mutex_;
+  std::deque<Message> messages_;  // Planned and not yet sent, in order.
+  bool planned_all_ = false, sending_ = false, ended_ = false;
+};
+
+}  // namespace postingd

@@ -1,0 +1,158 @@
+// The methods that return docIDs.
+#include <algorithm>
+
+#include "absl/strings/cord.h"
+#include "common/status.h"
+#include "common/text.h"
+#include "kernels/cpu/intersection.h"
+#include "server/rpc/decode_message.h"
+#include "server/rpc/methods.h"
+#include "server/rpc/wire.h"
+
+namespace postingd {
+namespace {
+
+// Planning and describing a list takes about as long as decoding this many docIDs...
+constexpr uint64_t kDocIdsAList = 64;
+// ...and this much memory outside the reply's buffer.
+constexpr uint64_t kMemoryAList = 192;
+
+// How many of a stream's messages may exist at once: one is sent while the others are decoded.
+constexpr unsigned kMostStreamMessages = 4;
+
+PlannedMessage Planned(const std::shared_ptr<const DecodeOrder>& order, MessagePlan plan) {
+  const uint64_t effort = plan.doc_ids + plan.pieces.size() * kDocIdsAList;
+  const bool quick = order->served().router.IsQuick(order->request().backend(), effort);
+  const bool last = plan.last;
+  return {.build = [order, plan = std::move(plan)](
+                       const BuildScope& scope) { return BuildDecodeMessage(*order, plan, scope); },
+          .quick = quick,
+          .last = last};
+}
+
+Reply SingleMessage(const std::shared_ptr<const DecodeOrder>& order,
+                    const MessagePlanner::Extent& extent) {
+  return {.message_memory = BufferPool::Footprint(extent.bytes) + extent.lists * kMemoryAList,
+          .next = [order] { return Planned(order, MessagePlanner(*order).Next(UINT64_MAX)); }};
+}
+
+// One Intersect call.
+struct IntersectOrder {
+  absl::StatusOr<grpc::ByteBuffer> Build(const BuildScope& scope) {
+    ReplyBuffer buffer = {};
+    if (!count_only) {
+      POSTINGD_ASSIGN_OR_RETURN(buffer, scope.Buffer(room * sizeof(DocId)));
+    }
+    uint64_t count = 0;
+    while (shared.candidates_left() > 0 && !head.more()) {
+      if (scope.cancelled) return absl::CancelledError();
+      std::span<const DocId> found = shared.Next();
+      head.set_more(found.size() > limit - count);
+      found = found.first(std::min<uint64_t>(found.size(), limit - count));
+      if (!count_only) {
+        if (count + found.size() > room) {
+          return Error(absl::StatusCode::kResourceExhausted,
+                       "the intersection passes the limit of {} docIDs a reply; page through it "
+                       "with limit and range, or ask for count_only",
+                       room);
+        }
+        std::ranges::copy(found, reinterpret_cast<DocId*>(buffer.data) + count);
+      }
+      count += found.size();
+    }
+    head.set_count(count);
+    MessageParts message;
+    message.Add(head);
+    if (!count_only) {
+      message.Add(v1::IntersectResponse::kDocIdsFieldNumber,
+                  buffer.Part(buffer.data, buffer.data + count * sizeof(DocId)));
+    }
+    return message.Finish();
+  }
+
+  std::shared_ptr<ServedIndex> served;  // Keeps the lists alive.
+  Intersection shared;
+  v1::IntersectResponse head;
+  bool count_only;
+  uint64_t limit, room;
+};
+
+}  // namespace
+
+absl::StatusOr<Reply> Methods::Decode(v1::DecodeRequest& request) const {
+  uint64_t limit = settings_.max_reply_bytes;
+  if (request.max_reply_bytes() != 0) limit = std::min(limit, request.max_reply_bytes());
+  POSTINGD_ASSIGN_OR_RETURN(const auto order,
+                            DecodeOrder::From(std::move(request), catalog_, processors_.decoder()));
+  const MessagePlanner::Extent extent = MessagePlanner(*order).Measure(limit);
+  if (extent.bytes <= limit) return SingleMessage(order, extent);
+  absl::Status refusal = Error(
+      absl::StatusCode::kResourceExhausted,
+      "the reply would pass the limit of {} for one message; call DecodeStream", HumanBytes(limit));
+  refusal.SetPayload(kAdviceKey, absl::Cord("stream"));
+  return refusal;
+}
+
+absl::StatusOr<Reply> Methods::DecodeStream(v1::DecodeRequest& request) const {
+  POSTINGD_ASSIGN_OR_RETURN(const auto order,
+                            DecodeOrder::From(std::move(request), catalog_, processors_.decoder()));
+  const uint64_t chunk = settings_.chunk_bytes;
+  MessagePlanner planner(*order);
+  const MessagePlanner::Extent first = planner.Measure(chunk);
+  if (first.bytes <= chunk) return SingleMessage(order, first);
+  const bool decode_ahead = settings_.threads > 1;
+  // The plan of a chunk of very short lists is about as large as its buffer.
+  return Reply{.message_memory = 2 * BufferPool::Footprint(chunk),
+               .most_messages = std::clamp(settings_.threads + 1, 2U, kMostStreamMessages),
+               .next = [order, planner, chunk, decode_ahead]() mutable {
+                 PlannedMessage message = Planned(order, planner.Next(chunk));
+                 if (decode_ahead && getenv("AHEAD")) message.quick = false;
+                 return message;
+               }};
+}
+
+absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
+  POSTINGD_ASSIGN_OR_RETURN(auto served, catalog_.Find(request.index(), request.index_version()));
+  POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, DocIdBounds::From(request.range()));
+  const Index& index = *served->index;
+  POSTINGD_ASSIGN_OR_RETURN(const Selection selection,
+                            Selection::Resolve(index, request.terms(), request.list_ids()));
+  if (selection.size() == 0) return InvalidArgument("name at least one list to intersect");
+  if (selection.size() > kMaxIntersectLists) {
+    return InvalidArgument("the request intersects {} lists, and the limit is {}", selection.size(),
+                           kMaxIntersectLists);
+  }
+  v1::IntersectResponse head;
+  head.set_index_version(index.version());
+  std::vector<StoredList> lists(selection.size());
+  for (uint32_t i = 0; i < selection.size(); ++i) {
+    if (selection[i] == kMissingList) {
+      head.add_missing(i);
+    } else {
+      lists[i] = index.list(selection[i]);
+    }
+  }
+  Intersection shared(processors_.decoder(), lists, bounds.first, bounds.end);
+  const uint64_t candidates = shared.candidates_left();
+  // Each candidate makes each list decode one tile at most.
+  uint64_t effort = 0;
+  for (const StoredList& list : lists)
+    effort += std::min<uint64_t>(list.count, candidates * list.tile_size());
+  const bool quick = served->router.IsQuick(v1::BACKEND_CPU, effort);
+
+  const uint64_t most =
+      request.count_only() ? UINT64_MAX : settings_.max_reply_bytes / sizeof(DocId);
+  const uint64_t limit =
+      request.limit() == 0 ? UINT64_MAX : std::min<uint64_t>(request.limit(), most);
+  const uint64_t room = std::min({candidates, limit, most});
+  const auto order = std::make_shared<IntersectOrder>(IntersectOrder{
+      std::move(served), std::move(shared), std::move(head), request.count_only(), limit, room});
+  return Reply{
+      .message_memory = request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId)),
+      .next = [order, quick] {
+        return PlannedMessage{[order](const BuildScope& scope) { return order->Build(scope); },
+                              quick};
+      }};
+}
+
+}  // namespace postingd

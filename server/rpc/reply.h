@@ -1,0 +1,42 @@
+// What a method gives to the machinery that runs its calls.
+#pragma once
+
+#include <grpcpp/support/byte_buffer.h>
+
+#include <atomic>
+#include <functional>
+
+#include "absl/status/statusor.h"
+#include "server/rpc/buffer_pool.h"
+
+namespace postingd {
+
+// The key of an error's payload that goes to the client as a trailer.
+inline constexpr char kAdviceKey[] = "postingd-advice";
+
+// What a message may use while it is built.
+struct BuildScope {
+  absl::StatusOr<ReplyBuffer> Buffer(uint64_t bytes) const { return pool.Acquire(bytes, permit); }
+
+  BufferPool& pool;
+  const Permit& permit;
+  const std::atomic<bool>& cancelled;
+};
+
+// One message, planned and not yet built. Several of a reply's may be built at once.
+struct PlannedMessage {
+  std::function<absl::StatusOr<grpc::ByteBuffer>(const BuildScope&)> build;
+  bool quick = true;  // Whether to build it on the thread at hand, rather than on a worker.
+  bool last = true;
+};
+
+// The answer to an accepted request, before any work is done for it.
+struct Reply {
+  uint64_t message_memory = 0;           // The most that one message takes.
+  unsigned most_messages = 1;            // How many may exist at once.
+  std::function<PlannedMessage()> next;  // Never called from two threads at once.
+};
+
+using Method = std::function<absl::StatusOr<Reply>(grpc::ByteBuffer& request)>;
+
+}  // namespace postingd

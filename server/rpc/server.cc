@@ -1,0 +1,202 @@
+#include "server/rpc/server.h"
+
+#include <grpc/support/log.h>
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+#include <malloc.h>
+#include <spdlog/spdlog.h>
+
+#include <future>
+#include <list>
+#include <thread>
+
+#include "common/status.h"
+#include "common/text.h"
+#include "postingd/v1/decoder.grpc.pb.h"
+#include "server/rpc/call.h"
+#include "server/rpc/listen_address.h"
+#include "server/rpc/methods.h"
+
+namespace postingd {
+namespace {
+
+using namespace std::chrono_literals;
+using Seconds = std::chrono::duration<double>;
+
+// The generated service, opened up so that every method takes and returns raw bytes.
+struct RawService : v1::Decoder::Service {
+  using grpc::Service::MarkMethodRaw;
+  using grpc::Service::RequestAsyncServerStreaming;
+  using grpc::Service::RequestAsyncUnary;
+};
+
+absl::StatusOr<ListenAddress> CheckedAddress(const ServerSettings& settings) {
+  POSTINGD_ASSIGN_OR_RETURN(ListenAddress address, ListenAddress::Check(settings.listen));
+  if (!address.is_local() && !settings.allow_insecure) {
+    return InvalidArgument(
+        "{} is open to other machines, and anyone there could read the indexes; listen on "
+        "127.0.0.1, or pass --allow-insecure",
+        Printable(settings.listen));
+  }
+  return address;
+}
+
+// It uses a completion queue, not callbacks: in gRPC 1.51 the threads behind callbacks sleep for
+// 100 ms after each idle second, and a call that arrives then has to wait.
+class GrpcServer final : public Server {
+ public:
+  GrpcServer(const ServerSettings& settings, Catalog& catalog, Processors& processors)
+      : settings_(settings),
+        workers_(processors.workers()),
+        methods_(settings_, catalog, processors),
+        traffic_(settings) {
+    Route("Decode", &Methods::Decode);
+    Route("DecodeStream", &Methods::DecodeStream);
+    Route("Intersect", &Methods::Intersect);
+    Route("Describe", &Methods::Describe);
+    Route("ListTerms", &Methods::ListTerms);
+    Route("GetLengths", &Methods::GetLengths);
+  }
+
+  ~GrpcServer() override {
+    if (server_) Drain();
+    if (queue_) queue_->Shutdown();
+    for (std::thread& thread : threads_) thread.join();
+    if (queue_) Poll();
+  }
+
+  absl::Status Listen() {
+    POSTINGD_ASSIGN_OR_RETURN(const ListenAddress address, CheckedAddress(settings_));
+    gpr_set_log_function([](gpr_log_func_args* entry) {
+      spdlog::log(
+          entry->severity == GPR_LOG_SEVERITY_ERROR ? spdlog::level::warn : spdlog::level::debug,
+          "gRPC: {}", Printable(entry->message));
+    });
+    grpc::EnableDefaultHealthCheckService(true);
+    grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+    grpc::ServerBuilder builder;
+    int port = 0;
+    builder.AddListeningPort(settings_.listen, grpc::InsecureServerCredentials(), &port);
+    builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+    // Closes connections whose peer has gone or stopped, which frees the replies stuck in them.
+    builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
+    builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS,
+                               static_cast<int>(settings_.stall_seconds * 2000));
+    builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
+    builder.RegisterService(&service_);
+    queue_ = builder.AddCompletionQueue();
+    server_ = builder.BuildAndStart();
+    if (!server_) return InvalidArgument("cannot listen on {}", Printable(settings_.listen));
+    address_ = address.WithPort(port);
+    server_->GetHealthCheckService()->SetServingStatus(v1::Decoder::service_full_name(), true);
+    // Never one thread, so that a slow step of one call does not stop the others.
+    while (threads_.size() < std::max(settings_.threads, 2U)) {
+      for (const Endpoint& endpoint : endpoints_) Call::Await(endpoint);
+      threads_.emplace_back([this] { Poll(); });
+    }
+    return absl::OkStatus();
+  }
+
+  const std::string& address() const override { return address_; }
+
+  void Maintain() override {
+    // While calls wait for memory, a stalled reader gets less time to keep it from them.
+    const bool contended = traffic_.short_calls.waiting() + traffic_.long_calls.waiting() > 0 ||
+                           traffic_.streams.in_use() == settings_.max_streams;
+    const Seconds patience(contended ? std::min(settings_.stall_seconds, 1.0)
+                                     : settings_.stall_seconds);
+    if (const size_t stalled = traffic_.stalls.CancelStalled(
+            std::chrono::duration_cast<StallWatch::Clock::duration>(patience))) {
+      spdlog::warn("cancelled {} calls whose readers had stalled", stalled);
+    }
+    traffic_.buffers.Trim();
+    if (traffic_.calls == 0) malloc_trim(0);
+  }
+
+ private:
+  template <typename Request>
+  void Route(const std::string& name, absl::StatusOr<Reply> (Methods::*handler)(Request&) const) {
+    const google::protobuf::MethodDescriptor& method =
+        *Request::descriptor()->file()->service(0)->FindMethodByName(name);
+    const int number = method.index();
+    const bool streams = method.server_streaming();
+    service_.MarkMethodRaw(number);
+    const auto parse_and_handle = [this,
+                                   handler](grpc::ByteBuffer& bytes) -> absl::StatusOr<Reply> {
+      Request request;
+      if (!grpc::SerializationTraits<Request>::Deserialize(&bytes, &request).ok()) {
+        return InvalidArgument("the request is not a valid {}; are its terms UTF-8?",
+                               request.GetTypeName());
+      }
+      return (methods_.*handler)(request);
+    };
+    const auto request_call = [this, number, streams](auto& context, auto& request, auto& responder,
+                                                      void* tag) {
+      grpc::ServerCompletionQueue* queue = queue_.get();
+      if (streams) {
+        service_.RequestAsyncServerStreaming(number, &context, &request, &responder, queue, queue,
+                                             tag);
+      } else {
+        service_.RequestAsyncUnary(number, &context, &request, &responder, queue, queue, tag);
+      }
+    };
+    endpoints_.push_back({name, streams, parse_and_handle, request_call, traffic_, workers_});
+  }
+
+  void Poll() {
+    void* tag = nullptr;
+    for (bool ok = false; queue_->Next(&tag, &ok);) {
+      const std::unique_ptr<Completion> completion(static_cast<Completion*>(tag));
+      (*completion)(ok);
+    }
+  }
+
+  void Drain() {
+    server_->GetHealthCheckService()->Shutdown();
+    const auto deadline =
+        std::chrono::system_clock::now() +
+        std::chrono::duration_cast<std::chrono::milliseconds>(Seconds(settings_.drain_seconds));
+    const std::future<void> closed =
+        std::async(std::launch::async, [&] { server_->Shutdown(deadline); });
+    // gRPC would also wait for every idle client to say goodbye, and for health watchers for ever.
+    constexpr auto kTick = 20ms;
+    for (auto idle = 0ms; closed.wait_for(kTick) != std::future_status::ready;) {
+      idle = traffic_.calls == 0 ? idle + kTick : 0ms;
+      if (idle == 1s) grpc_server_cancel_all_calls(server_->c_server());
+    }
+    // Nothing may start an operation once the queue shuts down.
+    while (traffic_.call_objects > 0) std::this_thread::sleep_for(1ms);
+  }
+
+  const ServerSettings settings_;
+  WorkerPool& workers_;
+  Methods methods_;
+  Traffic traffic_;
+  RawService service_;
+  std::list<Endpoint> endpoints_;
+  std::unique_ptr<grpc::ServerCompletionQueue> queue_;
+  std::unique_ptr<grpc::Server> server_;
+  std::vector<std::thread> threads_;
+  std::string address_;
+};
+
+}  // namespace
+
+absl::Status Server::Check(const ServerSettings& settings) {
+  if (settings.max_reply_bytes > settings.reply_memory / 2) {
+    return InvalidArgument("--reply-memory ({}) must be at least twice --max-reply-bytes ({})",
+                           HumanBytes(settings.reply_memory), HumanBytes(settings.max_reply_bytes));
+  }
+  return CheckedAddress(settings).status();
+}
+
+absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerSettings& settings,
+                                                      Catalog& catalog, Processors& processors) {
+  auto server = std::make_unique<GrpcServer>(settings, catalog, processors);
+  POSTINGD_RETURN_IF_ERROR(server->Listen());
+  return server;
+}
+
+}  // namespace postingd

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "server/routing/catalog.h"
+#include "server/rpc/settings.h"
+
+namespace postingd {
+
+// The gRPC server. Destroying it drains: it takes no new calls, and gives those in flight
+// `drain_seconds` to finish.
+class Server {
+ public:
+  // What can be found wrong with `settings` before any index is loaded.
+  static absl::Status Check(const ServerSettings& settings);
+
+  // The catalog and the processors must outlive the server.
+  static absl::StatusOr<std::unique_ptr<Server>> Start(const ServerSettings& settings,
+                                                       Catalog& catalog, Processors& processors);
+
+  virtual ~Server() = default;
+
+  // With the real port, if 0 was asked for.
+  virtual const std::string& address() const = 0;
+
+  // Cancels stalled calls and frees idle buffers. Call it about once a second.
+  virtual void Maintain() = 0;
+};
+
+}  // namespace postingd

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace postingd {
+
+inline constexpr uint64_t kMaxChunkBytes = 1 << 20;
+inline constexpr uint64_t kMaxRequestBytes = 16 << 20;
+inline constexpr uint32_t kMaxIntersectLists = 1024;
+
+// docs/operations.md explains each.
+struct ServerSettings {
+  std::string listen = "127.0.0.1:50051";
+  bool allow_insecure = false;
+  unsigned threads = 1;
+  uint64_t chunk_bytes = 256 << 10;
+  uint64_t max_reply_bytes = 64 << 20;
+  uint64_t reply_memory = 256 << 20;
+  uint32_t max_queued = 256;
+  uint32_t max_streams = 1024;
+  double stall_seconds = 30;
+  double drain_seconds = 30;
+};
+
+}  // namespace postingd

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <atomic>
+
+#include "server/rpc/admission.h"
+#include "server/rpc/buffer_pool.h"
+#include "server/rpc/settings.h"
+#include "server/rpc/stall_watch.h"
+
+namespace postingd {
+
+// The resources that all of a server's calls compete for.
+struct Traffic {
+  // A call that needs no more memory than this has a lane of its own, so that exports and slow
+  // readers cannot hold it up.
+  static constexpr uint64_t kShortCallBytes = 192 << 10;
+
+  explicit Traffic(const ServerSettings& settings)
+      : short_calls(settings.reply_memory / 8, settings.max_queued),
+        long_calls(settings.reply_memory - settings.reply_memory / 8, settings.max_queued),
+        streams(settings.max_streams),
+        large_requests(4 * kMaxRequestBytes),
+        buffers(settings.reply_memory / 2) {}
+
+  Admission short_calls, long_calls;  // In bytes of memory.
+  Admission streams;                  // In streams.
+  Admission large_requests;           // In bytes of requests that wait to be parsed.
+  BufferPool buffers;
+  StallWatch stalls;
+  std::atomic<size_t> calls = 0;         // In flight.
+  std::atomic<size_t> call_objects = 0;  // The same, and those that wait for a call to arrive.
+};
+
+}  // namespace postingd

@@ -1,0 +1,52 @@
+// The few pieces of protobuf's wire format that replies write by hand, so that docIDs can be
+// decoded straight into their place in a message.
+#pragma once
+
+#include <grpcpp/support/byte_buffer.h>
+
+#include <cstdint>
+#include <vector>
+
+#include "google/protobuf/message_lite.h"
+#include "kernels/bytes.h"
+
+namespace postingd {
+
+// For field numbers below 16, whose tags take one byte.
+constexpr uint8_t VarintTag(int field) { return field << 3; }
+constexpr uint8_t BytesTag(int field) { return field << 3 | 2; }
+
+// A varint stretched to exactly `size` bytes, at most five, which every protobuf parser accepts.
+inline uint8_t* PutPaddedVarint(uint32_t value, size_t size, uint8_t* out) {
+  for (; size > 1; --size, value >>= 7) *out++ = value | 0x80;
+  *out++ = value;
+  return out;
+}
+
+// A message made of parts that gRPC sends in order, without joining them.
+class MessageParts {
+ public:
+  // The fields of `message`.
+  void Add(const google::protobuf::MessageLite& message) {
+    const grpc::Slice& part = parts_.emplace_back(message.ByteSizeLong());
+    message.SerializeWithCachedSizesToArray(const_cast<uint8_t*>(part.begin()));
+  }
+
+  // Fields that are already encoded.
+  void Add(grpc::Slice fields) { parts_.push_back(std::move(fields)); }
+
+  // A bytes or packed field, unless it is empty.
+  void Add(int field, grpc::Slice content) {
+    if (content.size() == 0) return;
+    uint8_t head[1 + kMaxVarintBytes] = {BytesTag(field)};
+    parts_.emplace_back(head, PutVarint(content.size(), head + 1) - head);
+    parts_.push_back(std::move(content));
+  }
+
+  grpc::ByteBuffer Finish() const { return {parts_.data(), parts_.size()}; }
+
+ private:
+  std::vector<grpc::Slice> parts_;
+};
+
+}  // namespace postingd
