@@ -7,6 +7,7 @@
 #include "absl/status/status.h"
 #include "server/import/import.h"
 #include "server/index/generator.h"
+#include "server/routing/backend_settings.h"
 #include "server/rpc/settings.h"
 
 namespace postingd {
@@ -34,6 +35,7 @@ struct BenchFlags {
 struct ServeFlags {
   std::vector<std::string> files;
   ServerSettings settings;
+  BackendSettings backends;
 };
 
 absl::Status RunBuild(InputFlags input, const OutputFlags& output);

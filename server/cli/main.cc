@@ -3,6 +3,7 @@
 #include "common/worker_pool.h"
 #include "kernels/codecs/registry.h"
 #include "server/bench/decode_bench.h"
+#include "server/cli/backend_flags.h"
 #include "server/cli/commands.h"
 
 namespace postingd {
@@ -143,6 +144,7 @@ void AddServe(CommandLine& line, Flags& flags) {
                       [&] { return RunServe(flags.serve); });
   command.add_option("FILE", flags.serve.files, "Indexes, each named by its file's stem")
       ->required();
+  AddBackendFlags(command, flags.serve.backends);
   command.add_flag("--allow-insecure", settings.allow_insecure,
                    "Listen beyond loopback without authentication");
   AddSize(command, "--chunk-bytes", settings.chunk_bytes, 4096, kMaxChunkBytes,

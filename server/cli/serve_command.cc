@@ -24,7 +24,7 @@ absl::Status RunServe(const ServeFlags& flags) {
 
   POSTINGD_RETURN_IF_ERROR(Server::Check(flags.settings));
   POSTINGD_ASSIGN_OR_RETURN(const Isa* isa, ChooseIsa());
-  Processors processors(*isa, flags.settings.threads);
+  Processors processors(*isa, flags.settings.threads, flags.backends);
   POSTINGD_ASSIGN_OR_RETURN(const auto catalog, Catalog::Load(flags.files, processors));
   POSTINGD_ASSIGN_OR_RETURN(auto server, Server::Start(flags.settings, *catalog, processors));
   for (const auto& served : catalog->All()) {

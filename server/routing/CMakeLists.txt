@@ -1,3 +1,2 @@
-postingd_library(postingd_routing
-  SOURCES catalog.cc decode_plan.cc parallel_decode.cc router.cc selection.cc
-  LINKS postingd_index postingd_proto)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+postingd_library(postingd_routing SOURCES ${sources} LINKS postingd_index postingd_proto)

@@ -8,13 +8,15 @@
 #include "kernels/cpu/list_decoder.h"
 #include "postingd/v1/decoder.pb.h"
 #include "server/index/index.h"
+#include "server/routing/backend_settings.h"
 
 namespace postingd {
 
 // What the process decodes with, shared by all its indexes. Safe to call from many threads.
 class Processors {
  public:
-  Processors(const Isa& isa, unsigned threads) : decoder_(isa), workers_(threads) {}
+  Processors(const Isa& isa, unsigned threads, const BackendSettings& /*settings*/ = {})
+      : decoder_(isa), workers_(threads) {}
 
   const ListDecoder& decoder() const { return decoder_; }
   WorkerPool& workers() { return workers_; }
