@@ -14,6 +14,23 @@ enum class CodecId : uint8_t {
   kPfor = 1,
   kEf = 2,
   kAuto = 3,
+  kBp128 = 4,
+  kFor = 5,
+  kQmx = 6,
+  kVbyte = 7,
+  kGroupVarint = 8,
+  kVarintG8iu = 9,
+  kV5bits = 10,
+  kSimple9 = 11,
+  kSimple16 = 12,
+  kSimple4b = 13,
+  kSimple8b = 14,
+  kVse = 15,
+  kModified9 = 16,
+  kGamma = 17,
+  kDelta = 18,
+  kGolomb = 19,
+  kRice = 20,
 };
 
 using Bytes = std::vector<uint8_t>;

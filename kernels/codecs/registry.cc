@@ -5,14 +5,12 @@
 
 namespace postingd {
 
-extern const Codec kAutoCodec, kPforCodec, kEfCodec;
+extern const Codec kAutoCodec, kPforCodec, kEfCodec, kBp128Codec, kModified9Codec, kRiceCodec;
 
 namespace {
 
 constexpr std::array kCodecs = {
-    &kAutoCodec,
-    &kPforCodec,
-    &kEfCodec,
+    &kAutoCodec, &kPforCodec, &kEfCodec, &kBp128Codec, &kModified9Codec, &kRiceCodec,
 };
 
 template <typename Key>

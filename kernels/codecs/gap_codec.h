@@ -1,0 +1,61 @@
+// Makes a codec from a way to store integers. The integers are gaps as ToGaps gives them: each one
+// less than the difference of two docIDs. docs/codec-formats.md has the bytes of all such codecs.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "kernels/codecs/bit_packing.h"
+
+namespace postingd {
+
+inline constexpr uint32_t kGapTileSize = 256;
+
+using Gaps = std::span<const uint32_t>;
+using ByteView = std::span<const uint8_t>;
+
+// Appends the gaps, or returns false if it cannot hold them.
+using GapPacker = bool (*)(Gaps gaps, Bytes& out);
+
+// Fills `gaps` from exactly the bytes of `in`, which may be anything.
+using GapUnpacker = Fault (*)(ByteView in, std::span<uint32_t> gaps);
+
+inline constexpr Fault kTileCutShort = {"it is cut short"};
+inline constexpr Fault kTileTooLong = {"it goes on after its last gap"};
+inline constexpr Fault kGapTooWide = {"a gap needs more than 32 bits"};
+
+// The bits that the largest of `values` needs.
+inline uint32_t WidestOf(std::span<const uint32_t> values) {
+  uint32_t all_bits = 0;
+  for (const uint32_t value : values) all_bits |= value;
+  return std::bit_width(all_bits);
+}
+
+// The first `most` values, or all if there are fewer.
+template <typename T>
+constexpr std::span<T> FirstUpTo(std::span<T> values, size_t most) {
+  return values.first(std::min(values.size(), most));
+}
+
+template <GapPacker kPack, GapUnpacker kUnpack>
+constexpr Codec GapCodec(CodecId id, std::string_view name, uint32_t tile_size = kGapTileSize) {
+  return {
+      .id = id,
+      .name = name,
+      .tile_size = tile_size,
+      .encode =
+          [](std::span<const DocId> doc_ids, DocId base, double /*parameter*/, Bytes& out) {
+            std::array<uint32_t, kMaxTileDocIds> gaps;
+            ToGaps(doc_ids, base, gaps.data());
+            return kPack({gaps.data(), doc_ids.size()}, out);
+          },
+      .decode =
+          [](const Tile& tile, DocId* out) {
+            const Fault fault = kUnpack({tile.data, tile.size}, {out, tile.count});
+            if (!fault) FromGaps(tile, out);
+            return fault;
+          },
+  };
+}
+
+}  // namespace postingd
