@@ -1,5 +1,7 @@
 postingd_library(postingd_client
-  SOURCES lib/client.cc lib/connection.cc lib/fetch.cc lib/receivers.cc lib/reply_parser.cc
+  SOURCES lib/client.cc lib/connection.cc lib/fetch.cc lib/receivers.cc lib/replicas.cc
+          lib/reply_parser.cc lib/shard_layout.cc lib/shard_set.cc lib/sharded_query.cc
+          lib/single_server.cc
   LINKS postingd_kernels postingd_proto PkgConfig::grpc)
 target_include_directories(postingd_client PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")

@@ -1,4 +1,5 @@
 postingd_library(postingd_common
-  SOURCES output_file.cc progress_bar.cc text.cc version.cc worker_pool.cc
-  LINKS absl::status absl::statusor fmt::fmt Threads::Threads)
+  SOURCES flag_settings.cc output_file.cc progress_bar.cc text.cc text_file.cc version.cc
+          worker_pool.cc
+  LINKS absl::status absl::statusor absl::strings fmt::fmt Threads::Threads ZLIB::ZLIB)
 target_compile_definitions(postingd_common PRIVATE POSTINGD_VERSION="${PROJECT_VERSION}")

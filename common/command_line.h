@@ -8,6 +8,7 @@
 #include <functional>
 #include <string>
 
+#include "common/flag_parser.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "common/version.h"
@@ -35,8 +36,9 @@ class CommandLine {
 
   // Returns the exit status.
   int Run(int argc, char** argv) {
+    FlagParser flags(app_);
     try {
-      app_.parse(argc, argv);
+      flags.Parse({argv + 1, argv + argc});
       if (!chosen_) throw CLI::RequiredError("A command");
     } catch (const CLI::Success& help) {
       return app_.exit(help);
@@ -66,6 +68,9 @@ class CommandLine {
   CLI::App app_;
   std::function<absl::Status()> chosen_;
 };
+
+// A check for a flag whose absence weakens security, so that an unset shell variable is no absence.
+inline std::string NotEmpty(const std::string& value) { return value.empty() ? "it is empty" : ""; }
 
 // An option that takes one of a few words, and stores the value that goes with it.
 template <typename Value>

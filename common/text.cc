@@ -79,6 +79,15 @@ std::string TermField(std::string_view term) {
   return field + '"';
 }
 
+std::string JsonString(std::string_view text) {
+  std::string json = "\"";
+  for (const char byte : Printable(text)) {
+    if (byte == '"' || byte == '\\') json += '\\';
+    json += byte;
+  }
+  return json + '"';
+}
+
 std::string WithCommas(uint64_t number) {
   if (number < 1000) return std::to_string(number);
   return fmt::format("{},{:03}", WithCommas(number / 1000), number % 1000);

@@ -20,6 +20,9 @@ std::string Quoted(std::string_view text);
 // back as it stands goes in double quotes, with its own quotes doubled.
 std::string TermField(std::string_view term);
 
+// Printable, as a JSON string with its quotes.
+std::string JsonString(std::string_view text);
+
 // 1234567 as "1,234,567".
 std::string WithCommas(uint64_t number);
 

@@ -23,6 +23,7 @@ struct LoadFlags {
 };
 
 absl::Status RunInfo(const Client& client);
+absl::Status RunReload(const Client& client);
 absl::Status RunTerms(const Client& client);
 absl::Status RunDecode(const Client& client, Query query);
 absl::Status RunIntersect(const Client& client, const Query& query, bool count_only);

@@ -7,6 +7,7 @@
 #include "common/progress_bar.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "common/text_file.h"
 
 namespace postingd::client {
 namespace {

@@ -24,6 +24,10 @@ absl::Status RunInfo(const Client& client) {
         Printable(index.name()), Printable(index.version()), index.lists(), index.doc_ids(),
         index.documents(), HumanBytes(index.bytes()),
         index.codecs().empty() ? "no codec" : Printable(absl::StrJoin(index.codecs(), ", ")));
+    if (index.has_shard()) {
+      fmt::print("  shard {} of {}, build {}\n", index.shard().number(), index.shard().count(),
+                 Printable(index.shard().build()));
+    }
   }
   fmt::print("\n");
   for (const v1::BackendInfo& backend : server.backends()) {

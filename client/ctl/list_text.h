@@ -1,4 +1,4 @@
-// Lists as `term<TAB>1,2,3` lines, and files of terms.
+// Lists as `term<TAB>1,2,3` lines.
 #pragma once
 
 #include <span>
@@ -21,8 +21,5 @@ void ReportMissing(const Query& query, uint32_t request_index);
 
 // The error for a command that has reported `count` missing lists; OK for none.
 absl::Status MissingLists(size_t count);
-
-// The lines of a UTF-8 or UTF-16 text file that are not blank. "-" is standard input.
-absl::StatusOr<std::vector<std::string>> ReadLines(const std::string& path);
 
 }  // namespace postingd::client

@@ -7,9 +7,9 @@
 #include "absl/strings/str_split.h"
 #include "client/ctl/commands.h"
 #include "client/ctl/latencies.h"
-#include "client/ctl/list_text.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "common/text_file.h"
 
 namespace postingd::client {
 namespace {

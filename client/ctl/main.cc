@@ -32,11 +32,26 @@ CLI::App& AddClientCommand(CommandLine& line, Flags& flags, const std::string& n
 
 // These go before or after the command's name.
 void AddServerFlags(CLI::App& command, Flags& flags) {
-  command.add_option("--server", flags.options.address, "The server: HOST:PORT or unix:PATH")
-      ->capture_default_str();
+  command
+      .add_option("--server", flags.options.shards,
+                  "HOST:PORT or unix:PATH; once for each shard, with commas between replicas [" +
+                      flags.options.address + "]")
+      ->type_name("ADDRESS")
+      ->allow_extra_args(false);
   command.add_option("--index", flags.options.index, "The index, if the server has several");
   command.add_option("--timeout", flags.timeout_seconds, "Seconds that a call may take [no limit]")
       ->check(CLI::Range(0.0, 1e7).description(""));
+  TlsOptions& tls = flags.options.tls;
+  const auto add_file = [&](const char* flag, std::string& path, const char* description) {
+    command.add_option(flag, path, description)->type_name("FILE")->check(NotEmpty);
+  };
+  command.add_flag("--tls", tls.enabled, "Use TLS; any other --tls flag also does");
+  add_file("--tls-ca", tls.ca_file, "The authority of the server's certificate [the system's]");
+  add_file("--tls-cert", tls.cert_file, "This client's certificate, for mutual TLS");
+  add_file("--tls-key", tls.key_file, "Its private key");
+  command.add_option("--tls-server-name", tls.server_name,
+                     "The name in the server's certificate, if not the address's");
+  add_file("--token-file", flags.options.token_file, "A file that holds the bearer token");
 }
 
 void AddRange(CLI::App& command, Range& range) {
@@ -84,6 +99,11 @@ void AddQueryCommands(CommandLine& line, Flags& flags) {
                    "  postingctl info --server unix:/tmp/postingd.sock", RunInfo);
   AddClientCommand(line, flags, "terms", "Print every term, with its list's length",
                    "  postingctl terms | sort -k2 -n -r | head", RunTerms);
+
+  AddClientCommand(line, flags, "reload", "Have the servers load their index files again",
+                   "  postingctl reload\n"
+                   "  postingctl reload --tls-ca ca.pem --token-file admin.token",
+                   RunReload);
 
   CLI::App& decode =
       AddClientCommand(line, flags, "decode", "Print lists as term<TAB>1,2,3",

@@ -6,6 +6,27 @@
 
 namespace postingd::client {
 
+absl::Status RunReload(const Client& client) {
+  const std::vector<ReloadOutcome> outcomes = client.Reload();
+  size_t failures = 0;
+  for (const auto& [address, response] : outcomes) {
+    if (response.ok()) {
+      for (const v1::IndexInfo& index : response->indexes()) {
+        fmt::print("{}: index {} is version {}\n", Printable(address), Printable(index.name()),
+                   Printable(index.version()));
+      }
+    } else if (outcomes.size() == 1) {
+      return response.status();
+    } else {
+      ++failures;
+      fmt::print(stderr, "postingctl: {}: {}\n", Printable(address), MessageOf(response.status()));
+    }
+  }
+  if (failures == 0) return absl::OkStatus();
+  return Error(absl::StatusCode::kAborted, "{} of {} servers did not reload", failures,
+               outcomes.size());
+}
+
 absl::Status RunTerms(const Client& client) {
   POSTINGD_ASSIGN_OR_RETURN(const auto out, OutputFile::Create("-"));
   v1::ListTermsResponse page;

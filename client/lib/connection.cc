@@ -3,14 +3,49 @@
 #include <grpcpp/create_channel.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 
+#include "client/lib/replicas.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "common/text_file.h"
 
 namespace postingd::client {
 namespace {
 
-grpc::ChannelArguments ArgumentsFor(const std::string& address) {
+constexpr char kReplicaPolicy[] = R"({
+  "loadBalancingConfig": [{"round_robin": {}}],
+  "healthCheckConfig": {"serviceName": "postingd.v1.Decoder"},
+  "methodConfig": [{
+    "name": [{"service": "postingd.v1.Decoder"}],
+    "retryPolicy": {
+      "maxAttempts": 4, "initialBackoff": "0.02s", "maxBackoff": "0.5s", "backoffMultiplier": 3,
+      "retryableStatusCodes": ["UNAVAILABLE"]
+    }
+  }]
+})";
+
+absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> CredentialsFor(const TlsOptions& tls) {
+  if (!tls.in_use()) return grpc::InsecureChannelCredentials();
+  if (tls.cert_file.empty() != tls.key_file.empty()) {
+    return InvalidArgument("a client's certificate and its key go together");
+  }
+  grpc::SslCredentialsOptions options;
+  POSTINGD_ASSIGN_OR_RETURN(options.pem_root_certs, ReadPem(tls.ca_file));
+  POSTINGD_ASSIGN_OR_RETURN(options.pem_cert_chain, ReadPem(tls.cert_file));
+  POSTINGD_ASSIGN_OR_RETURN(options.pem_private_key, ReadPem(tls.key_file));
+  return grpc::SslCredentials(options);
+}
+
+grpc::ChannelArguments ArgumentsFor(const std::string& address, const std::string& server_name) {
   grpc::ChannelArguments arguments;
+  if (!server_name.empty()) arguments.SetString(GRPC_ARG_DEFAULT_AUTHORITY, server_name);
+  if (IsReplicated(address)) {
+    arguments.SetServiceConfigJSON(kReplicaPolicy);
+  } else {
+    arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+  }
+  // Finds a server that has vanished in the middle of a call.
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 20'000);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetMaxReceiveMessageSize(-1);
   // Two clients get two connections, so that an export does not share one with short calls.
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
@@ -19,20 +54,25 @@ grpc::ChannelArguments ArgumentsFor(const std::string& address) {
   for (const char* local : {"127.", "localhost:", "[::1]"}) {
     if (address.starts_with(local)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   }
+  if (IsReplicated(address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   return arguments;
 }
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const Options& options) {
-  if (options.address.find(':') == std::string::npos) {
-    return InvalidArgument("{} is not an address; write HOST:PORT or unix:PATH",
-                           Quoted(options.address));
-  }
+absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const Options& options,
+                                                             const std::string& address) {
   if (!IsValidUtf8(options.index)) return InvalidArgument("the index's name is not UTF-8");
-  const auto channel = grpc::CreateCustomChannel(
-      options.address, grpc::InsecureChannelCredentials(), ArgumentsFor(options.address));
-  return std::unique_ptr<Connection>(new Connection(options, channel));
+  POSTINGD_ASSIGN_OR_RETURN(const Replica target, AsOneTarget(address));
+  POSTINGD_ASSIGN_OR_RETURN(const auto credentials, CredentialsFor(options.tls));
+  std::string token;
+  if (!options.token_file.empty()) {
+    POSTINGD_ASSIGN_OR_RETURN(token, ReadToken(options.token_file));
+  }
+  const std::string& name = options.tls.server_name.empty() ? target.name : options.tls.server_name;
+  const auto channel =
+      grpc::CreateCustomChannel(target.address, credentials, ArgumentsFor(address, name));
+  return std::unique_ptr<Connection>(new Connection(options, address, token, channel));
 }
 
 Connection::Deadline Connection::NewDeadline() const {
@@ -43,6 +83,7 @@ Connection::Deadline Connection::NewDeadline() const {
 std::unique_ptr<grpc::ClientContext> Connection::NewContext(Deadline deadline) const {
   auto context = std::make_unique<grpc::ClientContext>();
   context->set_deadline(deadline);
+  if (!authorization_.empty()) context->AddMetadata("authorization", authorization_);
   return context;
 }
 
@@ -50,34 +91,47 @@ absl::Status Connection::Call(const std::string& method,
                               const google::protobuf::MessageLite& request,
                               google::protobuf::MessageLite& response) {
   grpc::CompletionQueue queue;
-  const auto context = NewContext(NewDeadline());
-  const auto call =
-      stub_.PrepareUnaryCall(context.get(), MethodPath(method), Serialize(request), &queue);
+  const Deadline deadline = NewDeadline();
   grpc::ByteBuffer reply;
   grpc::Status status;
-  call->StartCall();
-  call->Finish(&reply, &status, this);
-  void* tag = nullptr;
-  bool ok = false;
-  queue.Next(&tag, &ok);
-  if (status.ok())
+  int attempts = 0;
+  do {
+    const auto context = NewContext(deadline);
+    const auto call =
+        stub_.PrepareUnaryCall(context.get(), MethodPath(method), Serialize(request), &queue);
+    call->StartCall();
+    call->Finish(&reply, &status, this);
+    void* tag = nullptr;
+    bool ok = false;
+    queue.Next(&tag, &ok);
+  } while (ShouldRetry(status, ++attempts));
+  if (status.ok()) {
     status = grpc::GenericDeserialize<grpc::ProtoBufferReader, void>(&reply, &response);
+  }
   return Explain(status);
+}
+
+bool Connection::ShouldRetry(const grpc::Status& status, int attempts) const {
+  return (status.error_code() == grpc::UNAVAILABLE || status.error_code() == grpc::CANCELLED) &&
+         attempts < 3 && IsReplicated(address_);
 }
 
 absl::Status Connection::Explain(const grpc::Status& status) const {
   if (status.ok()) return absl::OkStatus();
   const auto code = static_cast<absl::StatusCode>(status.error_code());
-  const std::string address = Printable(options_.address);
+  const std::string address = Printable(address_);
   std::string cause = Printable(status.error_message());
   switch (status.error_code()) {
     case grpc::UNAVAILABLE:
       // gRPC puts the system's words last, after its own.
       if (const size_t colon = cause.rfind(": "); colon != std::string::npos)
         cause.erase(0, colon + 2);
-      return Error(code,
-                   "cannot reach {} ({}); check the address, and that 'postingd serve' runs there",
-                   address, cause);
+      return Error(
+          code, "cannot reach {} ({}); check the address, and that 'postingd serve' runs there{}",
+          address, cause,
+          options_.tls.in_use() ? " with TLS and certificates that match this client's"
+          : cause.find("refused") == std::string::npos ? " without TLS"
+                                                       : "");
     case grpc::DEADLINE_EXCEEDED:
       return Error(code, "{} did not answer within {} ms; allow a longer timeout", address,
                    options_.timeout.count());

@@ -11,12 +11,14 @@
 
 namespace postingd::client {
 
-// A channel to one server, and what all calls on it share. Safe to call from many threads.
+// A channel to one server or its replicas, and what all calls on it share. Safe to call from many
+// threads.
 class Connection {
  public:
   using Deadline = std::chrono::system_clock::time_point;
 
-  static absl::StatusOr<std::unique_ptr<Connection>> Open(const Options& options);
+  static absl::StatusOr<std::unique_ptr<Connection>> Open(const Options& options,
+                                                          const std::string& address);
 
   const Options& options() const { return options_; }
   grpc::GenericStub& stub() { return stub_; }
@@ -29,14 +31,23 @@ class Connection {
   absl::Status Call(const std::string& method, const google::protobuf::MessageLite& request,
                     google::protobuf::MessageLite& response);
 
+  // Whether a call that has failed `attempts` times, the last with `status`, should go to another
+  // replica. gRPC's own retries stop once a reply has begun to arrive.
+  bool ShouldRetry(const grpc::Status& status, int attempts) const;
+
   // gRPC's error, as one line that says what to do.
   absl::Status Explain(const grpc::Status& status) const;
 
  private:
-  Connection(Options options, const std::shared_ptr<grpc::Channel>& channel)
-      : options_(std::move(options)), stub_(channel) {}
+  Connection(Options options, std::string address, const std::string& token,
+             const std::shared_ptr<grpc::Channel>& channel)
+      : options_(std::move(options)),
+        address_(std::move(address)),
+        authorization_(token.empty() ? "" : "Bearer " + token),
+        stub_(channel) {}
 
   const Options options_;
+  const std::string address_, authorization_;
   grpc::GenericStub stub_;
 };
 

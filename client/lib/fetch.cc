@@ -28,7 +28,7 @@ Fetch::Fetch(Connection& connection, const Query& query, const ListDecoder& deco
     : connection_(connection),
       queue_(queue),
       deadline_(connection.NewDeadline()),
-      request_(RequestFor<v1::DecodeRequest>(query, connection.options().index)),
+      request_(RequestFor<v1::DecodeRequest>(query, connection)),
       parser_(query, &decoder, receiver) {
   if (!request_.ok()) return;
   request_->set_backend(query.backend);
@@ -52,6 +52,7 @@ void Fetch::Cancel(const absl::Status& reason) {
 }
 
 void Fetch::CallUnary() {
+  unary_ = nullptr;  // A call lives in its context's memory.
   context_ = connection_.NewContext(deadline_);
   unary_ = connection_.stub().PrepareUnaryCall(context_.get(), MethodPath("Decode"),
                                                Serialize(*request_), &queue_);
@@ -63,6 +64,7 @@ void Fetch::CallUnary() {
 void Fetch::OnUnaryDone(bool /*ok*/) {
   if (call_status_.ok()) return End(ParseMessage());
   if (context_->GetServerTrailingMetadata().contains("postingd-advice")) return OpenStream();
+  if (own_error_.ok() && connection_.ShouldRetry(call_status_, ++attempts_)) return CallUnary();
   End(connection_.Explain(call_status_));
 }
 
@@ -72,7 +74,6 @@ void Fetch::OpenStream(bool /*ok*/) {
     *request_->mutable_resume_from() = parser_.position();
     request_->set_index_version(parser_.summary().head.index_version());
   }
-  // A call lives in its context's memory.
   unary_ = nullptr;
   stream_ = nullptr;
   context_ = connection_.NewContext(deadline_);
@@ -109,7 +110,9 @@ void Fetch::FinishStream() {
 void Fetch::OnStreamDone(bool /*ok*/) {
   if (!own_error_.ok() || parser_.finished() || call_status_.ok()) return End(own_error_);
   const absl::Status error = connection_.Explain(call_status_);
-  if (!parser_.started()) return End(error);
+  if (!parser_.started()) {
+    return connection_.ShouldRetry(call_status_, ++attempts_) ? OpenStream() : End(error);
+  }
   const auto now = std::chrono::system_clock::now();
   if (!give_up_) give_up_ = now + connection_.options().resume_timeout;
   const bool passing =

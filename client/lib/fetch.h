@@ -58,6 +58,7 @@ class Fetch {
   grpc::ByteBuffer message_;
   grpc::Status call_status_;
   absl::Status own_error_;
+  int attempts_ = 0;
   std::optional<Connection::Deadline> give_up_;  // Set while a stream is broken.
 };
 

@@ -1,17 +1,26 @@
 #pragma once
 
+#include "client/lib/connection.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "postingd/query.h"
 
 namespace postingd::client {
 
+// Any kind of request, for the connection's index.
+template <typename Request>
+Request RequestFor(const std::string& index_version, const Connection& connection) {
+  Request request;
+  request.set_index(connection.options().index);
+  request.set_index_version(index_version);
+  request.set_whole_index(connection.options().shards.size() <= 1);
+  return request;
+}
+
 // Copies into any kind of request whichever of the query's fields it has.
 template <typename Request>
-absl::StatusOr<Request> RequestFor(const Query& query, const std::string& index) {
-  Request request;
-  request.set_index(index);
-  request.set_index_version(query.index_version);
+absl::StatusOr<Request> RequestFor(const Query& query, const Connection& connection) {
+  auto request = RequestFor<Request>(query.index_version, connection);
   for (const std::string& term : query.terms) {
     if (!IsValidUtf8(term)) {
       return InvalidArgument("the term {} is not UTF-8, as every term is; convert it",

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "server/cli/logging.h"
 #include "server/import/import.h"
 #include "server/index/generator.h"
 #include "server/routing/backend_settings.h"
@@ -22,6 +23,7 @@ struct OutputFlags {
   std::string codec;
   std::string parameter;  // NAME=VALUE, or empty.
   unsigned threads = 1;
+  uint32_t shards = 0;
 };
 
 struct BenchFlags {
@@ -36,6 +38,7 @@ struct ServeFlags {
   std::vector<std::string> files;
   ServerSettings settings;
   BackendSettings backends;
+  LogSettings log;
 };
 
 absl::Status RunBuild(InputFlags input, const OutputFlags& output);

@@ -33,7 +33,7 @@ std::string BitsADocId(uint64_t bytes, uint64_t doc_ids) {
 
 absl::Status WriteIndex(ListSource& source, const OutputFlags& output) {
   const Codec& codec = *FindCodec(output.codec);
-  BuildSettings settings = {&codec, codec.parameter.standard, output.threads};
+  BuildSettings settings = {&codec, codec.parameter.standard, output.threads, output.shards};
   if (!output.parameter.empty()) {
     POSTINGD_ASSIGN_OR_RETURN(const std::vector<double> values,
                               ParseParameter(codec, output.parameter));
@@ -57,6 +57,9 @@ absl::Status WriteIndex(ListSource& source, const OutputFlags& output) {
              Printable(output.path), report.lists, report.doc_ids,
              BitsADocId(report.tile_bytes, report.doc_ids), codec.name,
              BitsADocId(report.file_bytes, report.doc_ids), HumanBytes(report.file_bytes));
+  for (uint32_t number = 0; number < output.shards; ++number) {
+    fmt::print("  shard {}: {}\n", number, Printable(report.paths[number]));
+  }
   return absl::OkStatus();
 }
 
@@ -119,6 +122,10 @@ absl::Status RunVerify(const std::string& path) {
   fmt::print("{}: ok\n", Printable(path));
   fmt::print("  format version  {}\n  index version   {}\n", index->format_version(),
              index->version());
+  if (const auto& shard = index->shard()) {
+    fmt::print("  shard           {} of {}, build {:016x}\n", shard->number, shard->count,
+               shard->build);
+  }
   fmt::print(
       "  documents       {}\n  lists           {}\n  docIDs          {}\n  longest list    {}\n",
       index->document_count(), index->list_count(), index->doc_id_count(), longest);

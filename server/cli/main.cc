@@ -1,5 +1,6 @@
 // The flags of postingd.
 #include "common/command_line.h"
+#include "common/shard.h"
 #include "common/worker_pool.h"
 #include "kernels/codecs/registry.h"
 #include "server/bench/decode_bench.h"
@@ -54,6 +55,10 @@ void AddOutputFlags(CLI::App& command, OutputFlags& output) {
       ->capture_default_str();
   command.add_option("--param", output.parameter, "The codec's parameter, such as c=2 for ef")
       ->type_name("NAME=VALUE");
+  command
+      .add_option("--shards", output.shards,
+                  "Split the index by term into this many files, such as OUT.0-of-2.pdx")
+      ->check(CLI::Range(1U, kMaxShards));
   command.add_option("--threads", output.threads, "Threads that encode")
       ->check(CLI::Range(1U, kMostThreads))
       ->capture_default_str();
@@ -135,6 +140,34 @@ void AddBench(CommandLine& line, Flags& flags) {
   command.add_option("--plot", bench.plot, "Also write size against speed to this SVG file");
 }
 
+void AddSecurityFlags(CLI::App& command, SecuritySettings& security) {
+  const auto add_file = [&](const char* flag, std::string& path, const char* description) {
+    command.add_option(flag, path, description)->type_name("FILE")->check(NotEmpty);
+  };
+  add_file("--tls-cert", security.tls_cert, "Use TLS, with this certificate chain");
+  add_file("--tls-key", security.tls_key, "The certificate's private key");
+  add_file("--tls-client-ca", security.tls_client_ca,
+           "Require clients' certificates from this authority");
+  add_file("--token-file", security.token_file, "Require this bearer token");
+  add_file("--admin-token-file", security.admin_token_file, "The token of administrators");
+  command
+      .add_option("--admin-name", security.admin_names,
+                  "A name in an administrator's certificate; may be repeated")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+}
+
+void AddMonitoringFlags(CLI::App& command, ServeFlags& serve) {
+  command
+      .add_option("--metrics-listen", serve.settings.metrics_listen,
+                  "Serve Prometheus metrics at /metrics here")
+      ->type_name("HOST:PORT");
+  command.add_option("--log-format", serve.log.format, "How to write log lines")
+      ->check(CLI::IsMember({"text", "json"}));
+  command.add_option("--log-level", serve.log.level, "The least that is logged")
+      ->check(CLI::IsMember({"debug", "info", "warning", "error"}));
+}
+
 void AddServe(CommandLine& line, Flags& flags) {
   ServerSettings& settings = flags.serve.settings;
   CLI::App& command =
@@ -147,6 +180,7 @@ void AddServe(CommandLine& line, Flags& flags) {
   AddBackendFlags(command, flags.serve.backends);
   command.add_flag("--allow-insecure", settings.allow_insecure,
                    "Listen beyond loopback without authentication");
+  AddSecurityFlags(command, settings.security);
   AddSize(command, "--chunk-bytes", settings.chunk_bytes, 4096, kMaxChunkBytes,
           "The size of a stream's messages, from 4KiB to 1MiB");
   AddSize(command, "--max-reply-bytes", settings.max_reply_bytes, 4096, 1 << 30,
@@ -170,6 +204,7 @@ void AddServe(CommandLine& line, Flags& flags) {
       .add_option("--drain-timeout", settings.drain_seconds,
                   "Seconds for calls to finish after SIGTERM")
       ->check(CLI::Range(0.0, 86400.0).description(""));
+  AddMonitoringFlags(command, flags.serve);
 }
 
 int Main(int argc, char** argv) {

@@ -28,6 +28,7 @@ inline constexpr Tag kLists = {'L', 'I', 'S', 'T'};
 inline constexpr Tag kTerms = {'T', 'E', 'R', 'M'};
 inline constexpr Tag kCodecs = {'C', 'O', 'D', 'C'};
 inline constexpr Tag kInfo = {'I', 'N', 'F', 'O'};
+inline constexpr Tag kShard = {'S', 'H', 'R', 'D'};  // Only in a shard.
 
 inline constexpr uint32_t kRequired = 1;
 
@@ -47,6 +48,14 @@ struct Info {
   uint64_t doc_ids;
 };
 
+// The start of section SHRD. The lists' numbers follow.
+struct Shard {
+  uint64_t build;
+  uint32_t number;
+  uint32_t count;
+};
+
+static_assert(sizeof(Shard) == 16);
 static_assert(sizeof(Header) == 40 && sizeof(SectionEntry) == 24 && sizeof(Info) == 24);
 
 }  // namespace postingd::pdx

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "common/shard.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "kernels/codecs/registry.h"
@@ -29,6 +30,7 @@ absl::StatusOr<std::unique_ptr<const Index>> Index::Load(const std::string& path
   if (status.ok()) status = index->ReadCodecs();
   if (status.ok()) status = index->ReadLists();
   if (status.ok()) status = index->ReadTerms();
+  if (status.ok()) status = index->ReadShard();
   if (status.ok()) status = index->VerifyTiles(decoder);
   if (!status.ok()) return WithContext(Printable(path), status);
   return index;
@@ -42,6 +44,11 @@ Index::Index(IndexFile file)
 std::optional<ListId> Index::Find(std::string_view term) const {
   const auto found = by_term_.find(term);
   return found == by_term_.end() ? std::nullopt : std::optional(*found);
+}
+
+ListId Index::FirstFrom(uint64_t number) const {
+  if (!shard_) return std::min<uint64_t>(number, list_count());
+  return std::lower_bound(numbers_.begin(), numbers_.end(), number) - numbers_.begin();
 }
 
 absl::Status Index::ReadInfo() {
@@ -127,6 +134,28 @@ absl::Status Index::ReadTerms() {
     if (!by_term_.insert(id).second) return Damaged("two lists have the term {}", Quoted(term(id)));
   }
   return next == end ? absl::OkStatus() : Damaged("it has more terms than lists");
+}
+
+absl::Status Index::ReadShard() {
+  if (!file_.sections.contains(pdx::kShard)) return absl::OkStatus();
+  const std::span section = file_.sections.at(pdx::kShard);
+  if (section.size() < sizeof(pdx::Shard)) return Damaged("section SHRD is cut short");
+  shard_ = postingd::Load<pdx::Shard>(section.data());
+  if (shard_->number >= shard_->count || shard_->count > kMaxShards) {
+    return Damaged("it claims to be shard {} of {}", shard_->number, shard_->count);
+  }
+  const uint8_t *next = section.data() + sizeof(pdx::Shard), *end = section.data() + section.size();
+  numbers_.reserve(info_.lists);
+  for (uint64_t number = 0; numbers_.size() < info_.lists; ++number) {
+    const ListId id = numbers_.size();
+    number += TakeVarint32(next, end).value_or(UINT32_MAX);
+    if (number >= pdx::kMaxLists) return Damaged("list {} has an impossible number", id);
+    if (ShardOf(term(id), shard_->count) != shard_->number) {
+      return Damaged("the term {} belongs in another shard", Quoted(term(id)));
+    }
+    numbers_.push_back(number);
+  }
+  return next == end ? absl::OkStatus() : Damaged("it has more list numbers than lists");
 }
 
 absl::Status Index::VerifyTiles(const ListDecoder& decoder) const {

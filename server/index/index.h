@@ -13,6 +13,7 @@
 
 namespace postingd {
 
+// A list's place in its file. In a shard that is not its number, which is the whole index's.
 using ListId = uint32_t;
 
 // A verified index in this process's own memory. Immutable, and so safe for many threads.
@@ -52,6 +53,13 @@ class Index {
 
   std::optional<ListId> Find(std::string_view term) const;
 
+  const std::optional<pdx::Shard>& shard() const { return shard_; }
+
+  uint32_t NumberOf(ListId id) const { return shard_ ? numbers_[id] : id; }
+
+  // The first list whose number is at least `number`, or list_count().
+  ListId FirstFrom(uint64_t number) const;
+
  private:
   struct Entry {
     const uint8_t* data;
@@ -81,6 +89,7 @@ class Index {
   absl::Status ReadCodecs();
   absl::Status ReadLists();
   absl::Status ReadTerms();
+  absl::Status ReadShard();
   absl::Status VerifyTiles(const ListDecoder& decoder) const;
 
   IndexFile file_;
@@ -89,6 +98,8 @@ class Index {
   std::vector<CodecUse> codecs_;
   std::vector<Entry> entries_;  // One more than the lists, to mark the last one's end.
   absl::flat_hash_set<ListId, ByTerm, ByTerm> by_term_;
+  std::optional<pdx::Shard> shard_;
+  std::vector<uint32_t> numbers_;  // Of a shard's lists.
 };
 
 }  // namespace postingd

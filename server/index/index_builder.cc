@@ -6,7 +6,7 @@
 #include "common/status.h"
 #include "common/text.h"
 #include "common/worker_pool.h"
-#include "server/index/index_writer.h"
+#include "server/index/shard_writer.h"
 
 namespace postingd {
 namespace {
@@ -48,7 +48,7 @@ absl::StatusOr<bool> FillBatch(ListSource& source, Batch& batch, BuildReport& re
   return true;
 }
 
-absl::Status WriteBatch(Batch& batch, CodecId wanted, IndexWriter& writer, BuildReport& report) {
+absl::Status WriteBatch(Batch& batch, CodecId wanted, ShardWriter& writer, BuildReport& report) {
   batch.encoded.get();
   const uint8_t* next = batch.bytes.data();
   for (size_t i = 0; i < batch.lists.size(); ++i) {
@@ -70,8 +70,8 @@ absl::Status WriteBatch(Batch& batch, CodecId wanted, IndexWriter& writer, Build
 
 absl::StatusOr<BuildReport> BuildIndex(ListSource& source, const std::string& path,
                                        const BuildSettings& settings) {
-  POSTINGD_ASSIGN_OR_RETURN(const std::unique_ptr<IndexWriter> writer, IndexWriter::Create(path));
-  BuildReport report;
+  POSTINGD_ASSIGN_OR_RETURN(ShardWriter writer, ShardWriter::Create(path, settings.shards));
+  BuildReport report = {.paths = writer.paths()};
   std::deque<Batch> batches;
   WorkerPool encoders(settings.threads);  // After the batches, so that it stops before they go.
   size_t in_flight = 0;
@@ -84,14 +84,14 @@ absl::StatusOr<BuildReport> BuildIndex(ListSource& source, const std::string& pa
     encoders.Post([task] { (*task)(); });
     in_flight += batch.memory;
     while (!batches.empty() && (!more || in_flight > kMostBytesInFlight)) {
-      POSTINGD_RETURN_IF_ERROR(WriteBatch(batches.front(), settings.codec->id, *writer, report));
+      POSTINGD_RETURN_IF_ERROR(WriteBatch(batches.front(), settings.codec->id, writer, report));
       in_flight -= batches.front().memory;
       batches.pop_front();
     }
     settings.on_progress(report.doc_ids);
   }
   report.documents = std::max(report.documents, source.DocumentCount().value_or(0));
-  POSTINGD_ASSIGN_OR_RETURN(report.file_bytes, writer->Finish(report.documents));
+  POSTINGD_ASSIGN_OR_RETURN(report.file_bytes, writer.Finish(report.documents));
   return report;
 }
 

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "kernels/codec.h"
 #include "server/import/list_source.h"
@@ -12,11 +13,13 @@ struct BuildSettings {
   const Codec* codec;
   double parameter;
   unsigned threads = 1;
+  uint32_t shards = 0;  // 0 means one whole index.
   // Told the docIDs read so far.
   std::function<void(uint64_t)> on_progress = [](uint64_t) {};
 };
 
 struct BuildReport {
+  std::vector<std::string> paths;
   uint64_t lists = 0, doc_ids = 0, documents = 0;
   uint64_t tile_bytes = 0;  // Without directories.
   uint64_t file_bytes = 0;

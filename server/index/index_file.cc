@@ -74,7 +74,7 @@ absl::Status CutSections(IndexFile& file) {
     if (entry.size > rest.size() || XXH3_64bits(rest.data(), entry.size) != entry.checksum) {
       return InvalidArgument("it is damaged: section {} fails its checksum", name);
     }
-    if (std::ranges::count(kMandatoryTags, entry.tag) == 0) {
+    if (std::ranges::count(kMandatoryTags, entry.tag) == 0 && entry.tag != pdx::kShard) {
       if (entry.flags & pdx::kRequired) {
         return InvalidArgument("this release cannot read its section {}; upgrade postingd", name);
       }

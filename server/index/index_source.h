@@ -30,6 +30,11 @@ class IndexSource final : public ListSource {
     return static_cast<double>(doc_ids_) / std::max<uint64_t>(index_->doc_id_count(), 1);
   }
 
+  std::vector<std::string> Notes() const override {
+    if (!index_->shard()) return {};
+    return {"the input is one shard; the output has only its lists, numbered afresh"};
+  }
+
  private:
   std::unique_ptr<const Index> index_;
   const ListDecoder& decoder_;

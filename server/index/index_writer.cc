@@ -1,13 +1,13 @@
 #include "server/index/index_writer.h"
 
 #include <iterator>
+#include <utility>
 
 #include "common/status.h"
 
 namespace postingd {
 
 absl::StatusOr<std::unique_ptr<IndexWriter>> IndexWriter::Create(const std::string& path) {
-  if (path == "-") return InvalidArgument("an index cannot go to standard output; name a file");
   POSTINGD_ASSIGN_OR_RETURN(std::unique_ptr<OutputFile> file, OutputFile::Create(path));
   const pdx::Header blank = {};
   POSTINGD_RETURN_IF_ERROR(file->Write(&blank, sizeof blank));
@@ -19,10 +19,8 @@ IndexWriter::IndexWriter(std::unique_ptr<OutputFile> file)
   XXH3_64bits_reset(tiles_checksum_.get());
 }
 
-absl::Status IndexWriter::Add(std::string_view term, const StoredList& list) {
-  if (info_.lists == pdx::kMaxLists) {
-    return InvalidArgument("an index holds at most {} lists", pdx::kMaxLists);
-  }
+absl::Status IndexWriter::Add(uint32_t number, std::string_view term, const StoredList& list) {
+  PutVarint(number - std::exchange(next_number_, number + 1), std::back_inserter(number_gaps_));
   ++info_.lists;
   info_.doc_ids += list.count;
   tile_shifts_[list.codec] = list.tile_shift;
@@ -40,7 +38,15 @@ absl::Status IndexWriter::WriteTiles(const uint8_t* data, size_t size) {
   return file_->Write(data, size);
 }
 
-absl::StatusOr<uint64_t> IndexWriter::Finish(uint64_t documents) {
+uint64_t IndexWriter::Digest() const {
+  uint64_t digest = XXH3_64bits_digest(tiles_checksum_.get());
+  for (const Bytes* part : {&lists_, &terms_, &number_gaps_}) {
+    digest = XXH3_64bits_withSeed(part->data(), part->size(), digest);
+  }
+  return digest;
+}
+
+absl::StatusOr<uint64_t> IndexWriter::Finish(uint64_t documents, std::optional<pdx::Shard> shard) {
   constexpr std::array<uint8_t, pdx::kTilePadding> kPadding = {};
   POSTINGD_RETURN_IF_ERROR(WriteTiles(kPadding.data(), kPadding.size()));
   std::vector<pdx::SectionEntry> table = {
@@ -59,6 +65,11 @@ absl::StatusOr<uint64_t> IndexWriter::Finish(uint64_t documents) {
   POSTINGD_RETURN_IF_ERROR(add_section(pdx::kTerms, terms_.data(), terms_.size()));
   POSTINGD_RETURN_IF_ERROR(add_section(pdx::kCodecs, codecs.data(), codecs.size()));
   POSTINGD_RETURN_IF_ERROR(add_section(pdx::kInfo, &info_, sizeof info_));
+  if (shard) {
+    number_gaps_.insert(number_gaps_.begin(), sizeof *shard, 0);
+    Store(number_gaps_.data(), *shard);
+    POSTINGD_RETURN_IF_ERROR(add_section(pdx::kShard, number_gaps_.data(), number_gaps_.size()));
+  }
 
   const size_t table_size = table.size() * sizeof(pdx::SectionEntry);
   POSTINGD_RETURN_IF_ERROR(file_->Write(table.data(), table_size));
@@ -70,7 +81,7 @@ absl::StatusOr<uint64_t> IndexWriter::Finish(uint64_t documents) {
   for (const pdx::SectionEntry& section : table) header.file_size += section.size;
   header.header_checksum = XXH3_64bits(&header, offsetof(pdx::Header, header_checksum));
   POSTINGD_RETURN_IF_ERROR(file_->Overwrite(0, &header, sizeof header));
-  POSTINGD_RETURN_IF_ERROR(file_->Commit());
+  POSTINGD_RETURN_IF_ERROR(file_->Sync());
   return header.file_size;
 }
 

@@ -4,6 +4,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -14,15 +15,21 @@
 namespace postingd {
 
 // Writes a .pdx file front to back, holding only the terms and a few bytes a list. Nothing appears
-// at the path until Finish succeeds. Not thread-safe.
+// at the path until Commit succeeds. Not thread-safe.
 class IndexWriter {
  public:
   static absl::StatusOr<std::unique_ptr<IndexWriter>> Create(const std::string& path);
 
-  absl::Status Add(std::string_view term, const StoredList& list);
+  // `number` is the list's in the whole index. Numbers must increase.
+  absl::Status Add(uint32_t number, std::string_view term, const StoredList& list);
 
-  // Every docID must be below `documents`. Returns the size of the file.
-  absl::StatusOr<uint64_t> Finish(uint64_t documents);
+  // A checksum of everything added.
+  uint64_t Digest() const;
+
+  // Every docID must be below `documents`. Puts the whole file on the disk, and returns its size.
+  absl::StatusOr<uint64_t> Finish(uint64_t documents, std::optional<pdx::Shard> shard);
+
+  absl::Status Commit() { return file_->Commit(); }
 
  private:
   explicit IndexWriter(std::unique_ptr<OutputFile> file);
@@ -32,7 +39,8 @@ class IndexWriter {
   std::unique_ptr<OutputFile> file_;
   std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> tiles_checksum_;
   uint64_t tiles_size_ = 0;
-  Bytes lists_, terms_;
+  Bytes lists_, terms_, number_gaps_;
+  uint32_t next_number_ = 0;
   std::map<CodecId, uint8_t> tile_shifts_;
   pdx::Info info_ = {};
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -24,18 +25,34 @@ class Catalog {
  public:
   using Indexes = std::vector<std::shared_ptr<ServedIndex>>;
 
-  // Each index is named by its file's stem.
-  static absl::StatusOr<std::unique_ptr<Catalog>> Load(const std::vector<std::string>& paths,
-                                                       Processors& processors);
+  // Empty until Load. Each index is named by its file's stem.
+  Catalog(std::vector<std::string> paths, Processors& processors)
+      : paths_(std::move(paths)), processors_(processors) {}
 
-  Indexes All() const { return indexes_; }
+  // Reads every file, then swaps them all in at once. On failure nothing changes. Not from two
+  // threads at once.
+  absl::Status Load();
 
-  // An empty `name` means the only index, and an empty `version` any version.
-  absl::StatusOr<std::shared_ptr<ServedIndex>> Find(const std::string& name,
-                                                    const std::string& version) const;
+  Indexes All() const { return *Current(); }
+
+  // An empty `name` means the only index. A shard also answers to its whole index's name.
+  absl::StatusOr<std::shared_ptr<ServedIndex>> Find(const std::string& name) const;
+
+  // The index that a request names, if it meets the request's conditions.
+  template <typename Request>
+  absl::StatusOr<std::shared_ptr<ServedIndex>> FindFor(const Request& request) const {
+    return Find(request.index(), request.index_version(), request.whole_index());
+  }
 
  private:
-  Indexes indexes_;
+  absl::StatusOr<std::shared_ptr<ServedIndex>> Find(const std::string& name,
+                                                    const std::string& version, bool whole) const;
+  std::shared_ptr<const Indexes> Current() const;
+
+  const std::vector<std::string> paths_;
+  Processors& processors_;
+  mutable std::mutex mutex_;
+  std::shared_ptr<const Indexes> indexes_ = std::make_shared<Indexes>();
 };
 
 }  // namespace postingd

@@ -17,7 +17,7 @@ absl::StatusOr<std::shared_ptr<const DecodeOrder>> DecodeOrder::From(v1::DecodeR
                                                                      const Catalog& catalog,
                                                                      const ListDecoder& decoder) {
   std::shared_ptr<DecodeOrder> order(new DecodeOrder(decoder));
-  POSTINGD_ASSIGN_OR_RETURN(order->served_, catalog.Find(request.index(), request.index_version()));
+  POSTINGD_ASSIGN_OR_RETURN(order->served_, catalog.FindFor(request));
   POSTINGD_ASSIGN_OR_RETURN(order->bounds_, DocIdBounds::From(request.range()));
   POSTINGD_ASSIGN_OR_RETURN(order->selection_,
                             Selection::Resolve(*order->served_->index, request.terms(),
@@ -48,6 +48,7 @@ Piece DecodeOrder::Result(uint32_t request_index) const {
   Piece piece = {.id = selection_[request_index], .request_index = request_index};
   if (piece.missing()) return piece;
   piece.list = served_->index->list(piece.id);
+  piece.id = served_->index->NumberOf(piece.id);
   piece.begin = bounds_.first == 0 ? 0 : decoder_.CountBelow(piece.list, bounds_.first);
   piece.end =
       bounds_.end > UINT32_MAX ? piece.list.count : decoder_.CountBelow(piece.list, bounds_.end);
@@ -55,7 +56,7 @@ Piece DecodeOrder::Result(uint32_t request_index) const {
 }
 
 std::string_view DecodeOrder::TermOf(const Piece& piece) const {
-  if (!piece.missing()) return served_->index->term(piece.id);
+  if (!piece.missing()) return served_->index->term(selection_[piece.request_index]);
   if (std::cmp_less(piece.request_index, request_.terms_size())) {
     return request_.terms(static_cast<int>(piece.request_index));
   }

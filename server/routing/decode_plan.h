@@ -16,7 +16,7 @@ struct Piece {
   bool missing() const { return id == kMissingList; }
 
   StoredList list;  // Empty if missing.
-  ListId id;
+  uint32_t id;      // The list's number in the whole index.
   uint32_t request_index;
   uint32_t begin, end;  // Positions in the list.
   uint32_t offset;      // How many docIDs of the result come before the piece...

@@ -23,11 +23,14 @@ absl::StatusOr<Selection> Selection::Resolve(const Index& index, const Terms& te
     }
     selection.named_.push_back(index.Find(term).value_or(kMissingList));
   }
-  for (const ListId id : list_ids) {
-    selection.named_.push_back(id < index.list_count() ? id : kMissingList);
+  for (const uint32_t number : list_ids) {
+    const ListId id = index.FirstFrom(number);
+    const bool held = id < index.list_count() && index.NumberOf(id) == number;
+    selection.named_.push_back(held ? id : kMissingList);
   }
-  selection.span_first_ = std::min(span.first(), index.list_count());
-  selection.span_count_ = std::min(span.count(), index.list_count() - selection.span_first_);
+  selection.span_first_ = index.FirstFrom(span.first());
+  selection.span_count_ =
+      index.FirstFrom(uint64_t{span.first()} + span.count()) - selection.span_first_;
   if (named + selection.span_count_ > UINT32_MAX) {
     return InvalidArgument("the request names more than 2^32 - 1 lists; split it");
   }

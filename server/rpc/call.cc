@@ -33,9 +33,26 @@ void Call::Await(const Endpoint& endpoint) {
   }
 }
 
+Call::~Call() {
+  if (!in_flight_ || !endpoint_.record) return;
+  if (cancelled_ && outcome_ == absl::StatusCode::kOk) {
+    // A client gives up at its own deadline, which may be a moment before the server's copy of it.
+    const bool late =
+        std::chrono::system_clock::now() + std::chrono::milliseconds(20) >= context_.deadline();
+    outcome_ = late ? absl::StatusCode::kDeadlineExceeded : absl::StatusCode::kCancelled;
+  }
+  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - arrived_;
+  endpoint_.record(outcome_, backends_, taken.count());
+}
+
 void Call::OnArrival() {
+  if (endpoint_.record) arrived_ = std::chrono::steady_clock::now();
   in_flight_.emplace(traffic_.calls);
   Await(endpoint_);
+  if (const absl::Status refusal = endpoint_.gatekeeper.Admit(context_, endpoint_.role);
+      !refusal.ok()) {
+    return Fail(refusal);
+  }
   if (request_.Length() <= kSmallRequestBytes) return Prepare();
   request_permit_ = traffic_.large_requests.TryEnter(request_.Length());
   if (!request_permit_) return Fail(Overloaded("too many large requests"));
@@ -101,10 +118,11 @@ void Call::Advance() {
       planned_all_ = planned.last;
       Message& message = messages_.emplace_back();
       lock.unlock();
-      if (planned.quick) {
+      if (planned.pace == Pace::kQuick) {
         Build(planned, message);
       } else {
-        endpoint_.workers.Post([self = shared_from_this(), planned = std::move(planned), &message] {
+        WorkerPool& pool = planned.pace == Pace::kSlow ? endpoint_.slow_worker : endpoint_.workers;
+        pool.Post([self = shared_from_this(), planned = std::move(planned), &message] {
           self->Build(planned, message);
           self->Advance();
         });
@@ -119,7 +137,7 @@ void Call::Advance() {
 void Call::Build(const PlannedMessage& planned, Message& message) {
   if (cancelled_) return;
   absl::StatusOr<grpc::ByteBuffer> built =
-      planned.build({traffic_.buffers, memory_permit_, cancelled_});
+      planned.build({traffic_.buffers, memory_permit_, cancelled_, backends_});
   const std::lock_guard lock(mutex_);
   message = std::move(built);
 }
@@ -146,6 +164,7 @@ void Call::Send(const grpc::ByteBuffer& message, bool last) {
 }
 
 void Call::Fail(const absl::Status& status) {
+  outcome_ = status.code();
   if (const auto advice = status.GetPayload(kAdviceKey)) {
     context_.AddTrailingMetadata(kAdviceKey, std::string(*advice));
   }

@@ -11,6 +11,8 @@
 #include <optional>
 
 #include "common/worker_pool.h"
+#include "server/rpc/gatekeeper.h"
+#include "server/rpc/metrics.h"
 #include "server/rpc/reply.h"
 #include "server/rpc/traffic.h"
 
@@ -23,13 +25,16 @@ using Completion = std::function<void(bool ok)>;
 struct Endpoint {
   std::string name;
   bool streams;
+  Role role;
   Method method;
   // Asks gRPC for the method's next call.
   std::function<void(grpc::ServerContext&, grpc::ByteBuffer& request,
                      grpc::internal::ServerAsyncStreamingInterface& responder, Completion*)>
       request_call;
   Traffic& traffic;
-  WorkerPool& workers;
+  WorkerPool &workers, &slow_worker;
+  const Gatekeeper& gatekeeper;
+  Metrics::CallRecorder record = nullptr;
 };
 
 // Takes one call from its arrival, through admission, to its last message. Its pending operations
@@ -41,6 +46,8 @@ class Call : public std::enable_shared_from_this<Call> {
 
   explicit Call(const Endpoint& endpoint)
       : endpoint_(endpoint), traffic_(endpoint.traffic), alive_(traffic_.call_objects) {}
+  Call(const Call&) = delete;
+  ~Call();
 
  private:
   using Message = std::optional<absl::StatusOr<grpc::ByteBuffer>>;  // Empty until built.
@@ -73,6 +80,9 @@ class Call : public std::enable_shared_from_this<Call> {
   grpc::ServerAsyncResponseWriter<grpc::ByteBuffer> unary_{&context_};
   grpc::ServerAsyncWriter<grpc::ByteBuffer> stream_{&context_};
   std::atomic<bool> cancelled_ = false;
+  std::chrono::steady_clock::time_point arrived_;
+  std::atomic<absl::StatusCode> outcome_ = absl::StatusCode::kOk;
+  std::atomic<uint32_t> backends_ = 0;
   Permit request_permit_, stream_permit_, memory_permit_;
   Reply reply_;
 

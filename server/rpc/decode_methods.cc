@@ -26,7 +26,7 @@ PlannedMessage Planned(const std::shared_ptr<const DecodeOrder>& order, MessageP
   const bool last = plan.last;
   return {.build = [order, plan = std::move(plan)](
                        const BuildScope& scope) { return BuildDecodeMessage(*order, plan, scope); },
-          .quick = quick,
+          .pace = quick ? Pace::kQuick : Pace::kWork,
           .last = last};
 }
 
@@ -43,6 +43,7 @@ struct IntersectOrder {
     if (!count_only) {
       POSTINGD_ASSIGN_OR_RETURN(buffer, scope.Buffer(room * sizeof(DocId)));
     }
+    scope.NoteBackend(v1::BACKEND_CPU);
     uint64_t count = 0;
     while (shared.candidates_left() > 0 && !head.more()) {
       if (scope.cancelled) return absl::CancelledError();
@@ -106,13 +107,13 @@ absl::StatusOr<Reply> Methods::DecodeStream(v1::DecodeRequest& request) const {
                .most_messages = std::clamp(settings_.threads + 1, 2U, kMostStreamMessages),
                .next = [order, planner, chunk, decode_ahead]() mutable {
                  PlannedMessage message = Planned(order, planner.Next(chunk));
-                 if (decode_ahead && getenv("AHEAD")) message.quick = false;
+                 if (decode_ahead && getenv("AHEAD")) message.pace = Pace::kWork;
                  return message;
                }};
 }
 
 absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
-  POSTINGD_ASSIGN_OR_RETURN(auto served, catalog_.Find(request.index(), request.index_version()));
+  POSTINGD_ASSIGN_OR_RETURN(auto served, catalog_.FindFor(request));
   POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, DocIdBounds::From(request.range()));
   const Index& index = *served->index;
   POSTINGD_ASSIGN_OR_RETURN(const Selection selection,
@@ -151,7 +152,7 @@ absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
       .message_memory = request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId)),
       .next = [order, quick] {
         return PlannedMessage{[order](const BuildScope& scope) { return order->Build(scope); },
-                              quick};
+                              quick ? Pace::kQuick : Pace::kWork};
       }};
 }
 

@@ -22,10 +22,10 @@ Reply Ordinary(uint64_t bytes, Fill fill) {
     message.Add(response);
     return message.Finish();
   };
-  const bool quick = bytes <= 64 << 10;
+  const Pace pace = bytes <= 64 << 10 ? Pace::kQuick : Pace::kWork;
   // A message in memory is a few times the size of its serialised form.
   return {.message_memory = 4 * bytes,
-          .next = [build, quick] { return PlannedMessage{build, quick}; }};
+          .next = [build, pace] { return PlannedMessage{build, pace}; }};
 }
 
 void DescribeIndex(const ServedIndex& served, v1::IndexInfo& info) {
@@ -37,6 +37,11 @@ void DescribeIndex(const ServedIndex& served, v1::IndexInfo& info) {
   info.set_doc_ids(index.doc_id_count());
   info.set_bytes(index.file_size());
   for (const Index::CodecUse& use : index.codecs()) info.add_codecs(std::string(use.codec->name));
+  if (const auto& shard = index.shard()) {
+    info.mutable_shard()->set_build(fmt::format("{:016x}", shard->build));
+    info.mutable_shard()->set_number(shard->number);
+    info.mutable_shard()->set_count(shard->count);
+  }
 }
 
 }  // namespace
@@ -44,7 +49,7 @@ void DescribeIndex(const ServedIndex& served, v1::IndexInfo& info) {
 absl::StatusOr<Reply> Methods::Describe(v1::DescribeRequest& request) const {
   Catalog::Indexes indexes = catalog_.All();
   if (!request.index().empty()) {
-    POSTINGD_ASSIGN_OR_RETURN(const auto only, catalog_.Find(request.index(), ""));
+    POSTINGD_ASSIGN_OR_RETURN(const auto only, catalog_.Find(request.index()));
     indexes = {only};
   }
   return Ordinary<v1::DescribeResponse>(4096, [this, indexes](v1::DescribeResponse& response) {
@@ -62,15 +67,14 @@ absl::StatusOr<Reply> Methods::Describe(v1::DescribeRequest& request) const {
 }
 
 absl::StatusOr<Reply> Methods::ListTerms(v1::ListTermsRequest& request) const {
-  POSTINGD_ASSIGN_OR_RETURN(const auto served,
-                            catalog_.Find(request.index(), request.index_version()));
+  POSTINGD_ASSIGN_OR_RETURN(const auto served, catalog_.FindFor(request));
   const Index& index = *served->index;
   const uint32_t page_size = request.page_size() == 0 ? kStandardPageSize : request.page_size();
-  const ListId first = std::min(request.first_list_id(), index.list_count());
+  const ListId first = index.FirstFrom(request.first_list_id());
   ListId end = first;
   size_t bytes = 64;
   for (; end < index.list_count() && end - first < page_size; ++end) {
-    const size_t entry = index.term(end).size() + 10;
+    const size_t entry = index.term(end).size() + 15;
     if (bytes + entry > kMostPageBytes) break;
     bytes += entry;
   }
@@ -78,15 +82,15 @@ absl::StatusOr<Reply> Methods::ListTerms(v1::ListTermsRequest& request) const {
     for (ListId id = first; id < end; ++id) {
       page.add_terms(std::string(served->index->term(id)));
       page.add_lengths(served->index->list(id).count);
+      if (served->index->shard()) page.add_list_ids(served->index->NumberOf(id));
     }
-    page.set_next_list_id(end == served->index->list_count() ? 0 : end);
+    page.set_next_list_id(end == served->index->list_count() ? 0 : served->index->NumberOf(end));
     page.set_index_version(served->index->version());
   });
 }
 
 absl::StatusOr<Reply> Methods::GetLengths(v1::GetLengthsRequest& request) const {
-  POSTINGD_ASSIGN_OR_RETURN(const auto served,
-                            catalog_.Find(request.index(), request.index_version()));
+  POSTINGD_ASSIGN_OR_RETURN(const auto served, catalog_.FindFor(request));
   POSTINGD_ASSIGN_OR_RETURN(
       Selection selection,
       Selection::Resolve(*served->index, request.terms(), request.list_ids(), request.list_span()));
@@ -96,7 +100,7 @@ absl::StatusOr<Reply> Methods::GetLengths(v1::GetLengthsRequest& request) const 
                            kMaxRequestLists);
   }
   return Ordinary<v1::GetLengthsResponse>(
-      5 * lists, [served, selection = std::move(selection)](v1::GetLengthsResponse& response) {
+      10 * lists, [served, selection = std::move(selection)](v1::GetLengthsResponse& response) {
         for (uint32_t i = 0; i < selection.size(); ++i) {
           const bool missing = selection[i] == kMissingList;
           if (missing) response.add_missing(i);
@@ -104,6 +108,21 @@ absl::StatusOr<Reply> Methods::GetLengths(v1::GetLengthsRequest& request) const 
         }
         response.set_index_version(served->index->version());
       });
+}
+
+absl::StatusOr<Reply> Methods::Reload(v1::ReloadRequest& /*request*/) const {
+  const auto build = [this](const BuildScope&) -> absl::StatusOr<grpc::ByteBuffer> {
+    if (const absl::Status status = reload_(); !status.ok()) {
+      return Error(absl::StatusCode::kFailedPrecondition, "nothing was reloaded: {}",
+                   MessageOf(status));
+    }
+    v1::ReloadResponse response;
+    for (const auto& served : catalog_.All()) DescribeIndex(*served, *response.add_indexes());
+    MessageParts message;
+    message.Add(response);
+    return message.Finish();
+  };
+  return Reply{.next = [build] { return PlannedMessage{build, Pace::kSlow}; }};
 }
 
 }  // namespace postingd

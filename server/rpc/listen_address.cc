@@ -19,8 +19,7 @@ namespace postingd {
 namespace {
 
 constexpr std::string_view kUnixScheme = "unix:";
-constexpr char kInUse[] =
-    "it is already in use; stop what is there, or choose another with --listen";
+constexpr char kInUse[] = "it is already in use; stop what is there, or choose another";
 
 bool IsLoopback(const sockaddr* address) {
   if (address->sa_family == AF_INET) {
@@ -93,7 +92,8 @@ absl::Status CheckUnix(std::string path) {
 
 }  // namespace
 
-absl::StatusOr<ListenAddress> ListenAddress::Check(const std::string& text) {
+absl::StatusOr<ListenAddress> ListenAddress::Check(const std::string& text,
+                                                   const std::string& flag) {
   ListenAddress address;
   address.text_ = text;
   absl::Status status;
@@ -104,7 +104,8 @@ absl::StatusOr<ListenAddress> ListenAddress::Check(const std::string& text) {
     status = local.status();
     address.is_local_ = local.value_or(false);
   }
-  if (!status.ok()) return WithContext("cannot listen on " + Printable(text), status);
+  if (!status.ok())
+    return WithContext(fmt::format("cannot listen on {} ({})", Printable(text), flag), status);
   return address;
 }
 

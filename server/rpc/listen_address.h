@@ -10,8 +10,8 @@ namespace postingd {
 class ListenAddress {
  public:
   // Also fails if the address is in use or cannot be bound. gRPC would take over a live Unix
-  // socket, or settle for some of a name's addresses.
-  static absl::StatusOr<ListenAddress> Check(const std::string& text);
+  // socket, or settle for some of a name's addresses. `flag` is where the text came from.
+  static absl::StatusOr<ListenAddress> Check(const std::string& text, const std::string& flag);
 
   // Whether only this machine can connect.
   bool is_local() const { return is_local_; }

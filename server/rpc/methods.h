@@ -11,8 +11,12 @@ namespace postingd {
 // once the call is admitted. Safe to call from many threads.
 class Methods {
  public:
-  Methods(const ServerSettings& settings, const Catalog& catalog, Processors& processors)
-      : settings_(settings), catalog_(catalog), processors_(processors) {}
+  Methods(const ServerSettings& settings, const Catalog& catalog, Processors& processors,
+          std::function<absl::Status()> reload)
+      : settings_(settings),
+        catalog_(catalog),
+        processors_(processors),
+        reload_(std::move(reload)) {}
 
   absl::StatusOr<Reply> Decode(v1::DecodeRequest& request) const;
   absl::StatusOr<Reply> DecodeStream(v1::DecodeRequest& request) const;
@@ -20,11 +24,13 @@ class Methods {
   absl::StatusOr<Reply> Describe(v1::DescribeRequest& request) const;
   absl::StatusOr<Reply> ListTerms(v1::ListTermsRequest& request) const;
   absl::StatusOr<Reply> GetLengths(v1::GetLengthsRequest& request) const;
+  absl::StatusOr<Reply> Reload(v1::ReloadRequest& request) const;
 
  private:
   const ServerSettings& settings_;
   const Catalog& catalog_;
   Processors& processors_;
+  const std::function<absl::Status()> reload_;
 };
 
 }  // namespace postingd

@@ -18,15 +18,26 @@ inline constexpr char kAdviceKey[] = "postingd-advice";
 struct BuildScope {
   absl::StatusOr<ReplyBuffer> Buffer(uint64_t bytes) const { return pool.Acquire(bytes, permit); }
 
+  // Says, for the metrics, that a v1::Backend did some of the work.
+  void NoteBackend(int backend) const { backends |= 1U << backend; }
+
   BufferPool& pool;
   const Permit& permit;
   const std::atomic<bool>& cancelled;
+  std::atomic<uint32_t>& backends;
+};
+
+// Where a message is built.
+enum class Pace : uint8_t {
+  kQuick,  // On the thread at hand.
+  kWork,   // On a worker.
+  kSlow,   // On a thread apart, so that it keeps no worker from decoding.
 };
 
 // One message, planned and not yet built. Several of a reply's may be built at once.
 struct PlannedMessage {
   std::function<absl::StatusOr<grpc::ByteBuffer>(const BuildScope&)> build;
-  bool quick = true;  // Whether to build it on the thread at hand, rather than on a worker.
+  Pace pace = Pace::kQuick;
   bool last = true;
 };
 

@@ -33,11 +33,12 @@ struct RawService : v1::Decoder::Service {
 };
 
 absl::StatusOr<ListenAddress> CheckedAddress(const ServerSettings& settings) {
-  POSTINGD_ASSIGN_OR_RETURN(ListenAddress address, ListenAddress::Check(settings.listen));
-  if (!address.is_local() && !settings.allow_insecure) {
+  POSTINGD_ASSIGN_OR_RETURN(ListenAddress address,
+                            ListenAddress::Check(settings.listen, "--listen"));
+  if (!address.is_local() && !settings.allow_insecure && !settings.security.authenticates()) {
     return InvalidArgument(
         "{} is open to other machines, and anyone there could read the indexes; listen on "
-        "127.0.0.1, or pass --allow-insecure",
+        "127.0.0.1, require --token-file or --tls-client-ca, or pass --allow-insecure",
         Printable(settings.listen));
   }
   return address;
@@ -49,8 +50,10 @@ class GrpcServer final : public Server {
  public:
   GrpcServer(const ServerSettings& settings, Catalog& catalog, Processors& processors)
       : settings_(settings),
-        workers_(processors.workers()),
-        methods_(settings_, catalog, processors),
+        catalog_(catalog),
+        processors_(processors),
+        gatekeeper_(settings.security),
+        methods_(settings_, catalog, processors, [this] { return Reload(); }),
         traffic_(settings) {
     Route("Decode", &Methods::Decode);
     Route("DecodeStream", &Methods::DecodeStream);
@@ -58,6 +61,7 @@ class GrpcServer final : public Server {
     Route("Describe", &Methods::Describe);
     Route("ListTerms", &Methods::ListTerms);
     Route("GetLengths", &Methods::GetLengths);
+    Route("Reload", &Methods::Reload, Role::kAdministrator);
   }
 
   ~GrpcServer() override {
@@ -69,6 +73,14 @@ class GrpcServer final : public Server {
 
   absl::Status Listen() {
     POSTINGD_ASSIGN_OR_RETURN(const ListenAddress address, CheckedAddress(settings_));
+    POSTINGD_ASSIGN_OR_RETURN(const auto credentials, CredentialsFor(settings_.security));
+    POSTINGD_ASSIGN_OR_RETURN(auto tokens, Gatekeeper::Tokens::Read(settings_.security));
+    gatekeeper_.SetTokens(std::move(tokens));
+    if (!address.is_local() && settings_.security.tls_cert.empty() &&
+        !(settings_.security.token_file + settings_.security.admin_token_file).empty()) {
+      spdlog::warn("tokens cross the network unencrypted; add --tls-cert and --tls-key");
+    }
+    POSTINGD_RETURN_IF_ERROR(ServeMetrics());
     gpr_set_log_function([](gpr_log_func_args* entry) {
       spdlog::log(
           entry->severity == GPR_LOG_SEVERITY_ERROR ? spdlog::level::warn : spdlog::level::debug,
@@ -78,12 +90,15 @@ class GrpcServer final : public Server {
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
     grpc::ServerBuilder builder;
     int port = 0;
-    builder.AddListeningPort(settings_.listen, grpc::InsecureServerCredentials(), &port);
+    builder.AddListeningPort(settings_.listen, credentials, &port);
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     // Closes connections whose peer has gone or stopped, which frees the replies stuck in them.
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS,
                                static_cast<int>(settings_.stall_seconds * 2000));
+    // Clients may check in their turn.
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
+    builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
     builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
     builder.RegisterService(&service_);
     queue_ = builder.AddCompletionQueue();
@@ -96,7 +111,23 @@ class GrpcServer final : public Server {
       for (const Endpoint& endpoint : endpoints_) Call::Await(endpoint);
       threads_.emplace_back([this] { Poll(); });
     }
+    LogIndexes();
     return absl::OkStatus();
+  }
+
+  absl::Status Reload() override {
+    const std::lock_guard lock(reloading_);
+    absl::StatusOr<Gatekeeper::Tokens> tokens = Gatekeeper::Tokens::Read(settings_.security);
+    absl::Status status = tokens.ok() ? catalog_.Load() : tokens.status();
+    if (metrics_) metrics_->RecordReload(status.ok());
+    if (status.ok()) {
+      gatekeeper_.SetTokens(*std::move(tokens));
+      LogIndexes();
+      spdlog::info("reloaded");
+    } else {
+      spdlog::error("nothing was reloaded: {}", MessageOf(status));
+    }
+    return status;
   }
 
   const std::string& address() const override { return address_; }
@@ -116,8 +147,26 @@ class GrpcServer final : public Server {
   }
 
  private:
+  absl::Status ServeMetrics() {
+    if (settings_.metrics_listen.empty()) return absl::OkStatus();
+    POSTINGD_ASSIGN_OR_RETURN(
+        metrics_, Metrics::Serve(settings_.metrics_listen, catalog_, processors_, traffic_));
+    for (Endpoint& endpoint : endpoints_) endpoint.record = metrics_->RecorderFor(endpoint.name);
+    spdlog::info("metrics at http://{}/metrics", Printable(metrics_->address()));
+    return absl::OkStatus();
+  }
+
+  void LogIndexes() const {
+    for (const auto& served : catalog_.All()) {
+      spdlog::info("index {}: version {}, {} lists, {} docIDs", Quoted(served->name),
+                   served->index->version(), served->index->list_count(),
+                   served->index->doc_id_count());
+    }
+  }
+
   template <typename Request>
-  void Route(const std::string& name, absl::StatusOr<Reply> (Methods::*handler)(Request&) const) {
+  void Route(const std::string& name, absl::StatusOr<Reply> (Methods::*handler)(Request&) const,
+             Role role = Role::kReader) {
     const google::protobuf::MethodDescriptor& method =
         *Request::descriptor()->file()->service(0)->FindMethodByName(name);
     const int number = method.index();
@@ -142,7 +191,8 @@ class GrpcServer final : public Server {
         service_.RequestAsyncUnary(number, &context, &request, &responder, queue, queue, tag);
       }
     };
-    endpoints_.push_back({name, streams, parse_and_handle, request_call, traffic_, workers_});
+    endpoints_.push_back({name, streams, role, parse_and_handle, request_call, traffic_,
+                          processors_.workers(), slow_worker_, gatekeeper_});
   }
 
   void Poll() {
@@ -171,9 +221,14 @@ class GrpcServer final : public Server {
   }
 
   const ServerSettings settings_;
-  WorkerPool& workers_;
+  Catalog& catalog_;
+  Processors& processors_;
+  Gatekeeper gatekeeper_;
+  std::mutex reloading_;
   Methods methods_;
   Traffic traffic_;
+  std::unique_ptr<Metrics> metrics_;
+  WorkerPool slow_worker_{1};
   RawService service_;
   std::list<Endpoint> endpoints_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
@@ -189,6 +244,8 @@ absl::Status Server::Check(const ServerSettings& settings) {
     return InvalidArgument("--reply-memory ({}) must be at least twice --max-reply-bytes ({})",
                            HumanBytes(settings.reply_memory), HumanBytes(settings.max_reply_bytes));
   }
+  POSTINGD_RETURN_IF_ERROR(CredentialsFor(settings.security).status());
+  POSTINGD_RETURN_IF_ERROR(Gatekeeper::Tokens::Read(settings.security).status());
   return CheckedAddress(settings).status();
 }
 

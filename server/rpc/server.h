@@ -24,6 +24,9 @@ class Server {
   // With the real port, if 0 was asked for.
   virtual const std::string& address() const = 0;
 
+  // Reads the indexes and the tokens again, or changes nothing, and logs which.
+  virtual absl::Status Reload() = 0;
+
   // Cancels stalled calls and frees idle buffers. Call it about once a second.
   virtual void Maintain() = 0;
 };

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 namespace postingd {
 
@@ -9,10 +10,21 @@ inline constexpr uint64_t kMaxChunkBytes = 1 << 20;
 inline constexpr uint64_t kMaxRequestBytes = 16 << 20;
 inline constexpr uint32_t kMaxIntersectLists = 1024;
 
+// Paths, but for `admin_names`. docs/security.md explains each.
+struct SecuritySettings {
+  bool authenticates() const { return !tls_client_ca.empty() || !token_file.empty(); }
+
+  std::string tls_cert, tls_key, tls_client_ca;
+  std::string token_file, admin_token_file;
+  std::vector<std::string> admin_names;
+};
+
 // docs/operations.md explains each.
 struct ServerSettings {
   std::string listen = "127.0.0.1:50051";
   bool allow_insecure = false;
+  SecuritySettings security;
+  std::string metrics_listen;  // Empty means no metrics.
   unsigned threads = 1;
   uint64_t chunk_bytes = 256 << 10;
   uint64_t max_reply_bytes = 64 << 20;

@@ -12,17 +12,42 @@
 
 namespace postingd::client {
 
+struct TlsOptions {
+  bool in_use() const { return enabled || !(ca_file + cert_file + key_file + server_name).empty(); }
+
+  bool enabled = false;
+  std::string ca_file = {};  // Empty means the system's authorities.
+  // The client's own, for mutual TLS.
+  std::string cert_file = {};
+  std::string key_file = {};
+  // The name that the server's certificate must have, if not the address's.
+  std::string server_name = {};
+};
+
 struct Options {
-  std::string address = "127.0.0.1:50051";  // HOST:PORT or unix:PATH.
-  std::string index = {};                   // Empty means the server's only one.
+  // HOST:PORT or unix:PATH. Replicas go between commas, or behind one name as dns:///HOST:PORT.
+  std::string address = "127.0.0.1:50051";
+  std::string index = {};  // Empty means the server's only one.
   // For each call, streams included. Zero means none.
   std::chrono::milliseconds timeout{0};
   // How long to keep trying to continue a broken stream. Zero means not at all.
   std::chrono::milliseconds resume_timeout{10'000};
+  // In place of `address`: one for each shard of an index, in any order.
+  std::vector<std::string> shards = {};
+  TlsOptions tls = {};
+  std::string token_file = {};  // Holds a bearer token.
 };
 
-// A connection to a server, made when it is first needed. Safe to call from many threads. Every
-// error is one line that says what went wrong and what to do.
+// What one server holds after a reload, or why it changed nothing.
+struct ReloadOutcome {
+  std::string address;
+  absl::StatusOr<v1::ReloadResponse> response;
+};
+
+class Source;
+
+// A connection to a server, or to the shards of an index, made when it is first needed. Safe to
+// call from many threads. Every error is one line that says what went wrong and what to do.
 class Client {
  public:
   static absl::StatusOr<Client> Create(const Options& options = {});
@@ -36,7 +61,8 @@ class Client {
   absl::StatusOr<Lists> Decode(const Query& query) const;
 
   // The same, with the lists end to end from the start of `buffer`, copied there once from gRPC's
-  // own memory. Fails with OUT_OF_RANGE if they do not fit; GetLengths tells what will.
+  // own memory (twice from shards). Fails with OUT_OF_RANGE if they do not fit; GetLengths tells
+  // what will.
   absl::StatusOr<Lists> DecodeInto(const Query& query, std::span<uint32_t> buffer) const;
 
   // Decode, or with a buffer DecodeInto, on a thread of the client's.
@@ -57,6 +83,7 @@ class Client {
   absl::StatusOr<Intersection> Intersect(const Query& query) const;
   absl::StatusOr<Intersection> CountIntersection(const Query& query) const;
 
+  // Of shards: the whole index first, whose version is the build, and then each shard.
   absl::StatusOr<v1::DescribeResponse> Describe() const;
   absl::StatusOr<v1::GetLengthsResponse> GetLengths(const Query& query) const;
 
@@ -64,12 +91,14 @@ class Client {
   absl::StatusOr<v1::ListTermsResponse> ListTerms(uint32_t first_list_id, uint32_t page_size = 0,
                                                   const std::string& index_version = "") const;
 
+  // Asks every replica of every shard to load its files again.
+  std::vector<ReloadOutcome> Reload() const;
+
  private:
-  struct State;
+  Client(Options options, std::unique_ptr<Source> source);
 
-  explicit Client(std::unique_ptr<State> state);
-
-  std::unique_ptr<State> state_;
+  Options options_;
+  std::unique_ptr<Source> source_;
 };
 
 }  // namespace postingd::client

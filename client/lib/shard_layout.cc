@@ -1,0 +1,97 @@
+#include "client/lib/shard_layout.h"
+
+#include "absl/strings/str_join.h"
+#include "common/shard.h"
+#include "common/text.h"
+
+namespace postingd::client {
+namespace {
+
+template <typename... Args>
+absl::Status BadSet(fmt::format_string<Args...> cause, Args&&... args) {
+  return Error(absl::StatusCode::kFailedPrecondition, cause, std::forward<Args>(args)...);
+}
+
+void AddToWhole(const v1::IndexInfo& part, v1::IndexInfo& whole) {
+  const std::string suffix = ShardSuffix(part.shard().number(), part.shard().count());
+  const std::string& name = part.name();
+  whole.set_name(name.substr(0, name.size() - (name.ends_with(suffix) ? suffix.size() : 0)));
+  whole.set_version(part.shard().build());
+  whole.set_documents(part.documents());
+  whole.set_lists(whole.lists() + part.lists());
+  whole.set_doc_ids(whole.doc_ids() + part.doc_ids());
+  whole.set_bytes(whole.bytes() + part.bytes());
+  for (const std::string& codec : part.codecs()) {
+    if (std::ranges::count(whole.codecs(), codec) == 0) whole.add_codecs(codec);
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<const ShardLayout>> ShardLayout::Discover(
+    const std::vector<Server>& servers) {
+  std::vector<std::future<absl::StatusOr<v1::DescribeResponse>>> futures;
+  futures.reserve(servers.size());
+  for (const Server& server : servers) {
+    futures.push_back(std::async(std::launch::async, &Source::Describe, server.source.get()));
+  }
+  auto layout = std::make_shared<ShardLayout>();
+  absl::Status unanswered;
+  for (size_t i = 0; i < servers.size(); ++i) {
+    const absl::StatusOr<v1::DescribeResponse> description = futures[i].get();
+    if (description.ok()) {
+      POSTINGD_RETURN_IF_ERROR(layout->Place(servers[i], *description));
+    } else if (absl::IsUnavailable(description.status())) {
+      unanswered.Update(description.status());
+    } else {
+      unanswered.Update(WithContext(Printable(servers[i].address), description.status()));
+    }
+  }
+  std::vector<uint32_t> absent;
+  for (uint32_t shard = 0; shard < layout->size(); ++shard) {
+    if (layout->shards_[shard].server == nullptr) absent.push_back(shard);
+  }
+  if (absent.empty()) {
+    POSTINGD_RETURN_IF_ERROR(unanswered);
+    return layout;
+  }
+  const std::string names =
+      fmt::format("shard {} of {}", absl::StrJoin(absent, ", "), layout->size());
+  POSTINGD_RETURN_IF_ERROR(WithContext(names, unanswered));
+  return BadSet("the set lacks {}; give an address for every shard", names);
+}
+
+absl::Status ShardLayout::Place(const Server& server, const v1::DescribeResponse& description) {
+  const std::string address = Printable(server.address);
+  if (description.indexes_size() != 1) {
+    return InvalidArgument("{} has several indexes; name one", address);
+  }
+  const v1::IndexInfo& index = description.indexes(0);
+  const v1::Shard& shard = index.shard();
+  if (shard.number() >= shard.count() || shard.count() > kMaxShards) {
+    return BadSet("{} holds a whole index, not a shard; put commas between replicas", address);
+  }
+  if (shards_.empty()) {
+    shards_.resize(shard.count());
+    description_ = description;
+    description_.mutable_indexes(0)->Clear();
+  } else if (shard.build() != build() || shard.count() != size()) {
+    return BadSet("the shards are from different builds: {} has {}, and another has {}; serve one",
+                  address, Printable(shard.build()), Printable(build()));
+  }
+  if (const Server* other = shards_[shard.number()].server) {
+    return BadSet("{} and {} both hold shard {} of {}; put commas between replicas",
+                  Printable(other->address), address, shard.number(), size());
+  }
+  shards_[shard.number()] = {&server, index.version()};
+  AddToWhole(index, *description_.mutable_indexes(0));
+  *description_.add_indexes() = index;
+  return absl::OkStatus();
+}
+
+absl::Status ShardLayout::Blame(uint32_t shard, const absl::Status& status) const {
+  if (status.ok()) return status;
+  return WithContext(fmt::format("shard {} of {}", shard, size()), status);
+}
+
+}  // namespace postingd::client

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <future>
+#include <memory>
+#include <vector>
+
+#include "client/lib/source.h"
+#include "common/status.h"
+
+namespace postingd::client {
+
+// A complete set of shards from one build, each pinned to its version. Immutable.
+class ShardLayout {
+ public:
+  struct Server {
+    std::string address;
+    std::unique_ptr<Source> source;
+  };
+
+  // Asks the servers what they hold. They must outlive the layout.
+  static absl::StatusOr<std::shared_ptr<const ShardLayout>> Discover(
+      const std::vector<Server>& servers);
+
+  uint32_t size() const { return shards_.size(); }
+  const std::string& build() const { return description_.indexes(0).version(); }
+  const v1::DescribeResponse& description() const { return description_; }
+
+  Source& source(uint32_t shard) const { return *shards_[shard].server->source; }
+  const std::string& version(uint32_t shard) const { return shards_[shard].version; }
+
+  // The same error, naming the shard.
+  absl::Status Blame(uint32_t shard, const absl::Status& status) const;
+
+  // Runs `ask(shard)`, which returns a StatusOr<T>, at once for all the shards that `wanted` names.
+  // The others get an empty T. Any failure fails the whole.
+  template <typename T, typename Wanted, typename Ask>
+  absl::StatusOr<std::vector<T>> AskAll(Wanted wanted, Ask ask) const {
+    std::vector<std::future<absl::StatusOr<T>>> futures(size());
+    std::launch how = std::launch::deferred;  // This thread takes the first.
+    for (uint32_t shard = 0; shard < size(); ++shard) {
+      if (wanted(shard))
+        futures[shard] = std::async(std::exchange(how, std::launch::async), ask, shard);
+    }
+    return Await(futures);
+  }
+
+  // The same for calls under way. It waits for them all.
+  template <typename T>
+  absl::StatusOr<std::vector<T>> Await(std::vector<std::future<absl::StatusOr<T>>>& futures) const {
+    std::vector<T> answers(size());
+    absl::Status status;
+    for (uint32_t shard = 0; shard < size(); ++shard) {
+      if (!futures[shard].valid()) continue;
+      absl::StatusOr<T> answer = futures[shard].get();
+      status.Update(Blame(shard, answer.status()));
+      if (answer.ok()) answers[shard] = *std::move(answer);
+    }
+    if (!status.ok()) return status;
+    return answers;
+  }
+
+ private:
+  struct Shard {
+    const Server* server = nullptr;
+    std::string version;
+  };
+
+  absl::Status Place(const Server& server, const v1::DescribeResponse& description);
+
+  std::vector<Shard> shards_;  // By number.
+  v1::DescribeResponse description_;
+};
+
+}  // namespace postingd::client

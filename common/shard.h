@@ -1,0 +1,24 @@
+// How an index is split by term. Files and clients rely on it, so it never changes.
+#pragma once
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace postingd {
+
+inline constexpr uint32_t kMaxShards = 256;
+
+inline uint32_t ShardOf(std::string_view term, uint32_t shard_count) {
+  return crc32_z(0, reinterpret_cast<const Bytef*>(term.data()), term.size()) % shard_count;
+}
+
+// What follows the whole index's name in a shard's.
+inline std::string ShardSuffix(uint32_t number, uint32_t count) {
+  return fmt::format(".{}-of-{}", number, count);
+}
+
+}  // namespace postingd

@@ -1,0 +1,184 @@
+#include "server/rpc/metrics.h"
+
+#include <prometheus/counter.h>
+#include <prometheus/exposer.h>
+#include <prometheus/gauge.h>
+#include <prometheus/histogram.h>
+#include <prometheus/registry.h>
+#include <unistd.h>
+
+#include <bit>
+#include <fstream>
+
+#include "absl/strings/ascii.h"
+#include "common/status.h"
+#include "common/text.h"
+#include "common/version.h"
+#include "server/rpc/listen_address.h"
+
+namespace postingd {
+namespace {
+
+std::string BackendLabel(v1::Backend backend) {
+  const std::string& name = v1::Backend_Name(backend);
+  return absl::AsciiStrToLower(name.substr(name.find('_') + 1));
+}
+
+std::string BackendsLabel(uint32_t backends) {
+  if (backends == 0) return "none";
+  if (!std::has_single_bit(backends)) return "mixed";
+  return BackendLabel(static_cast<v1::Backend>(std::countr_zero(backends)));
+}
+
+// Figures that other parts of the daemon keep, read when they are scraped.
+class Readings final : public prometheus::Collectable {
+ public:
+  Readings(const Catalog& catalog, const Processors& processors, const Traffic& traffic)
+      : catalog_(catalog), processors_(processors), traffic_(traffic) {}
+
+  std::vector<prometheus::MetricFamily> Collect() const override {
+    Sheet sheet;
+    sheet.Level("postingd_build_info", "The release.", {{"version", Version()}}, 1);
+    AddIndexes(sheet);
+    AddBackends(sheet);
+    AddTraffic(sheet);
+    uint64_t mapped_pages = 0, resident_pages = 0;
+    std::ifstream("/proc/self/statm") >> mapped_pages >> resident_pages;
+    sheet.Level("process_resident_memory_bytes", "The daemon's resident memory.", {},
+                resident_pages * getpagesize());
+    return sheet.registry.Collect();
+  }
+
+ private:
+  struct Sheet {
+    void Level(const char* name, const char* help, const prometheus::Labels& labels,
+               uint64_t value) {
+      prometheus::BuildGauge().Name(name).Help(help).Register(registry).Add(labels).Set(value);
+    }
+
+    void Total(const char* name, const char* help, const prometheus::Labels& labels,
+               uint64_t value) {
+      prometheus::BuildCounter().Name(name).Help(help).Register(registry).Add(labels).Increment(
+          value);
+    }
+
+    prometheus::Registry registry;
+  };
+
+  void AddIndexes(Sheet& sheet) const {
+    for (const auto& served : catalog_.All()) {
+      sheet.Level("postingd_index_resident_bytes", "The size of each index in host memory.",
+                  {{"index", served->name}, {"version", served->index->version()}},
+                  served->index->file_size());
+    }
+  }
+
+  void AddBackends(Sheet& sheet) const {
+    v1::DescribeResponse description;
+    processors_.Describe(description);
+    for (const v1::BackendInfo& info : description.backends()) {
+      const prometheus::Labels labels = {{"backend", BackendLabel(info.backend())}};
+      sheet.Level("postingd_backend_available", "Whether the backend can take work.", labels,
+                  info.available() ? 1 : 0);
+    }
+  }
+
+  void AddTraffic(Sheet& sheet) const {
+    sheet.Level("postingd_calls_in_flight", "Calls that have arrived and not ended.", {},
+                traffic_.calls);
+    sheet.Level("postingd_streams_in_flight", "Open streams.", {}, traffic_.streams.in_use());
+    for (const auto& [name, lane] :
+         {std::pair{"short", &traffic_.short_calls}, {"long", &traffic_.long_calls}}) {
+      sheet.Level("postingd_queued_calls", "Calls that wait for reply memory.", {{"lane", name}},
+                  lane->waiting());
+      sheet.Level("postingd_admitted_bytes", "Reply memory that calls hold.", {{"lane", name}},
+                  lane->in_use());
+    }
+  }
+
+  const Catalog& catalog_;
+  const Processors& processors_;
+  const Traffic& traffic_;
+};
+
+class PrometheusMetrics final : public Metrics {
+ public:
+  PrometheusMetrics(const std::string& text, const ListenAddress& address,
+                    std::shared_ptr<Readings> readings)
+      : readings_(std::move(readings)), exposer_(text, /*num_threads=*/2) {
+    address_ = address.WithPort(exposer_.GetListeningPorts().at(0));
+    for (const char* result : {"ok", "failed"}) reloads_.Add({{"result", result}});
+    exposer_.RegisterCollectable(registry_);
+    exposer_.RegisterCollectable(readings_);
+  }
+
+  const std::string& address() const override { return address_; }
+
+  CallRecorder RecorderFor(const std::string& method) override {
+    // Looking a series up by its labels is slow, so each is kept once found.
+    struct Series {
+      std::array<std::atomic<prometheus::Counter*>, 32> by_code = {};
+      std::array<std::atomic<prometheus::Histogram*>, 2 << v1::Backend_MAX> by_backends = {};
+    };
+    calls_.Add({{"method", method}, {"code", "OK"}});
+    return [this, method, series = std::make_shared<Series>()](absl::StatusCode code,
+                                                               uint32_t backends, double seconds) {
+      auto& calls = series->by_code.at(static_cast<size_t>(code));
+      if (calls == nullptr) {
+        calls = &calls_.Add({{"method", method}, {"code", absl::StatusCodeToString(code)}});
+      }
+      calls.load()->Increment();
+      if (code != absl::StatusCode::kOk) return;
+      auto& durations = series->by_backends.at(backends);
+      if (durations == nullptr) {
+        durations =
+            &durations_.Add({{"method", method}, {"backend", BackendsLabel(backends)}},
+                            prometheus::Histogram::BucketBoundaries{25e-6, 1e-4, 25e-5, 1e-3, 25e-4,
+                                                                    0.01, 0.025, 0.1, 0.25, 1, 10});
+      }
+      durations.load()->Observe(seconds);
+    };
+  }
+
+  void RecordReload(bool succeeded) override {
+    reloads_.Add({{"result", succeeded ? "ok" : "failed"}}).Increment();
+  }
+
+ private:
+  std::shared_ptr<prometheus::Registry> registry_ = std::make_shared<prometheus::Registry>();
+  prometheus::Family<prometheus::Counter>& calls_ = prometheus::BuildCounter()
+                                                        .Name("postingd_calls_total")
+                                                        .Help("Calls that have ended.")
+                                                        .Register(*registry_);
+  prometheus::Family<prometheus::Counter>& reloads_ = prometheus::BuildCounter()
+                                                          .Name("postingd_reloads_total")
+                                                          .Help("Reloads that were tried.")
+                                                          .Register(*registry_);
+  prometheus::Family<prometheus::Histogram>& durations_ =
+      prometheus::BuildHistogram()
+          .Name("postingd_call_duration_seconds")
+          .Help("From the arrival of a call that succeeded until its reply had left.")
+          .Register(*registry_);
+  std::shared_ptr<Readings> readings_;
+  std::string address_;
+  prometheus::Exposer exposer_;  // Last, so that it stops first.
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Metrics>> Metrics::Serve(const std::string& address,
+                                                        const Catalog& catalog,
+                                                        const Processors& processors,
+                                                        const Traffic& traffic) {
+  POSTINGD_ASSIGN_OR_RETURN(const ListenAddress checked,
+                            ListenAddress::Check(address, "--metrics-listen"));
+  try {
+    return std::make_unique<PrometheusMetrics>(
+        address, checked, std::make_shared<Readings>(catalog, processors, traffic));
+  } catch (const std::exception&) {
+    return InvalidArgument("cannot serve metrics on {}; give --metrics-listen an address and port",
+                           Printable(address));
+  }
+}
+
+}  // namespace postingd
