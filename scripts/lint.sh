@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Runs every formatter, linter and type checker. Run scripts/test.sh first: clang-tidy reads its build.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/setup.sh lint
+PATH=$PWD/build/venv/bin:$PATH
+files() { git ls-files -z --cached --others --exclude-standard "$@"; }
+
+files '*.cc' '*.h' '*.cu' '*.cuh' '*.cl' | xargs -0 clang-format-19 --dry-run --Werror
+files '*.sh' .ci/run | xargs -0 shellcheck --external-sources
+ruff format --check --quiet
+ruff check --quiet
+buf lint proto
+buf breaking proto --against tests/data/api-v1.binpb
+
+# Each of the build's C++ sources, but for generated code.
+python - <<'PYTHON' | xargs -P "$(nproc)" -n 1 clang-tidy-19 --quiet -p build \
+  --config-file=.clang-tidy --extra-arg=-w 2> >(grep -v 'warnings generated' >&2)
+import json
+sources = {entry["file"] for entry in json.load(open("build/compile_commands.json"))}
+print(*sorted(s for s in sources if not s.endswith(".cu") and "/build/proto/" not in s), sep="\n")
+PYTHON
+
+cuda=$(sed -n 's|^CUDAToolkit_BIN_DIR:PATH=\(.*\)/bin$|\1|p' build/CMakeCache.txt)
+if [[ -d $cuda ]]; then
+  # Clang's CUDA wrapper includes a header that CUDA 13 no longer has.
+  mkdir -p build/lint && : >build/lint/texture_fetch_functions.h
+  files '*.cu' | xargs -0 -P "$(nproc)" -I {} clang-tidy-19 --quiet {} -- -x cuda -std=c++20 -w \
+    --cuda-host-only -nocudalib "--cuda-path=$cuda" -I. -isystem "$cuda/include/cccl" \
+    -isystem build/lint 2> >(grep -v 'warnings generated' >&2)
+fi
+echo "The linters found nothing."

@@ -1,0 +1,65 @@
+#!/usr/bin/env bash
+# Installs what is missing for each purpose named: build, test, lint, check or bench.
+# Needs Debian 12 or Ubuntu 24.04 or later, and uses sudo only if something is missing.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+packages=()
+requirements=()
+for purpose in "${@:-build}"; do
+  case $purpose in
+    build)
+      packages+=(cmake g++ ninja-build pkg-config libabsl-dev libcivetweb-dev libcli11-dev
+        libfmt-dev libgrpc++-dev libprotobuf-dev libspdlog-dev libssl-dev libxxhash-dev
+        ocl-icd-opencl-dev opencl-clhpp-headers prometheus-cpp-dev protobuf-compiler
+        protobuf-compiler-grpc zlib1g-dev)
+      ;;
+    test)
+      packages+=(git libgmock-dev libgtest-dev libsimde-dev oclgrind openssl pocl-opencl-icd
+        python3-venv qemu-user)
+      requirements+=(scripts/requirements.txt)
+      ;;
+    lint)
+      packages+=(clang-format-19 clang-tidy-19 git python3-venv shellcheck)
+      requirements+=(scripts/requirements.txt)
+      ;;
+    check)
+      packages+=(clang-19 dpkg-dev file libclang-rt-19-dev)
+      [[ $(uname -m) == aarch64 ]] || packages+=(g++-aarch64-linux-gnu)
+      ;;
+    bench)
+      packages+=(libhiredis-dev libroaring-dev python3-dev python3-venv redis-server time)
+      requirements+=(tests/bench/requirements.txt)
+      ;;
+    *)
+      echo "usage: $0 [build|test|lint|check|bench]..." >&2
+      exit 2
+      ;;
+  esac
+done
+
+if command -v dpkg-query >/dev/null; then
+  missing=()
+  for package in "${packages[@]}"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+      missing+=("$package")
+  done
+  if ((${#missing[@]})); then
+    echo "Installing ${missing[*]}" >&2
+    as_root=(env DEBIAN_FRONTEND=noninteractive)
+    ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+  fi
+else
+  echo "Not Debian or Ubuntu; assuming the equivalents of: ${packages[*]}" >&2
+fi
+
+for file in "${requirements[@]}"; do
+  [[ -x build/venv/bin/pip ]] || python3 -m venv build/venv
+  installed=build/venv/${file//\//-}
+  if ! cmp -s "$file" "$installed"; then
+    build/venv/bin/pip install --quiet --disable-pip-version-check -r "$file"
+    cp "$file" "$installed"
+  fi
+done

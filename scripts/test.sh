@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs the tests. Arguments go to CMake.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/setup.sh build test
+cmake --preset test "$@"
+cmake --build --preset test --parallel "$(nproc)"
+ctest --preset test --parallel "$(nproc)"
+build/venv/bin/pytest

@@ -1,0 +1,161 @@
+"""build, generate, verify and bench."""
+
+import json
+import os
+import platform
+import re
+import resource
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from harness import as_pisa, as_text, build_index, command_for, run, sample_lists, wait_until
+
+CODECS = re.search(r"--codec TEXT:\{(.*?)\}", run("postingd", "build", "--help").stdout)[1]
+
+
+@pytest.mark.parametrize("codec", CODECS.split(","))
+def test_every_codec_serves_lists_ranges_and_intersections(serve, tmp_path, codec):
+    lists = sample_lists(longest=40_000)
+    source = build_index(tmp_path / "source.pdx", lists)
+    run("postingd", "build", source, "-o", tmp_path / "a.pdx", "--codec", codec)
+    assert f" {codec}: " in run("postingd", "verify", tmp_path / "a.pdx").stdout
+    daemon = serve(tmp_path / "a.pdx", "--chunk-bytes", "16KiB")
+    for delivery in [[], ["--packed"]]:
+        assert daemon.ctl("export", "-o", "-", *delivery, text=False).stdout == as_pisa(lists)
+        ranged = daemon.ctl("decode", "long", "--range", "999-70001", *delivery).stdout
+        assert ranged == as_text({"long": [i for i in lists["long"] if 999 <= i <= 70001]})
+    shared = sorted(set(lists["long"]) & set(lists["medium"]))
+    assert daemon.ctl("intersect", "long", "medium").stdout == ",".join(map(str, shared)) + "\n"
+
+
+def test_a_list_that_the_codec_cannot_hold_is_reported(tmp_path):
+    if "simple9" not in CODECS:
+        pytest.skip("no codec here has a limit")
+    flags = ["-o", tmp_path / "a.pdx", "--codec", "simple9"]
+    done = run("postingd", "build", "-", *flags, input="a\t1,2\nwide\t1,4000000000\n")
+    assert 'in 1 of the lists, the first "wide"' in done.stderr
+
+
+def test_a_ciff_export_decodes_to_its_known_lists(serve, tmp_path):
+    if "POSTINGD_TEST_DATA" not in os.environ:
+        pytest.skip("POSTINGD_TEST_DATA is not set")
+    toy = Path(os.environ["POSTINGD_TEST_DATA"]) / "toy-complete-20200309"
+    done = run("postingd", "build", f"{toy}.ciff.gz", "-o", tmp_path / "toy.pdx")
+    assert done.stderr.count("frequencies") == 1
+    exported = serve(tmp_path / "toy.pdx").ctl("export", "-o", "-", "--format", "text").stdout
+    assert exported == Path(f"{toy}.expected.tsv").read_text()
+
+
+def test_the_bytes_do_not_depend_on_the_threads(tmp_path, lists, index):
+    for threads in [1, 5]:
+        built = build_index(tmp_path / "a.pdx", lists, "--threads", threads)
+        assert built.read_bytes() == index.read_bytes()
+
+
+def test_a_generated_index_depends_on_its_seed(tmp_path):
+    def generate(*flags):
+        path = tmp_path / "g.pdx"
+        done = run("postingd", "generate", "-o", path, "--documents", 9000, "--terms", 50, *flags)
+        return done.stdout, path.read_bytes()
+
+    assert generate("--seed", 7) == generate("--seed", 7) != generate("--seed", 8)
+    assert "50 lists, 450 docIDs" in generate("--distribution", "uniform")[0]
+    assert "50 lists, 225000 docIDs" in generate("--exponent", 0)[0]
+
+
+@pytest.mark.parametrize("doc_ids", ["5,3", "3,3", "3,4294967296", "3,-4"])
+def test_bad_doc_ids_leave_the_old_output(tmp_path, doc_ids):
+    (tmp_path / "in.txt").write_text(f"fine\t1,2\nmotto\t{doc_ids}\n")
+    (tmp_path / "out.pdx").write_text("old")
+    done = run("postingd", "build", "in.txt", "-o", "out.pdx", status=1, cwd=tmp_path)
+    assert re.fullmatch(r'postingd: in.txt.*2.*"motto".*\n', done.stderr)
+    assert (tmp_path / "out.pdx").read_text() == "old"
+    assert sorted(os.listdir(tmp_path)) == ["in.txt", "out.pdx"]
+
+
+@pytest.mark.parametrize("flags", [[], ["--shards", 2]])
+@pytest.mark.parametrize("room", [0, 100_000, -1])
+def test_a_full_disk_leaves_the_old_output(tmp_path, index, flags, room):
+    run("postingd", "build", index, "-o", tmp_path / "out.pdx", *flags)
+    room %= max(path.stat().st_size for path in tmp_path.iterdir())
+    for path in tmp_path.iterdir():
+        path.write_text("old")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    done = run(
+        *["postingd", "build", index, "-o", tmp_path / "out.pdx", *flags],
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
+    assert "cannot write" in done.stderr
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("written", [0, 1, 4 << 20])
+def test_a_killed_build_leaves_the_old_output(tmp_path, written):
+    (tmp_path / "out.pdx").write_text("old")
+    endless = ["--distribution", "uniform", "--terms", 4_000_000_000, "--density", 0.2]
+    process = subprocess.Popen(
+        command_for("postingd", "generate", "-o", "out.pdx", *endless), cwd=tmp_path
+    )
+
+    def output_has_grown():
+        try:
+            files = Path(f"/proc/{process.pid}/fd").iterdir()
+            sizes = [f.stat().st_size for f in files if f.readlink().parent == tmp_path]
+        except FileNotFoundError:
+            return False
+        return sizes and sizes[0] >= written
+
+    try:
+        wait_until(output_has_grown)
+    finally:
+        process.kill()
+        process.wait()
+    assert [(path.name, path.read_text()) for path in tmp_path.glob("*.pdx")] == [
+        ("out.pdx", "old")
+    ]
+
+
+@pytest.mark.parametrize("command", ["verify", "serve"])
+def test_a_damaged_index_is_refused_with_the_cause(tmp_path, index, command):
+    whole = index.read_bytes()
+    flipped = whole[:999] + bytes([whole[999] ^ 1]) + whole[1000:]
+    flags = ["--listen", "127.0.0.1:0", "--backends", "cpu"] if command == "serve" else []
+    for content, cause in [(whole[:-1], "truncated"), (flipped, "checksum"), (b"a\t1\n", "build")]:
+        (tmp_path / "bad.pdx").write_bytes(content)
+        done = run("postingd", command, tmp_path / "bad.pdx", *flags, status=1)
+        assert re.fullmatch(f"postingd: .*bad.pdx: .*{cause}.*\n", done.stderr)
+
+
+def test_bench_prints_a_row_for_each_codec_and_band(index, tmp_path):
+    flags = ["--codec", "ef", "--sweep", "c=1,4", "--json", "--plot", tmp_path / "plot.svg"]
+    done = run("postingd", "bench", index, *flags, env={"POSTINGD_ISA": "scalar"})
+    rows = json.loads(done.stdout)["rows"]
+    bands = ["1-127", "128-4095", "4096-65535", "65536+", "128+", "all"]
+    assert [(row["band"], row["codec"]) for row in rows] == [
+        (band, codec) for band in bands for codec in ["memcpy", "memset", "ef", "ef"]
+    ]
+    assert all(row["isa"] == "scalar" and row["docids_per_second"] > 0 for row in rows)
+    assert (
+        rows[0]["bits_per_docid"] == 32 and rows[-2]["bits_per_docid"] < rows[-1]["bits_per_docid"]
+    )
+    assert "ef c=4" in (tmp_path / "plot.svg").read_text()
+
+
+def test_an_instruction_set_that_the_processor_lacks_is_an_error(index):
+    foreign = "neon" if platform.machine() == "x86_64" else "avx2"
+    assert (
+        "lacks" in run("postingd", "verify", index, status=1, env={"POSTINGD_ISA": foreign}).stderr
+    )
+
+
+@pytest.mark.skipif(
+    platform.machine() != "x86_64" or not shutil.which("qemu-x86_64") or "SANITIZER" in os.environ,
+    reason="needs qemu-x86_64, and a build without sanitizers",
+)
+def test_the_program_runs_on_a_processor_without_avx(index):
+    command = ["qemu-x86_64", "-cpu", "qemu64", *command_for("postingd", "bench", index)]
+    done = subprocess.run([*command, "--band", "128-4095"], capture_output=True, text=True)
+    assert "instruction set: scalar" in done.stdout, done.stderr

@@ -1,0 +1,101 @@
+"""The command-line client."""
+
+import json
+import re
+
+import pytest
+from harness import as_pisa, as_text, build_index, run
+
+
+def test_decode_names_a_missing_term_and_prints_the_others(daemon):
+    done = daemon.ctl("decode", "motto", "nope", "empty", "--id", 3, status=1)
+    assert done.stdout == "motto\t2,3,4\nempty\t\nnaïve\t7\n"
+    assert '"nope"' in done.stderr
+
+
+@pytest.mark.parametrize("delivery", [[], ["--packed"], ["--backend", "cpu"]])
+def test_an_export_is_the_input(daemon, lists, tmp_path, delivery):
+    daemon.ctl("export", "-o", tmp_path / "out.docs", *delivery)
+    assert (tmp_path / "out.docs").read_bytes() == as_pisa(lists)
+    assert (tmp_path / "out.terms").read_text().splitlines() == list(lists)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_an_export_of_a_file_of_terms(daemon, lists, tmp_path, encoding):
+    (tmp_path / "terms").write_bytes("naïve\r\n\r\nlong\r\n".encode(encoding))
+    daemon.ctl("export", "-o", tmp_path / "out.tsv", "--terms", tmp_path / "terms")
+    assert (tmp_path / "out.tsv").read_text() == as_text({"naïve": [7], "long": lists["long"]})
+
+
+def test_a_failed_export_leaves_the_old_output(daemon, tmp_path):
+    (tmp_path / "out.docs").write_text("old")
+    daemon.ctl("export", "-o", tmp_path / "out.docs", "--backend", "cuda", status=1)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.docs", "old")]
+
+
+def test_awkward_terms_survive_a_round_trip(serve, tmp_path, pb):
+    terms = ["a\tb", "a,b", 'say "hi"', "\x1b[31m", "two\nlines", "=1+1", " pad ", "<b>"]
+    quoted = {'"' + term.replace('"', '""') + '"': [1, 2] for term in terms}
+    daemon = serve(build_index(tmp_path / "a.pdx", {"plain": [1], **quoted}))
+    assert daemon.stub().ListTerms(pb.ListTermsRequest()).terms == ["plain", *terms]
+    daemon.ctl("export", "-o", tmp_path / "out.tsv")
+    run("postingd", "build", tmp_path / "out.tsv", "-o", tmp_path / "b.pdx")
+    assert (tmp_path / "b.pdx").read_bytes() == (tmp_path / "a.pdx").read_bytes()
+
+
+def test_intersect(daemon, lists):
+    assert daemon.ctl("intersect", "motto", "run").stdout == "\n"
+    assert daemon.ctl("intersect", "run", "--range", "1698-").stdout == "1698,1699\n"
+    assert daemon.ctl("intersect", "long", "long", "--count").stdout == f"{len(lists['long'])}\n"
+    assert daemon.ctl("intersect", "long").stdout == ",".join(map(str, lists["long"])) + "\n"
+
+
+def test_info_and_terms(daemon, lists):
+    assert (
+        f"{len(lists)} lists, {sum(map(len, lists.values()))} docIDs" in daemon.ctl("info").stdout
+    )
+    assert daemon.ctl("terms").stdout == "".join(f"{t}\t{len(i)}\n" for t, i in lists.items())
+
+
+@pytest.mark.parametrize("pace", [["--concurrency", 3], ["--rate", 2000]])
+def test_load_counts_what_it_fetched(daemon, tmp_path, pace):
+    (tmp_path / "queries").write_text("motto run\nnope naïve\n" * 50)
+    report = json.loads(
+        daemon.ctl("load", "--queries", tmp_path / "queries", "--json", *pace).stdout
+    )
+    counts = [report[key] for key in ["calls", "errors", "missing_terms", "docids"]]
+    assert counts == [100, 0, 50, 50 * 704]
+    latency = report["latency_us"]
+    assert 0 < latency["p50"] <= latency["p99"] <= latency["p99.9"]
+
+
+def test_no_server_is_one_line_of_advice(tmp_path):
+    done = run("postingctl", "info", "--server", f"unix:{tmp_path}/none", status=1)
+    assert re.fullmatch("postingctl: cannot reach unix:.*postingd serve.*\n", done.stderr)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["postingctl"],
+        ["postingctl", "decode"],
+        ["postingctl", "decode", "a", "--range", "9-1"],
+        ["postingctl", "export"],
+        ["postingd", "serve"],
+        ["postingd", "build", "in", "-o", "out", "--codec", "zip"],
+        ["postingd", "verify", "a.pdx", "--nonsense"],
+    ],
+)
+def test_wrong_usage_is_one_line_and_status_2(arguments):
+    assert re.fullmatch(".*--help'\n", run(*arguments, status=2).stderr)
+
+
+@pytest.mark.parametrize("program", ["postingd", "postingctl"])
+def test_every_command_has_examples(program):
+    assert re.fullmatch(program + r" \d+\.\d+\.\d+\n", run(program, "--version").stdout)
+    commands = re.findall(r"^  (\w+)  ", run(program, "--help").stdout, re.MULTILINE)
+    assert len(commands) >= 5
+    for command in commands:
+        assert (
+            f"{program} {command}" in run(program, command, "--help").stdout.split("Examples:")[1]
+        )
