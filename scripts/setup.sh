@@ -55,6 +55,13 @@ else
   echo "Not Debian or Ubuntu; assuming the equivalents of: ${packages[*]}" >&2
 fi
 
+# Only this one program: installing its package would start a Prometheus server.
+if [[ " $* " == *" check "* && ! -x build/tools/usr/bin/promtool ]] && ! command -v promtool >/dev/null; then
+  mkdir -p build/tools
+  (cd build/tools && { apt-get download -qq promtool || apt-get download -qq prometheus; } 2>/dev/null &&
+    dpkg-deb --extract prom*.deb .) || echo "Could not fetch promtool; its test will be skipped." >&2
+fi
+
 for file in "${requirements[@]}"; do
   [[ -x build/venv/bin/pip ]] || python3 -m venv build/venv
   installed=build/venv/${file//\//-}

@@ -68,7 +68,7 @@ class Readings final : public prometheus::Collectable {
   void AddIndexes(Sheet& sheet) const {
     for (const auto& served : catalog_.All()) {
       sheet.Level("postingd_index_resident_bytes", "The size of each index in host memory.",
-                  {{"index", served->name}, {"version", served->index->version()}},
+                  {{"index", Printable(served->name)}, {"version", served->index->version()}},
                   served->index->file_size());
     }
   }
@@ -80,6 +80,12 @@ class Readings final : public prometheus::Collectable {
       const prometheus::Labels labels = {{"backend", BackendLabel(info.backend())}};
       sheet.Level("postingd_backend_available", "Whether the backend can take work.", labels,
                   info.available() ? 1 : 0);
+      sheet.Total("postingd_docids_total", "The docIDs that the backend has decoded.", labels,
+                  info.doc_ids());
+      sheet.Total("postingd_fallbacks_total", "Work that failed here and was redone on the CPU.",
+                  labels, info.fallbacks());
+      sheet.Level("postingd_backend_resident_bytes", "The indexes' bytes on the backend.", labels,
+                  info.resident_bytes());
     }
   }
 

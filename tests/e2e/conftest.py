@@ -1,6 +1,7 @@
 import contextlib
 
 import pytest
+from certificates import Pki
 from harness import Daemon, build_index, sample_lists, stock_api
 
 
@@ -26,6 +27,11 @@ def serve():
     """Starts daemons that stop when the test ends."""
     with contextlib.ExitStack() as stack:
         yield lambda *arguments, **options: stack.enter_context(Daemon(*arguments, **options))
+
+
+@pytest.fixture(scope="session")
+def pki(tmp_path_factory):
+    return Pki(tmp_path_factory.mktemp("pki"))
 
 
 @pytest.fixture(scope="session")

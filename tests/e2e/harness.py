@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import urllib.request
 from array import array
 from pathlib import Path
 
@@ -144,6 +145,18 @@ class Daemon:
 
     def stub(self, credentials=None, options=()):
         return stock_api()[1](self.channel(credentials, options))
+
+    def metrics_page(self):
+        """Needs --metrics-listen."""
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(self.wait_for_log(r'metrics at ([^\s"]+)')[1]) as page:
+            return page.read().decode()
+
+    def metric(self, name, **labels):
+        """The sum of the series that have these labels."""
+        wanted = [f'{label}="{value}"' for label, value in labels.items()]
+        series = re.findall(rf"^{name}({{.*}})? (\S+)$", self.metrics_page(), re.MULTILINE)
+        return sum(float(value) for has, value in series if all(w in has for w in wanted))
 
     def kill(self):
         self.process.kill()

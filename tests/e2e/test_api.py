@@ -2,6 +2,7 @@
 
 import grpc
 import pytest
+from calls import joined, refusal
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 from harness import build_index, run
@@ -10,27 +11,6 @@ from harness import build_index, run
 @pytest.fixture(scope="module")
 def stub(daemon):
     return daemon.stub()
-
-
-def refusal(call, request):
-    with pytest.raises(grpc.RpcError) as caught:
-        list(call(request)) if isinstance(call, grpc.UnaryStreamMultiCallable) else call(request)
-    return caught.value
-
-
-def joined(messages):
-    """Each requested list's docIDs, checking that its pieces fit together."""
-    results, open_list = [], False
-    for message in messages:
-        assert message.ByteSize() <= 1 << 20
-        for piece in message.lists:
-            if not open_list:
-                results.append([])
-            assert (piece.request_index, piece.offset) == (len(results) - 1, len(results[-1]))
-            results[-1].extend(piece.doc_ids)
-            open_list = not piece.last
-    assert not open_list
-    return results
 
 
 def test_results_come_in_request_order_with_terms_first(stub, pb, lists):

@@ -31,9 +31,7 @@ def test_every_codec_serves_lists_ranges_and_intersections(serve, tmp_path, code
 
 
 def test_a_list_that_the_codec_cannot_hold_is_reported(tmp_path):
-    if "simple9" not in CODECS:
-        pytest.skip("no codec here has a limit")
-    flags = ["-o", tmp_path / "a.pdx", "--codec", "simple9"]
+    flags = ["-o", tmp_path / "a.pdx", "--codec", "modified9"]
     done = run("postingd", "build", "-", *flags, input="a\t1,2\nwide\t1,4000000000\n")
     assert 'in 1 of the lists, the first "wide"' in done.stderr
 

@@ -1,0 +1,104 @@
+"""Readers that are slow, many or gone, and servers that go away."""
+
+import subprocess
+
+import pytest
+from calls import refusal
+from harness import as_pisa, build_index, command_for, wait_until
+
+WATCHED = ["--metrics-listen", "127.0.0.1:0"]
+SMALL_WINDOW = [("grpc.http2.bdp_probe", 0)]
+
+
+@pytest.fixture
+def endless(pb):
+    """160 GB of docIDs."""
+    return pb.DecodeRequest(terms=["long"] * 100_000)
+
+
+def stall(daemon, request, **options):
+    stream = daemon.stub(options=SMALL_WINDOW).DecodeStream(request, **options)
+    next(stream)
+    return stream
+
+
+def test_a_stalled_stream_does_bounded_work_and_stops_when_cancelled(serve, index, endless):
+    daemon = serve(index, *WATCHED)
+    stream = stall(daemon, endless)
+    assert daemon.ctl("decode", "motto").stdout == "motto\t2,3,4\n"
+    assert daemon.metric("postingd_streams_in_flight") == 1
+    stream.cancel()
+    wait_until(lambda: daemon.metric("postingd_calls_total", code="CANCELLED") == 1)
+    assert 0 < daemon.metric("postingd_docids_total") < 4_000_000
+    wait_until(lambda: daemon.metric("postingd_admitted_bytes") == 0)
+
+
+def test_a_deadline_stops_the_work(serve, index, endless):
+    daemon = serve(index, *WATCHED)
+    error = refusal(daemon.stub().DecodeStream, endless, timeout=1)
+    assert error.code().name == "DEADLINE_EXCEEDED"
+    wait_until(lambda: daemon.metric("postingd_calls_in_flight") == 0)
+    assert (
+        "longer timeout"
+        in daemon.ctl("decode", *["long"] * 9999, "--timeout", 0.01, status=1).stderr
+    )
+
+
+def test_a_stalled_reader_times_out(serve, index, endless):
+    daemon = serve(index, *WATCHED, "--stall-timeout", 1)
+    stream = stall(daemon, endless)
+    daemon.wait_for_log("stalled")
+    wait_until(lambda: daemon.metric("postingd_streams_in_flight") == 0)
+    assert refusal(lambda _: list(stream), None).code().name in ("CANCELLED", "UNAVAILABLE")
+
+
+def test_a_full_budget_refuses_long_calls_and_lets_short_ones_by(serve, index, endless, pb):
+    limits = ["--reply-memory", "4MiB", "--max-reply-bytes", "2MiB", "--chunk-bytes", "1MiB"]
+    daemon = serve(index, *limits, "--max-queued", 0)
+    stream = stall(daemon, endless)
+    error = refusal(daemon.stub().Decode, pb.DecodeRequest(terms=["long"]))
+    assert error.code().name == "RESOURCE_EXHAUSTED" and "overloaded" in error.details()
+    assert daemon.ctl("decode", "motto").stdout == "motto\t2,3,4\n"
+    stream.cancel()
+    wait_until(lambda: not refusal(daemon.stub().Decode, pb.DecodeRequest(terms=["long"])))
+
+
+def test_a_stalled_reader_gives_way_to_a_waiting_call(serve, index, endless, pb, lists):
+    limits = ["--reply-memory", "4MiB", "--max-reply-bytes", "2MiB", "--chunk-bytes", "1MiB"]
+    daemon = serve(index, *limits, "--stall-timeout", 3600)
+    stream = stall(daemon, endless)
+    reply = daemon.stub().Decode(pb.DecodeRequest(terms=["long"]), timeout=100)
+    assert reply.lists[0].doc_ids == lists["long"]
+    stream.cancel()
+
+
+def test_the_limit_on_streams(serve, index, endless):
+    daemon = serve(index, "--max-streams", 1)
+    other = daemon.stub()
+    stream = stall(daemon, endless)
+    with pytest.raises(Exception, match="--max-streams"):
+        next(other.DecodeStream(endless))
+    stream.cancel()
+
+
+@pytest.mark.parametrize("same_index", [True, False])
+def test_a_broken_export_resumes_only_on_the_same_version(
+    serve, index, lists, tmp_path, same_index
+):
+    listen = ["--listen", f"unix:{tmp_path}/socket"]
+    first = serve(index, *listen)
+    (tmp_path / "terms").write_text("long\n" * 100)
+    command = ["export", "-o", "-", "--terms", tmp_path / "terms", "--server", first.address]
+    with subprocess.Popen(
+        command_for("postingctl", *command), stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as export:
+        start = export.stdout.read(1 << 20)
+        first.kill()
+        serve(index if same_index else build_index(tmp_path / "sample.pdx", {"long": [1]}), *listen)
+        received, complaint = start + export.stdout.read(), export.stderr.read()
+    whole = as_pisa(lists)[:8] + as_pisa({"long": lists["long"]})[8:] * 100
+    if same_index:
+        assert export.returncode == 0 and received == whole
+    else:
+        assert export.returncode == 1 and whole.startswith(received)
+        assert b"the stream broke" in complaint and b"new version" in complaint
