@@ -1,17 +1,6 @@
 #include "kernels/codecs/bit_packing.h"
 
 namespace postingd {
-namespace {
-
-// Up to eight bytes from `offset`, with zeros in place of those past the end.
-uint64_t WordAt(std::span<const uint8_t> bytes, size_t offset) {
-  if (offset + 8 <= bytes.size()) return Load<uint64_t>(bytes.data() + offset);
-  uint64_t word = 0;
-  for (size_t i = bytes.size(); i > offset; --i) word = word << 8 | bytes[i - 1];
-  return word;
-}
-
-}  // namespace
 
 void PackBits(std::span<const uint32_t> values, uint32_t width, Bytes& out) {
   const size_t start = out.size();

@@ -16,6 +16,14 @@ constexpr uint32_t BytesFor(uint32_t bits) { return (bits + 7) / 8; }
 // `width` is 0 to 32.
 constexpr uint32_t LowMask(uint32_t width) { return (uint64_t{1} << width) - 1; }
 
+// Up to eight bytes from `offset`, with zeros in place of those past the end.
+inline uint64_t WordAt(std::span<const uint8_t> bytes, size_t offset) {
+  if (offset + 8 <= bytes.size()) return Load<uint64_t>(bytes.data() + offset);
+  uint64_t word = 0;
+  for (size_t i = bytes.size(); i > offset; --i) word = word << 8 | bytes[i - 1];
+  return word;
+}
+
 // Appends the low `width` bits of each value, then zero bits up to a whole byte.
 void PackBits(std::span<const uint32_t> values, uint32_t width, Bytes& out);
 

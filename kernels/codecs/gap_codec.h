@@ -24,6 +24,19 @@ inline constexpr Fault kTileCutShort = {"it is cut short"};
 inline constexpr Fault kTileTooLong = {"it goes on after its last gap"};
 inline constexpr Fault kGapTooWide = {"a gap needs more than 32 bits"};
 
+// Whether the gaps, which took `used` bytes, end where the tile does.
+inline Fault CheckTileEnd(ByteView in, size_t used) {
+  if (used == in.size()) return {};
+  return used > in.size() ? kTileCutShort : kTileTooLong;
+}
+
+// The bytes that `value` needs: at least one.
+constexpr uint32_t BytesOf(uint32_t value) { return BytesFor(std::bit_width(value | 1)); }
+
+inline void PutLowBytes(uint64_t value, uint32_t count, Bytes& out) {
+  for (; count > 0; --count, value >>= 8) out.push_back(value);
+}
+
 // The bits that the largest of `values` needs.
 inline uint32_t WidestOf(std::span<const uint32_t> values) {
   uint32_t all_bits = 0;

@@ -5,12 +5,18 @@
 
 namespace postingd {
 
-extern const Codec kAutoCodec, kPforCodec, kEfCodec, kBp128Codec, kModified9Codec, kRiceCodec;
+extern const Codec kAutoCodec, kPforCodec, kEfCodec, kBp128Codec, kForCodec, kQmxCodec, kVbyteCodec,
+    kGroupVarintCodec, kVarintG8iuCodec, kV5bitsCodec, kSimple9Codec, kSimple16Codec,
+    kSimple4bCodec, kSimple8bCodec, kVseCodec, kModified9Codec, kGammaCodec, kDeltaCodec,
+    kGolombCodec, kRiceCodec;
 
 namespace {
 
 constexpr std::array kCodecs = {
-    &kAutoCodec, &kPforCodec, &kEfCodec, &kBp128Codec, &kModified9Codec, &kRiceCodec,
+    &kAutoCodec,      &kPforCodec,     &kEfCodec,          &kBp128Codec,      &kForCodec,
+    &kQmxCodec,       &kVbyteCodec,    &kGroupVarintCodec, &kVarintG8iuCodec, &kV5bitsCodec,
+    &kSimple9Codec,   &kSimple16Codec, &kSimple4bCodec,    &kSimple8bCodec,   &kVseCodec,
+    &kModified9Codec, &kGammaCodec,    &kDeltaCodec,       &kGolombCodec,     &kRiceCodec,
 };
 
 template <typename Key>

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <random>
+#include <set>
 
 #include "kernels/codecs/registry.h"
 #include "kernels/cpu/intersection.h"
@@ -20,7 +21,7 @@ constexpr uint64_t kAllDocuments = uint64_t{1} << 32;
 
 using Pairing = std::pair<const Codec*, const Isa*>;
 
-// Each codec with `scalar`, and with each instruction set that has a kernel for it.
+// Each codec with `scalar`, and with each instruction set that has a kernel of its own for it.
 std::vector<Pairing> Pairings() {
   std::vector<const Isa*> isas(AllIsas().begin(), AllIsas().end());
 #ifdef POSTINGD_EMULATE_AVX512
@@ -28,10 +29,9 @@ std::vector<Pairing> Pairings() {
 #endif
   std::vector<Pairing> pairings;
   for (const Codec* codec : AllCodecs()) {
+    std::set<TileDecoder> kernels;
     for (const Isa* isa : isas) {
-      if (isa == isas[0] || !isa->supported() || isa->decoder(codec->id) != nullptr) {
-        pairings.emplace_back(codec, isa);
-      }
+      if (kernels.insert(isa->decoder(codec->id)).second) pairings.emplace_back(codec, isa);
     }
   }
   return pairings;
@@ -156,6 +156,7 @@ TEST_P(CodecProperty, DamagedTilesAreRefusedOrHarmless) {
           readable && std::ranges::adjacent_find(expected, std::greater_equal()) == expected.end();
       tile.data = input_.Place(bytes, kInputPadding);
       ASSERT_EQ(!decoder_->DecodeUntrusted(codec_.id, tile, tuned.span().data()), valid) << name;
+      if (readable) decoder_->DecodeTile(codec_.id, tile, tuned.span().data());
       ASSERT_TRUE(reference.GuardsIntact() && tuned.GuardsIntact()) << name;
       ASSERT_TRUE(!valid || tuned.Slice(0, count) == expected) << name;
       ASSERT_TRUE(valid || trial > 0) << name;

@@ -14,7 +14,8 @@ extern const Isa kAvx2Isa = {
     .name = "avx2",
     .supported = []() -> bool {
       return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-             __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
+             __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt") &&
+             __builtin_cpu_supports("lzcnt");
     },
     .decoder = vec128::DecoderFor,
     .intersect = vec128::Intersect,

@@ -31,7 +31,7 @@ inline TileDecoder DecoderFor(CodecId codec) {
     case CodecId::kEf:
       return DecodeEliasFanoTile;
     default:
-      return nullptr;
+      return FamilyDecoderFor(codec);
   }
 }
 

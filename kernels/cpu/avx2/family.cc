@@ -1,0 +1,17 @@
+#include <immintrin.h>
+
+#include "kernels/cpu/vec128/family/portable.h"
+
+POSTINGD_BEGIN_TARGET("avx2,bmi,bmi2,popcnt,lzcnt")
+#include "kernels/cpu/avx2/primitives.h"
+// The order matters: the kernels are written in the primitives.
+#include "kernels/cpu/vec128/family/decoders.h"
+POSTINGD_END_TARGET
+
+namespace postingd {
+
+TileDecoder FamilyDecoderFor(CodecId codec) {
+  return vec128::FindDecoder(vec128::kFamilyDecoders, codec);
+}
+
+}  // namespace postingd
