@@ -1,0 +1,42 @@
+"""The client of postingd, which returns docID arrays from compressed inverted lists.
+
+with postingd.Client("127.0.0.1:50051") as client:
+    mutex, spinlock = client.decode(["mutex", "spinlock"])
+"""
+
+from postingd._api import Backend, DocIds
+from postingd._client import Client
+from postingd._credentials import Tls
+from postingd._errors import (
+    AccessError,
+    DeadlineError,
+    IndexChangedError,
+    OverloadedError,
+    PostingdError,
+    RequestError,
+    ShardSetError,
+    UnavailableError,
+)
+from postingd._info import BackendInfo, Description, IndexInfo, ShardInfo, TermInfo
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AccessError",
+    "Backend",
+    "BackendInfo",
+    "Client",
+    "DeadlineError",
+    "Description",
+    "DocIds",
+    "IndexChangedError",
+    "IndexInfo",
+    "OverloadedError",
+    "PostingdError",
+    "RequestError",
+    "ShardInfo",
+    "ShardSetError",
+    "TermInfo",
+    "Tls",
+    "UnavailableError",
+]

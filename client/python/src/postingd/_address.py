@@ -1,0 +1,71 @@
+"""Addresses, which may stand for several replicas of one server."""
+
+import socket
+from typing import NamedTuple
+
+from postingd._errors import RequestError, UnavailableError
+
+_DNS_SCHEME = "dns:///"
+_UNIX_SCHEME = "unix:"
+
+
+class Target(NamedTuple):
+    address: str  # For gRPC.
+    name: str = ""  # What its certificate says, if `address` does not.
+
+
+def is_replicated(address: str) -> bool:
+    return address.startswith(_DNS_SCHEME) or "," in address
+
+
+def find_replicas(address: str) -> list[Target]:
+    """Every server behind `address` now."""
+    if not is_replicated(address):
+        return [Target(_checked(address))]
+    parts = address.removeprefix(_DNS_SCHEME).replace(",", " ").split() or [""]
+    return list(dict.fromkeys(replica for part in parts for replica in _resolve(_checked(part))))
+
+
+def as_one_target(address: str) -> Target:
+    if address.startswith(_DNS_SCHEME) and "," not in address:
+        return Target(_DNS_SCHEME + _checked(address.removeprefix(_DNS_SCHEME)))
+    replicas = find_replicas(address)
+    if not is_replicated(address):
+        return replicas[0]
+    schemes = {_scheme(replica.address) for replica in replicas}
+    if len(schemes) > 1:
+        raise RequestError(
+            f"the replicas {address!r} must be all IPv4, all IPv6 or all Unix sockets"
+        )
+    places = ",".join(replica.address.removeprefix(_UNIX_SCHEME) for replica in replicas)
+    return Target(schemes.pop() + places, replicas[0].name)
+
+
+def _checked(address: str) -> str:
+    host, _, port = address.rpartition(":")
+    if not (host and port and (port.isdigit() or address.startswith(("unix:", "unix-abstract:")))):
+        raise RequestError(f"{address!r} is not an address; write HOST:PORT or unix:PATH")
+    if address.startswith(("http://", "https://", "grpc://")):
+        raise RequestError(f"{address!r} is a URL; write only HOST:PORT")
+    return address
+
+
+def _scheme(address: str) -> str:
+    if address.startswith(_UNIX_SCHEME):
+        return _UNIX_SCHEME
+    return "ipv6:" if address.startswith("[") else "ipv4:"
+
+
+def _resolve(address: str) -> list[Target]:
+    if address.startswith(_UNIX_SCHEME):
+        return [Target(address, "localhost")]
+    host, _, port = address.rpartition(":")
+    host = host.strip("[]")
+    try:
+        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+    except (OSError, UnicodeError) as error:
+        raise UnavailableError(f"cannot find {address} ({error}); check the address") from None
+    # A host with both kinds of address is one server, so only one kind is taken.
+    ipv4 = [f"{place[0]}:{port}" for family, *_, place in found if family == socket.AF_INET]
+    numeric = ipv4 or [f"[{place[0]}]:{port}" for *_, place in found]
+    return [Target(each, host) for each in numeric]

@@ -1,0 +1,93 @@
+"""The API's messages, and docIDs taken from their bytes."""
+
+import functools
+from importlib import resources
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
+from google.protobuf.message import DecodeError
+from numpy.typing import NDArray
+
+from postingd._errors import PostingdError
+
+DocIds: TypeAlias = NDArray[np.uint32]
+Backend: TypeAlias = Literal["auto", "cpu", "cuda", "opencl"]
+Message: TypeAlias = Any  # Their classes are made at run time.
+
+SERVICE = "postingd.v1.Decoder"
+MAX_UINT32 = 2**32 - 1
+
+_VARINT, _FIXED64, _BYTES, _FIXED32 = 0, 1, 2, 5
+_DOC_IDS_TAG = 15 << 3 | _BYTES  # The same in every reply that has docIDs.
+
+# A pool of our own cannot clash with stubs that the program has generated from the same file.
+_POOL = descriptor_pool.DescriptorPool()
+_FILES = descriptor_pb2.FileDescriptorSet.FromString(
+    (resources.files("postingd") / "decoder.binpb").read_bytes()
+)
+_POOL.AddSerializedFile(_FILES.file[0].SerializeToString())
+
+
+@functools.cache
+def message_class(name: str) -> Any:
+    return message_factory.GetMessageClass(_POOL.FindMessageTypeByName(f"postingd.v1.{name}"))
+
+
+def backend_name(number: int) -> str:
+    value = _POOL.FindEnumTypeByName("postingd.v1.Backend").values_by_number.get(number)
+    return str(value.name.removeprefix("BACKEND_").lower() if value else number)
+
+
+def parse_reply(name: str, raw: bytes) -> tuple[Message, DocIds]:
+    """Returns a message less its `doc_ids`, and those as a read-only view of `raw`."""
+    others, arrays = [], []
+    start = 0
+    try:
+        while start < len(raw):
+            tag, content, end = _field_at(raw, start)
+            if tag == _DOC_IDS_TAG:
+                arrays.append(np.frombuffer(memoryview(raw)[content:end], "<u4"))
+            else:
+                others.append(raw[start:end])
+            start = end
+        message = message_class(name).FromString(b"".join(others))
+    except (DecodeError, ValueError):
+        raise malformed_reply() from None
+    return message, arrays[0] if len(arrays) == 1 else joined(arrays)
+
+
+def joined(arrays: list[DocIds]) -> DocIds:
+    """Copies the arrays, end to end, into a new one."""
+    return np.concatenate(arrays, dtype=np.uint32) if arrays else np.empty(0, np.uint32)
+
+
+def malformed_reply() -> PostingdError:
+    return PostingdError("the server's reply is malformed; check that it is postingd")
+
+
+def _field_at(raw: bytes, start: int) -> tuple[int, int, int]:
+    """Returns a field's tag, and where its content starts and ends."""
+    tag, content = _varint_at(raw, start)
+    kind = tag & 7
+    if kind == _VARINT:
+        end = _varint_at(raw, content)[1]
+    elif kind == _BYTES:
+        size, content = _varint_at(raw, content)
+        end = content + size
+    elif kind in (_FIXED32, _FIXED64):
+        end = content + (4 if kind == _FIXED32 else 8)
+    else:
+        raise DecodeError
+    if end > len(raw):
+        raise DecodeError
+    return tag, content, end
+
+
+def _varint_at(raw: bytes, start: int) -> tuple[int, int]:
+    value = 0
+    for size, byte in enumerate(raw[start : start + 10]):
+        value |= (byte & 0x7F) << 7 * size
+        if byte < 0x80:
+            return value, start + size + 1
+    raise DecodeError

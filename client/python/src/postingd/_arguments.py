@@ -1,0 +1,44 @@
+"""Checks a caller's arguments, and turns them into fields of a request."""
+
+import operator
+from collections.abc import Iterable
+from typing import Any, get_args
+
+from postingd._api import MAX_UINT32, Backend
+from postingd._errors import RequestError
+
+_BACKENDS = get_args(Backend)
+
+
+def checked_terms(terms: Iterable[str]) -> list[str]:
+    if isinstance(terms, str | bytes):
+        raise TypeError(f"terms must be a collection of strings; write [{terms!r}]")
+    terms = list(terms)
+    try:
+        "".join(terms).encode()
+    except TypeError:
+        wrong = next(term for term in terms if not isinstance(term, str))
+        raise TypeError(f"a term must be a str, and {wrong!r} is not") from None
+    except UnicodeEncodeError:
+        raise RequestError("a term holds a lone surrogate; decode its source as UTF-8") from None
+    return terms
+
+
+def checked_number(name: str, value: int, least: int = 0, most: int = MAX_UINT32) -> int:
+    if not least <= operator.index(value) <= most:
+        raise RequestError(f"{name} is {value}; give a number from {least} to {most}")
+    return operator.index(value)
+
+
+def range_field(first: int, last: int | None) -> dict[str, int]:
+    first = checked_number("first", first)
+    return {
+        "first": first,
+        "last": MAX_UINT32 if last is None else checked_number("last", last, first),
+    }
+
+
+def decode_fields(first: int, last: int | None, backend: str) -> dict[str, Any]:
+    if backend not in _BACKENDS:
+        raise RequestError(f"there is no backend {backend!r}; name one of {', '.join(_BACKENDS)}")
+    return {"range": range_field(first, last), "backend": f"BACKEND_{backend.upper()}"}

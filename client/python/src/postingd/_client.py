@@ -1,0 +1,178 @@
+"""The public calls."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from postingd import _queries as queries
+from postingd._api import Backend, DocIds
+from postingd._arguments import checked_number, checked_terms, decode_fields, range_field
+from postingd._connection import Deadline, Settings
+from postingd._credentials import FilePath, Tls, bearer_token
+from postingd._info import Description, IndexInfo, TermInfo
+from postingd._pages import pages_in_order, pages_of_terms
+from postingd._reload import reload_all
+from postingd._shards import Shards, ShardSet
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_LONGEST_ARROW_LIST = 2**31 - 1
+
+
+class Client:
+    """A connection to a server, or to the shards of an index, made when it is first needed.
+
+    Safe to call from many threads; make a new one in each process. Each call reads one version of
+    the index, and returns a whole answer or raises a PostingdError. Where a call takes `first` and
+    `last`, it keeps only the docIDs between them, both included. A call's `timeout` replaces the
+    client's.
+    """
+
+    def __init__(
+        self,
+        address: str | Sequence[str] = "127.0.0.1:50051",
+        *,
+        index: str | None = None,
+        index_version: str | None = None,
+        timeout: float | None = None,
+        resume_timeout: float = 10,
+        tls: Tls | bool = False,
+        token: str | None = None,
+        token_file: FilePath | None = None,
+    ) -> None:
+        """
+        address: HOST:PORT or unix:PATH, or one for each shard in any order. Replicas go between
+            commas, or behind one name as dns:///HOST:PORT.
+        index: Its name, if the servers have several.
+        index_version: Read only this version, or raise IndexChangedError.
+        timeout: Seconds for each call, or for each step of an iterator. None means no limit.
+        resume_timeout: Seconds to keep trying to continue a reply that broke off.
+        tls: True is short for Tls().
+        token, token_file: A bearer token, or a file that holds one.
+        """
+        settings = Settings(
+            index=index or "",
+            resume_timeout=resume_timeout,
+            tls=Tls() if tls is True else tls or None,
+            token=bearer_token(token, token_file),
+        )
+        addresses = [address] if isinstance(address, str) else list(address)
+        self._timeout = Deadline(timeout).seconds
+        self._shard_set = ShardSet(addresses, settings, index_version or "")
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._shard_set.close()
+
+    def decode(
+        self,
+        terms: Iterable[str] = (),
+        *,
+        list_ids: Iterable[int] = (),
+        first: int = 0,
+        last: int | None = None,
+        backend: Backend = "auto",
+        timeout: float | None = None,
+    ) -> list[DocIds | None]:
+        """Returns whole lists, however long, in request order: `terms`, then `list_ids`.
+
+        A list that the index lacks is None; an empty one is an empty array.
+        """
+        names = checked_terms(terms)
+        numbers = [checked_number("a list number", number) for number in list_ids]
+        fields = decode_fields(first, last, backend)
+
+        def fetch(shards: Shards) -> list[DocIds | None]:
+            lists = queries.decode_terms(shards, names, fields)
+            return lists + queries.decode_numbers(shards, numbers, fields) if numbers else lists
+
+        return self._shard_set.run(fetch, self._deadline(timeout))
+
+    def lengths(self, terms: Iterable[str], *, timeout: float | None = None) -> list[int | None]:
+        """Returns each list's number of docIDs, or None for a term that the index lacks."""
+        names = checked_terms(terms)
+        return self._shard_set.run(
+            lambda shards: queries.lengths(shards, names), self._deadline(timeout)
+        )
+
+    def intersect(
+        self,
+        terms: Iterable[str],
+        *,
+        first: int = 0,
+        last: int | None = None,
+        timeout: float | None = None,
+    ) -> DocIds:
+        """Returns the docIDs that all the lists hold. A missing term holds none."""
+        names, bounds = checked_terms(terms), range_field(first, last)
+        return self._shard_set.run(
+            lambda shards: queries.intersect(shards, names, bounds), self._deadline(timeout)
+        )
+
+    def count_intersection(
+        self,
+        terms: Iterable[str],
+        *,
+        first: int = 0,
+        last: int | None = None,
+        timeout: float | None = None,
+    ) -> int:
+        """Returns the length of `intersect`, fetching no docIDs if one server has all the terms."""
+        names, bounds = checked_terms(terms), range_field(first, last)
+        return self._shard_set.run(
+            lambda shards: queries.count_intersection(shards, names, bounds),
+            self._deadline(timeout),
+        )
+
+    def terms(self, *, timeout: float | None = None) -> Iterator[TermInfo]:
+        """Yields every term, in list order."""
+        for page in pages_in_order(self._shard_set.current(self._deadline(timeout))):
+            assert page.list_ids is not None
+            columns = page.terms.tolist(), page.lengths.tolist(), page.list_ids.tolist()
+            yield from map(TermInfo, *columns)
+
+    def record_batches(
+        self,
+        terms: Iterable[str] | None = None,
+        *,
+        first: int = 0,
+        last: int | None = None,
+        backend: Backend = "auto",
+        doc_ids_per_batch: int = 1 << 20,
+        doc_ids_per_row: int = _LONGEST_ARROW_LIST,
+        timeout: float | None = None,
+    ) -> Iterator["pa.RecordBatch"]:
+        """Yields (term: string, doc_ids: list<uint32>) for every list in order, or for `terms`.
+
+        A missing term has no row. A list longer than `doc_ids_per_batch` has a batch to itself,
+        and one longer than `doc_ids_per_row` takes several consecutive rows. Needs pyarrow.
+        """
+        from postingd._arrow import record_batches
+
+        names = None if terms is None else checked_terms(terms)
+        fields = decode_fields(first, last, backend)
+        checked_number("doc_ids_per_batch", doc_ids_per_batch, 1, _LONGEST_ARROW_LIST)
+        checked_number("doc_ids_per_row", doc_ids_per_row, 1, _LONGEST_ARROW_LIST)
+        shards = self._shard_set.current(self._deadline(timeout))
+        pages = pages_in_order(shards) if names is None else pages_of_terms(shards, names)
+        return record_batches(shards, pages, fields, doc_ids_per_batch, doc_ids_per_row)
+
+    def describe(self, *, timeout: float | None = None) -> Description:
+        """Returns what the servers hold now."""
+        return self._shard_set.describe(self._deadline(timeout))
+
+    def reload(self, *, timeout: float | None = None) -> dict[str, tuple[IndexInfo, ...]]:
+        """Has each replica of each shard, in turn, load its files again.
+
+        Returns what each address then holds. If any fails, the rest are still asked, and the
+        error names those that failed. `timeout` is for each server.
+        """
+        return reload_all(self._shard_set.connections, self._deadline(timeout))
+
+    def _deadline(self, timeout: float | None) -> Deadline:
+        return Deadline(self._timeout if timeout is None else timeout)

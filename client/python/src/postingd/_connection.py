@@ -1,0 +1,171 @@
+"""A gRPC channel to one server or its replicas, and the meaning of its failures."""
+
+import json
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import grpc
+
+from postingd import _errors as errors
+from postingd._address import as_one_target, is_replicated
+from postingd._api import SERVICE, Message
+from postingd._credentials import Tls, channel_credentials
+
+_FOREVER = 1e8  # Seconds. gRPC's clock overflows not far beyond.
+
+_OPTIONS: dict[str, Any] = {
+    # Reads a stream on the caller's thread, which saves a hand-over for each message.
+    "SingleThreadedUnaryStream": 1,
+    "grpc.max_receive_message_length": -1,
+    # Finds a server that has vanished in the middle of a call.
+    "grpc.keepalive_time_ms": 20_000,
+    "grpc.http2.max_pings_without_data": 0,
+    # Two clients get two connections, so that a scan does not share one with short calls.
+    "grpc.use_local_subchannel_pool": 1,
+    "grpc.initial_reconnect_backoff_ms": 100,
+    "grpc.max_reconnect_backoff_ms": 1000,
+    # gRPC's own 30 s would outlast the resumption of a stream whose server has moved.
+    "grpc.dns_min_time_between_resolutions_ms": 1000,
+}
+
+_REPLICA_POLICY = {
+    "loadBalancingConfig": [{"round_robin": {}}],
+    "healthCheckConfig": {"serviceName": SERVICE},
+    "methodConfig": [
+        {
+            "name": [{"service": SERVICE}],
+            "retryPolicy": {
+                "maxAttempts": 4,
+                "initialBackoff": "0.02s",
+                "maxBackoff": "0.5s",
+                "backoffMultiplier": 3,
+                "retryableStatusCodes": ["UNAVAILABLE"],
+            },
+        }
+    ],
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What all of a client's connections share."""
+
+    index: str = ""
+    resume_timeout: float = 10
+    tls: Tls | None = None
+    token: str | None = field(default=None, repr=False)
+
+
+class Deadline:
+    """When a call, with all its parts and retries, must be over."""
+
+    def __init__(self, seconds: float | None) -> None:
+        if seconds is not None and not seconds > 0:
+            raise errors.RequestError(f"the timeout is {seconds}; give seconds above 0, or None")
+        self.seconds = seconds
+        self.restart()
+
+    def restart(self) -> None:
+        self._started = time.monotonic()
+
+    def left(self) -> float | None:
+        if self.seconds is None or self.seconds > _FOREVER:
+            return None
+        return max(0, self._started + self.seconds - time.monotonic())
+
+
+class Connection:
+    """Connects when first used. Sends messages, returns raw bytes and raises grpc.RpcError."""
+
+    def __init__(self, address: str, settings: Settings) -> None:
+        self.address = address
+        self.settings = settings
+        self.replicated = is_replicated(address)
+        self._metadata = (("authorization", f"Bearer {settings.token}"),) if settings.token else ()
+        self._channel = _open_channel(address, settings.tls)
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def call(self, method: str, request: Message, deadline: Deadline) -> bytes:
+        start: Any = self._channel.unary_unary(f"/{SERVICE}/{method}")
+        reply: bytes = start(request.SerializeToString(), deadline.left(), self._metadata)
+        return reply
+
+    def stream(self, request: Message, deadline: Deadline) -> Any:
+        """Returns a cancellable iterator of replies."""
+        start: Any = self._channel.unary_stream(f"/{SERVICE}/DecodeStream")
+        return start(request.SerializeToString(), deadline.left(), self._metadata)
+
+    def explain(self, failure: grpc.RpcError, deadline: Deadline) -> errors.PostingdError:
+        address, cause = self.address, " ".join((failure.details() or "").split())
+        match failure.code():
+            case grpc.StatusCode.UNAVAILABLE:
+                return self._unreachable(cause)
+            case grpc.StatusCode.CANCELLED:
+                return errors.UnavailableError(
+                    f"{address} cancelled the call; it may be stopping, so try again"
+                )
+            case grpc.StatusCode.DEADLINE_EXCEEDED:
+                return errors.DeadlineError(
+                    f"{address} did not answer within {deadline.seconds} s; allow a longer timeout"
+                )
+            case grpc.StatusCode.UNAUTHENTICATED:
+                problem = "refused the token" if self.settings.token else "needs a token"
+                return errors.AccessError(f"{address} {problem}; give the one in its --token-file")
+            case grpc.StatusCode.PERMISSION_DENIED:
+                return errors.AccessError(cause)
+            case grpc.StatusCode.RESOURCE_EXHAUSTED:
+                return errors.OverloadedError(cause)
+            case grpc.StatusCode.INVALID_ARGUMENT | grpc.StatusCode.NOT_FOUND:
+                return errors.RequestError(cause)
+            case grpc.StatusCode.FAILED_PRECONDITION:
+                return self._unmet_precondition(cause)
+            case grpc.StatusCode.UNIMPLEMENTED:
+                return errors.PostingdError(
+                    f"{address} lacks this call; check that it is postingd, as new as this client"
+                )
+        return errors.PostingdError(f"{address} failed: {cause}")
+
+    def _unreachable(self, cause: str) -> errors.PostingdError:
+        cause = cause.rpartition("last error: ")[2].removeprefix("UNKNOWN: ")
+        if any(words in cause for words in ("refused", "No such file", "resolving", "unhealthy")):
+            manner = ""
+        elif self.settings.tls:
+            manner = " with TLS and certificates that match this client's"
+        else:
+            manner = " without TLS"
+        return errors.UnavailableError(
+            f"cannot reach {self.address} ({cause}); check the address, "
+            f"and that 'postingd serve' runs there{manner}"
+        )
+
+    def _unmet_precondition(self, cause: str) -> errors.PostingdError:
+        """The API has one code for all these, so only the server's words tell them apart."""
+        if cause.startswith("nothing was reloaded"):
+            return errors.PostingdError(cause)
+        if " is now version " in cause:
+            return errors.IndexChangedError(cause)
+        if " is only shard " in cause:
+            return errors.ShardSetError(
+                f"{cause.rpartition(';')[0]}; give an address for each shard "
+                "(commas are for replicas)"
+            )
+        return errors.RequestError(cause)
+
+
+def _open_channel(address: str, tls: Tls | None) -> grpc.Channel:
+    target = as_one_target(address)
+    options = dict(_OPTIONS)
+    if name := (tls and tls.server_name) or target.name:
+        options["grpc.default_authority"] = name
+    if is_replicated(address):
+        options["grpc.service_config"] = json.dumps(_REPLICA_POLICY)
+    else:
+        options["grpc.enable_retries"] = 0
+    if is_replicated(address) or address.startswith(("127.", "localhost:", "[::1]")):
+        options["grpc.enable_http_proxy"] = 0
+    if tls:
+        return grpc.secure_channel(target.address, channel_credentials(tls), list(options.items()))
+    return grpc.insecure_channel(target.address, list(options.items()))

@@ -1,0 +1,80 @@
+"""What servers say about themselves and their indexes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from postingd._api import Message, backend_name
+from postingd._errors import RequestError
+
+
+class TermInfo(NamedTuple):
+    term: str
+    length: int
+    list_id: int  # In the whole index, however it is sharded.
+
+
+@dataclass(frozen=True)
+class ShardInfo:
+    build: str  # The same in all shards of one build.
+    number: int
+    count: int
+
+
+@dataclass(frozen=True)
+class IndexInfo:
+    name: str
+    version: str  # Its checksum or, for a set of shards, their build.
+    documents: int
+    lists: int
+    doc_ids: int
+    bytes: int
+    codecs: tuple[str, ...]
+    shard: ShardInfo | None  # Set if this is one shard. The counts are then its own.
+
+
+@dataclass(frozen=True)
+class BackendInfo:
+    name: str
+    available: bool
+    device: str
+    unavailable_reason: str
+
+
+@dataclass(frozen=True)
+class Description:
+    """For shards, `indexes` holds the whole index, and the server described is shard 0's."""
+
+    server_version: str
+    backends: tuple[BackendInfo, ...]
+    indexes: tuple[IndexInfo, ...]
+    shards: tuple[IndexInfo, ...] = ()
+
+    @property
+    def index(self) -> IndexInfo:
+        """The index that the client reads."""
+        if len(self.indexes) != 1:
+            names = ", ".join(repr(index.name) for index in self.indexes)
+            raise RequestError(f"the server has several indexes; name one of {names}")
+        return self.indexes[0]
+
+
+def index_info(index: Message) -> IndexInfo:
+    shard = index.shard
+    return IndexInfo(
+        name=index.name,
+        version=index.version,
+        documents=index.documents,
+        lists=index.lists,
+        doc_ids=index.doc_ids,
+        bytes=index.bytes,
+        codecs=tuple(index.codecs),
+        shard=ShardInfo(shard.build, shard.number, shard.count) if shard.count else None,
+    )
+
+
+def description(reply: Message) -> Description:
+    backends = tuple(
+        BackendInfo(backend_name(b.backend), b.available, b.device, b.unavailable_reason)
+        for b in reply.backends
+    )
+    return Description(reply.server_version, backends, tuple(map(index_info, reply.indexes)))

@@ -1,0 +1,175 @@
+"""The servers that hold one index: which has which shard, and asking them all at once."""
+
+import dataclasses
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
+
+from postingd._api import message_class
+from postingd._caller import Caller
+from postingd._connection import Connection, Deadline, Settings
+from postingd._errors import IndexChangedError, PostingdError, RequestError, ShardSetError
+from postingd._info import Description, IndexInfo, ShardInfo, description
+
+T = TypeVar("T")
+
+_CALLS_A_SHARD = 32  # In flight at once on a client's own threads, which start when needed.
+
+
+class Shards:
+    """One operation's view of an index. A whole index is a single shard."""
+
+    def __init__(self, callers: list[Caller], threads: Executor, deadline: Deadline) -> None:
+        self.deadline = deadline
+        self._callers = callers
+        self._threads = threads
+
+    def __len__(self) -> int:
+        return len(self._callers)
+
+    def holders(self, terms: Sequence[str]) -> list[int]:
+        """The shard of each term."""
+        count = len(self)
+        return [zlib.crc32(t.encode()) % count for t in terms] if count > 1 else [0] * len(terms)
+
+    def ask(self, work: Callable[[int, Caller], T], only: Iterable[int] | None = None) -> list[T]:
+        """Runs `work` for all shards, or `only` some, in parallel. An error names its shard."""
+        first, *others = range(len(self)) if only is None else only
+        futures = [self._threads.submit(self._ask_one, work, shard) for shard in others]
+        return [self._ask_one(work, first), *(future.result() for future in futures)]
+
+    def _ask_one(self, work: Callable[[int, Caller], T], shard: int) -> T:
+        try:
+            return work(shard, self._callers[shard])
+        except PostingdError as error:
+            if len(self) > 1:
+                _blame(error, [shard], len(self))
+            raise
+
+
+class _Member(NamedTuple):
+    connection: Connection
+    description: Description
+    shard: ShardInfo
+
+
+class ShardSet:
+    """The connections to an index, with an address for each shard in any order."""
+
+    def __init__(self, addresses: Sequence[str], settings: Settings, version: str = "") -> None:
+        if not addresses:
+            raise RequestError("there is no address; give HOST:PORT, or one for each shard")
+        self.connections = [Connection(address, settings) for address in addresses]
+        self._version = version
+        self._threads = ThreadPoolExecutor(_CALLS_A_SHARD * len(addresses), "postingd")
+        self._members: list[_Member] = []  # In shard order, once they are known.
+
+    def close(self) -> None:
+        for connection in self.connections:
+            connection.close()
+        self._threads.shutdown()
+
+    def describe(self, deadline: Deadline) -> Description:
+        if len(self.connections) == 1:
+            return _describe(self.connections[0], deadline)
+        members = self._discover(deadline)
+        shards = tuple(member.description.index for member in members)
+        whole = _whole_index(shards, members[0].shard)
+        return dataclasses.replace(members[0].description, indexes=(whole,), shards=shards)
+
+    def current(self, deadline: Deadline) -> Shards:
+        """The shards as they are now."""
+        if len(self.connections) == 1:
+            caller = Caller(self.connections[0], deadline, self._version, whole=True)
+            return Shards([caller], self._threads, deadline)
+        return self._pinned(self._discover(deadline), deadline)
+
+    def run(self, work: Callable[[Shards], T], deadline: Deadline) -> T:
+        """Runs `work` on the known shards and, if they have been reloaded since, on the new."""
+        if members := self._members:
+            try:
+                return work(self._pinned(members, deadline))
+            except IndexChangedError:
+                pass
+        return work(self.current(deadline))
+
+    def _pinned(self, members: list[_Member], deadline: Deadline) -> Shards:
+        build = members[0].shard.build
+        if self._version not in ("", build):
+            raise IndexChangedError(
+                f"the shards are now version {build}, not {self._version!r}; "
+                "start again on the new version"
+            )
+        callers = [Caller(m.connection, deadline, m.description.index.version) for m in members]
+        return Shards(callers, self._threads, deadline)
+
+    def _discover(self, deadline: Deadline) -> list[_Member]:
+        futures = [self._threads.submit(_describe, each, deadline) for each in self.connections]
+        members: dict[int, _Member] = {}
+        unanswered = []
+        for connection, future in zip(self.connections, futures, strict=True):
+            try:
+                answer = future.result()
+            except PostingdError as error:
+                named = connection.address in str(error)
+                unanswered.append(error if named else error._within(connection.address))
+            else:
+                _place(connection, answer, members)
+        count = next((member.shard.count for member in members.values()), 0)
+        absent = [shard for shard in range(count) if shard not in members]
+        if unanswered:
+            raise _blame(unanswered[0], absent, count) if absent else unanswered[0]
+        if absent:
+            raise ShardSetError(
+                f"the set lacks {_named(absent, count)}; give an address for every shard"
+            )
+        self._members = ordered = [members[shard] for shard in range(count)]
+        return ordered
+
+
+def _describe(connection: Connection, deadline: Deadline) -> Description:
+    request = message_class("DescribeRequest")(index=connection.settings.index)
+    return description(Caller(connection, deadline).call("Describe", request)[0])
+
+
+def _place(connection: Connection, answer: Description, members: dict[int, _Member]) -> None:
+    address, shard = connection.address, answer.index.shard
+    if shard is None:
+        raise ShardSetError(
+            f"{address} holds a whole index, not a shard; put commas between replicas"
+        )
+    other = next(iter(members.values()), None)
+    if other and (other.shard.build, other.shard.count) != (shard.build, shard.count):
+        raise ShardSetError(
+            f"the shards are from different builds: {address} has {shard.build}, and "
+            f"{other.connection.address} has {other.shard.build}; serve one"
+        )
+    if twin := members.get(shard.number):
+        raise ShardSetError(
+            f"{twin.connection.address} and {address} both hold "
+            f"{_named([shard.number], shard.count)}; put commas between replicas"
+        )
+    members[shard.number] = _Member(connection, answer, shard)
+
+
+def _whole_index(parts: Sequence[IndexInfo], first: ShardInfo) -> IndexInfo:
+    return IndexInfo(
+        name=parts[0].name.removesuffix(f".0-of-{first.count}"),
+        version=first.build,
+        documents=parts[0].documents,
+        lists=sum(part.lists for part in parts),
+        doc_ids=sum(part.doc_ids for part in parts),
+        bytes=sum(part.bytes for part in parts),
+        codecs=tuple(dict.fromkeys(codec for part in parts for codec in part.codecs)),
+        shard=None,
+    )
+
+
+def _named(shards: list[int], count: int) -> str:
+    return f"shard {', '.join(map(str, shards))} of {count}"
+
+
+def _blame(error: PostingdError, shards: list[int], count: int) -> PostingdError:
+    error.shard = shards[0]
+    return error._within(_named(shards, count))
