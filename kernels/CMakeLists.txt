@@ -3,3 +3,7 @@ include(Portable.cmake)
 postingd_library(postingd_kernels
   SOURCES cpu/cpu_backend.cc
   LINKS postingd_codecs postingd_common)
+
+add_subdirectory(device)
+add_subdirectory(cuda)
+add_subdirectory(opencl)

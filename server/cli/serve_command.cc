@@ -22,6 +22,7 @@ absl::Status RunServe(const ServeFlags& flags) {
   POSTINGD_RETURN_IF_ERROR(Server::Check(flags.settings));
   POSTINGD_ASSIGN_OR_RETURN(const Isa* isa, ChooseIsa());
   Processors processors(*isa, flags.settings.threads, flags.backends);
+  POSTINGD_RETURN_IF_ERROR(processors.CheckRequested());
   Catalog catalog(flags.files, processors);
   POSTINGD_RETURN_IF_ERROR(catalog.Load());
   POSTINGD_ASSIGN_OR_RETURN(auto server, Server::Start(flags.settings, catalog, processors));

@@ -1,12 +1,27 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace postingd {
 
+// A threshold that no list reaches.
+inline constexpr uint64_t kNever = UINT64_MAX;
+
+struct DeviceSettings {
+  std::optional<unsigned> number;     // Empty means the best.
+  std::optional<uint64_t> threshold;  // The shortest list that `auto` sends. Empty means calibrate.
+};
+
+// docs/backends.md explains each.
 struct BackendSettings {
   std::vector<std::string> backends;  // Empty means every one that works.
+  DeviceSettings cuda = {}, opencl = {};
+  uint64_t device_memory = UINT64_MAX;
+  uint32_t block_threads = 0;  // 0 means what suits each device.
+  uint32_t batch_delay_microseconds = 100;
 };
 
 }  // namespace postingd

@@ -22,10 +22,15 @@ class MessageWork {
   }
 
   // Spoils whatever lies between the pieces in the buffer's first `size` bytes.
-  absl::Status Run(const DecodeOrder& order, const ReplyBuffer& buffer, size_t size) {
+  absl::Status Run(const DecodeOrder& order, const BuildScope& scope, const ReplyBuffer& buffer,
+                   size_t size) {
     ran_.resize(jobs_.size());
     const std::span out(reinterpret_cast<DocId*>(buffer.data), size / sizeof(DocId));
-    return order.served().router.Decode(order.request().backend(), jobs_, out, ran_);
+    const v1::DecodeRequest& request = order.request();
+    POSTINGD_RETURN_IF_ERROR(
+        order.served().router.Decode(request.backend(), jobs_, out, ran_, request.block_threads()));
+    for (const v1::Backend backend : ran_) scope.NoteBackend(backend);
+    return absl::OkStatus();
   }
 
   // The backend that ran each piece, in the order they were added.
@@ -110,7 +115,7 @@ absl::StatusOr<grpc::ByteBuffer> BuildLists(const DecodeOrder& order, const Mess
     size = entry.end();
   }
   POSTINGD_ASSIGN_OR_RETURN(const ReplyBuffer buffer, scope.Buffer(size));
-  POSTINGD_RETURN_IF_ERROR(work.Run(order, buffer, size));
+  POSTINGD_RETURN_IF_ERROR(work.Run(order, scope, buffer, size));
   for (const ListEntry& entry : entries) {
     entry.WriteFields(entry.piece().missing() ? v1::BACKEND_AUTO : work.TakeBackend(), buffer.data);
   }
@@ -159,7 +164,7 @@ absl::StatusOr<grpc::ByteBuffer> BuildBatch(const DecodeOrder& order, const Mess
     }
   }
   POSTINGD_ASSIGN_OR_RETURN(const ReplyBuffer buffer, scope.Buffer(plain_size + tiles_bound));
-  POSTINGD_RETURN_IF_ERROR(work.Run(order, buffer, plain_size));
+  POSTINGD_RETURN_IF_ERROR(work.Run(order, scope, buffer, plain_size));
   uint8_t* const tiles = buffer.data + plain_size;
   uint8_t* tiles_end = tiles;
   for (const Piece& piece : packing ? plan.pieces : std::span<const Piece>()) {
