@@ -1,19 +1,10 @@
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
+#include "client/ctl/backend_text.h"
 #include "client/ctl/commands.h"
 #include "common/status.h"
 #include "common/text.h"
 
 namespace postingd::client {
-namespace {
-
-// BACKEND_CPU as "cpu".
-std::string BackendWord(v1::Backend backend) {
-  const std::string& name = v1::Backend_Name(backend);
-  return absl::AsciiStrToLower(name.substr(name.find('_') + 1));
-}
-
-}  // namespace
 
 absl::Status RunInfo(const Client& client) {
   POSTINGD_ASSIGN_OR_RETURN(const v1::DescribeResponse server, client.Describe());
@@ -29,12 +20,7 @@ absl::Status RunInfo(const Client& client) {
                  Printable(index.shard().build()));
     }
   }
-  fmt::print("\n");
-  for (const v1::BackendInfo& backend : server.backends()) {
-    fmt::print("backend {}: {}\n", BackendWord(backend.backend()),
-               Printable(backend.available() ? backend.device()
-                                             : "unavailable: " + backend.unavailable_reason()));
-  }
+  fmt::print("\n{}", BackendsText(server));
   const v1::Limits& limits = server.limits();
   fmt::print(
       "\nlimits: {} a unary reply; {} and {} lists a request; {} streams, in messages of {}\n",

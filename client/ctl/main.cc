@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "client/ctl/commands.h"
+#include "client/ctl/compare_flags.h"
 #include "common/command_line.h"
 
 namespace postingd::client {
@@ -16,6 +17,7 @@ struct Flags {
   bool count_only = false;
   ExportFlags export_flags;
   LoadFlags load;
+  CompareFlags compare;
 };
 
 // Adds a command that runs on a client.
@@ -164,6 +166,15 @@ void AddLoad(CommandLine& line, Flags& flags) {
   AddDelivery(command, flags.query);
 }
 
+void AddCompare(CommandLine& line, Flags& flags) {
+  CLI::App& command = AddClientCommand(
+      line, flags, "compare", "Decode the same lists on every backend, check them and time them",
+      "  postingctl compare\n"
+      "  postingctl compare --sweep --batch 16 --html backends.html",
+      [&](const Client& client) { return RunCompare(client, flags.options, flags.compare); });
+  AddCompareFlags(command, flags.compare);
+}
+
 int Main(int argc, char** argv) {
   // Whatever gRPC would log comes back as the call's error too.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
@@ -172,7 +183,7 @@ int Main(int argc, char** argv) {
                    "  postingctl info\n"
                    "  postingctl decode mutex spinlock --server 127.0.0.1:50051\n"
                    "  postingctl export --help");
-  for (const auto add : {AddQueryCommands, AddExport, AddLoad}) add(line, flags);
+  for (const auto add : {AddQueryCommands, AddExport, AddLoad, AddCompare}) add(line, flags);
   AddServerFlags(line.app(), flags);
   for (CLI::App* command : line.app().get_subcommands(nullptr)) AddServerFlags(*command, flags);
   return line.Run(argc, argv);
