@@ -4,7 +4,8 @@
 
 POSTINGD_BEGIN_TARGET("avx2,bmi,bmi2,popcnt,lzcnt")
 #include "kernels/cpu/avx2/primitives.h"
-// The order matters: the kernels are written in the primitives.
+// The order matters: each of these is written in the one before.
+#include "kernels/cpu/avx2/eight.h"
 #include "kernels/cpu/vec128/family/decoders.h"
 POSTINGD_END_TARGET
 

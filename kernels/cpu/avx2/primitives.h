@@ -44,12 +44,6 @@ POSTINGD_INLINE U32x4 AddPairs(U16x8 values) {
 // Bit i of the result is the top bit of byte i.
 POSTINGD_INLINE uint32_t TopBits(U8x16 bytes) { return _mm_movemask_epi8(As<__m128i>(bytes)); }
 
-// Each lane's four bytes as the digits of a number in base 128, lowest first.
-POSTINGD_INLINE U32x4 JoinSeptets(U32x4 digits) {
-  const __m128i pairs = _mm_maddubs_epi16(_mm_set1_epi32(0x8001'8001), As<__m128i>(digits));
-  return As<U32x4>(_mm_madd_epi16(pairs, _mm_set1_epi32(0x4000'0001)));
-}
-
 // Whether a comparison held in any lane.
 POSTINGD_INLINE bool AnyLane(U32x4 matches) { return _mm_movemask_ps(As<__m128>(matches)) != 0; }
 

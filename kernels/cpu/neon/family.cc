@@ -1,4 +1,4 @@
-#include "kernels/cpu/neon/primitives.h"
+#include "kernels/cpu/neon/eight.h"
 // The order matters: the kernels are written in the primitives.
 #include "kernels/cpu/vec128/family/decoders.h"
 

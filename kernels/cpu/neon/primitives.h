@@ -35,11 +35,6 @@ POSTINGD_INLINE uint32_t TopBits(U8x16 bytes) {
   return vaddv_u8(vget_low_u8(bits)) | vaddv_u8(vget_high_u8(bits)) << 8;
 }
 
-POSTINGD_INLINE U32x4 JoinSeptets(U32x4 digits) {
-  const auto pairs = As<U32x4>(vsliq_n_u16(As<U16x8>(digits), As<U16x8>(digits) >> 8, 7));
-  return vsliq_n_u32(pairs, pairs >> 16, 14);
-}
-
 POSTINGD_INLINE bool AnyLane(U32x4 matches) { return vmaxvq_u32(matches) != 0; }
 
 POSTINGD_INLINE uint64_t KeepLow(uint64_t word, uint32_t bits) {

@@ -20,8 +20,9 @@ class BitWindow {
     held_ |= 56;
   }
 
-  POSTINGD_INLINE void Skip(uint64_t count) {
-    bits_ <<= count;
+  // `rest` is the bits less the top `count`, which the caller often has sooner than `count`.
+  POSTINGD_INLINE void Skip(uint64_t count, uint64_t rest) {
+    bits_ = rest;
     held_ -= count;
   }
 
@@ -35,97 +36,129 @@ class BitWindow {
 // it is more than the bits that the word does hold.
 struct ParsedCode {
   uint64_t length;
-  uint32_t gap;
+  uint64_t
+      rest;  // The bits after it. The next code waits for these, so they take the fewest steps.
+  uint32_t value;  // For its code's ToGaps.
 };
 
-POSTINGD_INLINE uint64_t LeadingZeros(uint64_t bits) { return std::countl_zero(bits); }
+// Shifts that take their count modulo 64, as the processor does.
+POSTINGD_INLINE uint64_t Up(uint64_t bits, uint32_t count) { return bits << (count & 63); }
+POSTINGD_INLINE uint64_t Down(uint64_t bits, uint32_t count) { return bits >> (count & 63); }
 
-// The top `count` bits, for a count of 1 to 64. Any other count is harmless.
-POSTINGD_INLINE uint64_t Top(uint64_t bits, uint64_t count) { return bits >> (-count & 63); }
+struct EliasCode {
+  POSTINGD_INLINE static Eight ToGaps(Eight values) { return values - Splat(1); }
+};
 
-struct GammaCode {
+struct GammaCode : EliasCode {
+  POSTINGD_INLINE static ParsedCode Parse(uint64_t bits) {
+    const uint64_t zeros = std::countl_zero(bits);
+    return {2 * zeros + 1, Up(Up(bits * 2, zeros), zeros),
+            static_cast<uint32_t>(Down(Up(bits, zeros), ~zeros))};
+  }
+};
+
+struct DeltaCode : EliasCode {
+  POSTINGD_INLINE static ParsedCode Parse(uint64_t bits) {
+    const uint64_t zeros = std::countl_zero(bits), from_width = Up(bits, zeros);
+    const uint64_t width = Down(from_width, ~zeros);
+    // This starts with the width's last bit, in the place of the number's top one.
+    const uint64_t number = Up(from_width, zeros);
+    return {2 * zeros + width, Up(number, width),
+            static_cast<uint32_t>(Down(number | uint64_t{1} << 63, -width))};
+  }
+};
+
+// Its value is the quotient plus one, above the next `width` bits.
+struct GolombCode {
+  // Leaves a value room for a quotient that fills the window, and for as much again.
+  static constexpr uint32_t kMaxWidth = 25;
+
   POSTINGD_INLINE ParsedCode Parse(uint64_t bits) const {
-    const uint64_t length = 2 * LeadingZeros(bits) + 1;
-    return {length, static_cast<uint32_t>(Top(bits, length) - 1)};
+    // The one that closes a quotient, and then the first long remainder.
+    const uint64_t least_long = ((uint64_t{1} << width) + 2 * uint64_t{cutoff}) << (63 - width);
+    const uint64_t quotient = std::countl_zero(bits), from_one = Up(bits, quotient);
+    const bool is_short = from_one < least_long;
+    uint64_t after_short = Up(from_one, width), after_long = Up(from_one, width + 1);
+    asm("" : "+r"(after_short), "+r"(after_long));  // Both, while the comparison runs.
+    return {quotient + width + 1 - is_short, is_short ? after_short : after_long,
+            static_cast<uint32_t>(Up(quotient, width) + Down(from_one, ~width))};
   }
+
+  POSTINGD_INLINE Eight ToGaps(Eight values) const {
+    const Eight quotients = (values >> Splat(width)) - Splat(1),
+                stored = values & Splat(LowMask(width));
+    // A short remainder is half of what was read, and a long one is that less the cutoff.
+    return quotients * Splat(divisor) + stored - Min(stored - (stored >> Splat(1)), Splat(cutoff));
+  }
+
+  uint32_t divisor, width, cutoff;
 };
 
-struct DeltaCode {
-  POSTINGD_INLINE ParsedCode Parse(uint64_t bits) const {
-    const uint64_t skipped = 2 * LeadingZeros(bits), width = bits >> (~skipped & 63);
-    // The width's last bit stands in for the number's top one.
-    const uint64_t number = bits << (skipped & 63) | uint64_t{1} << 63;
-    return {skipped + width, static_cast<uint32_t>(Top(number, width) - 1)};
-  }
-};
-
-class GolombCode {
- public:
-  POSTINGD_INLINE explicit GolombCode(uint32_t divisor) : divisor_(divisor) {
-    const auto [width, cutoff] = GolombRemainders(divisor);
-    long_length_ = width + 1;
-    long_bias_ = (uint64_t{1} << width) + cutoff;
-    short_bias_ = uint64_t{1} << width >> 1;
-    least_long_ = ((uint64_t{1} << width) + 2 * uint64_t{cutoff}) << (63 - width);
-  }
-
-  POSTINGD_INLINE uint32_t divisor() const { return divisor_; }
-
-  // The remainder is read with the quotient's closing one above it, which a bias then takes off.
-  POSTINGD_INLINE ParsedCode Parse(uint64_t bits) const {
-    const uint64_t quotient = LeadingZeros(bits), rest = bits << (quotient & 63);
-    const bool is_short = rest < least_long_;
-    const uint64_t length = quotient + long_length_ - is_short;
-    const uint32_t bias = is_short ? short_bias_ : long_bias_;
-    return {length, static_cast<uint32_t>(quotient * divisor_ + Top(bits, length) - bias)};
-  }
-
- private:
-  uint32_t divisor_, short_bias_, long_bias_;
-  uint64_t long_length_, least_long_;
-};
-
-// Writes `count` gaps. False if a code is too long for the window.
+// False if the code is too long for the window.
 template <typename Code>
-POSTINGD_INLINE bool ReadCodes(const Code code, const uint8_t* in, uint32_t count, uint32_t* gaps) {
-  BitWindow window(in);
-  for (const uint32_t* end = gaps + count;;) {
-    window.Refill();
-#pragma GCC unroll 3
-    for (int i = 0; i < 3; ++i) {
-      ParsedCode next = code.Parse(window.bits());
-      if (next.length > window.held()) [[unlikely]] {
-        uint32_t passed = 0;
-        for (window.Refill(); (next = code.Parse(window.bits())).length > window.held();
-             window.Refill()) {
-          if constexpr (!std::is_same_v<Code, GolombCode>) {
-            return false;
-          } else {
-            // A remainder is at most 32 bits, so at least these are zeros of the quotient.
-            window.Skip(24);
-            passed += 24 * code.divisor();
-          }
-        }
-        next.gap += passed;
+POSTINGD_INLINE bool ReadCode(const Code& code, BitWindow& window, uint32_t& value) {
+  ParsedCode next = code.Parse(window.bits());
+  if (next.length > window.held()) [[unlikely]] {
+    uint32_t passed = 0;
+    while (true) {
+      window.Refill();
+      next = code.Parse(window.bits());
+      if (next.length <= window.held()) break;
+      if constexpr (std::is_same_v<Code, GolombCode>) {
+        // The remainder is short, so at least these are zeros of the quotient.
+        window.Skip(24, window.bits() << 24);
+        passed += 24 << code.width;
+        if (passed >> 31 != 0) return false;
+      } else {
+        return false;
       }
-      window.Skip(next.length);
-      *gaps++ = next.gap;
-      if (gaps == end) return true;
     }
+    next.value += passed;
   }
+  window.Skip(next.length, next.rest);
+  value = next.value;
+  return true;
+}
+
+// Each code waits for the one before, which leaves the processor time for the prefix sum. That runs
+// a little behind, where the values have reached the cache. False if a code is too long.
+template <typename Code>
+POSTINGD_INLINE bool DecodeCodes(const Code code, const uint8_t* in, const Tile& tile, DocId* out) {
+  constexpr ptrdiff_t kLag = 16;
+  BitWindow window(in);
+  EightSum sum(tile.base, out);
+  uint32_t *values = out, *const end = out + tile.count;
+  for (; end - values >= 8; values += 8) {
+#pragma GCC unroll 8
+    for (int i = 0; i < 8; ++i) {
+      if (i % 4 == 0) window.Refill();  // Nearly always enough for four codes.
+      if (!ReadCode(code, window, values[i])) return false;
+    }
+    if (values - out < kLag) continue;
+    sum.Put(code.ToGaps(LoadEight(out)));
+    out += 8;
+  }
+  for (; values < end; ++values) {
+    window.Refill();
+    if (!ReadCode(code, window, *values)) return false;
+  }
+  for (; out < end; out += 8) sum.Put(code.ToGaps(LoadEight(out)));
+  return true;
 }
 
 template <typename Code, CodecId kCodec>
 void DecodeEliasTile(const Tile& tile, DocId* out) {
-  if (!ReadCodes(Code(), tile.data, tile.count, out)) return DecodeByReference(kCodec, tile, out);
-  SumInPlace(tile, out);
+  if (!DecodeCodes(Code(), tile.data, tile, out)) DecodeByReference(kCodec, tile, out);
 }
 
 inline void DecodeGolombTile(const Tile& tile, DocId* out) {
   const uint8_t* in = tile.data;
-  const GolombCode code(TakeVarint32(in, in + tile.size).value_or(1));
-  ReadCodes(code, in, tile.count, out);
-  SumInPlace(tile, out);
+  const uint32_t divisor = TakeVarint32(in, in + tile.size).value_or(1);
+  const auto [width, cutoff] = GolombRemainders(divisor);
+  if (width > GolombCode::kMaxWidth ||
+      !DecodeCodes(GolombCode{divisor, width, cutoff}, in, tile, out)) {
+    DecodeByReference(CodecId::kGolomb, tile, out);
+  }
 }
 
 // Every group rewrites the gap that it belongs to, so none takes a branch.

@@ -1,5 +1,5 @@
 // The tuned decoders of the codecs in docs/codec-formats.md, which AVX2 and NEON share. Needs an
-// instruction set's primitives.h first.
+// instruction set's eight.h first.
 #pragma once
 
 #include "kernels/cpu/vec128/family/bit_codes.h"

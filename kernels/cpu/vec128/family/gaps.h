@@ -1,52 +1,81 @@
-// What the family's decoders share. Needs an instruction set's primitives.h first.
+// What the family's decoders share. Needs an instruction set's eight.h first.
 #pragma once
 
 #include "kernels/cpu/vec128/family/portable.h"
-#include "kernels/cpu/vec128/prefix_sum.h"
 
 namespace postingd::vec128 {
 
 // Turns a tile's gaps into its docIDs. Decoders that find a varying number of gaps in each step
 // write them out first, and call this.
 POSTINGD_INLINE void SumInPlace(const Tile& tile, DocId* gaps) {
-  PrefixSum sum(tile.base, gaps);
+  EightSum sum(tile.base, gaps);
   for (const DocId* end = gaps + tile.count; gaps < end; gaps += 16) {
-    sum.Put(Load<U32x8>(gaps));
-    sum.Put(Load<U32x8>(gaps + 8));
+    sum.Put(LoadEight(gaps));
+    sum.Put(LoadEight(gaps + 8));
   }
 }
 
-// Where four values lie in sixteen bytes. For tables: a lane that is never set gives 0.
-struct FourFields {
-  // A field of up to this many bits spans four bytes at most.
-  static constexpr uint32_t kMaxWidth = 25;
-
-  constexpr void Set(uint32_t lane, uint32_t bit, uint32_t width) {
-    for (uint32_t i = 0; i < 4; ++i) bytes[lane * 4 + i] = bit / 8 + i;
-    shifts[lane] = bit % 8;
-    masks[lane] = LowMask(width);
-  }
-
-  POSTINGD_INLINE U32x4 From(U8x16 source) const {
-    return As<U32x4>(Lookup(source, Load<U8x16>(&bytes))) >> Load<U32x4>(&shifts) &
-           Load<U32x4>(&masks);
-  }
-
-  Lanes<uint8_t> bytes;
-  Lanes<uint32_t> shifts, masks;
+// The contents of an Eight, in a table.
+struct alignas(32) EightLanes : std::array<uint32_t, 8> {
+  POSTINGD_INLINE Eight Get() const { return LoadEight(data()); }
 };
 
-inline constexpr auto kPackedFields = MakeTable<(FourFields::kMaxWidth + 1) * 8>([](uint32_t key) {
-  FourFields fields = {};
-  for (uint32_t lane = 0; lane < 4; ++lane) fields.Set(lane, key % 8 + lane * (key / 8), key / 8);
+// The lookup that gives a lane `size` bytes from `first` on, and zeros above them.
+constexpr uint32_t LaneLookup(uint32_t first, uint32_t size = 4) {
+  uint32_t indexes = 0;
+  for (uint32_t i = 0; i < 4; ++i) indexes |= (i < size ? first + i : kZeroByte) << 8 * i;
+  return indexes;
+}
+
+// A field of up to this many bits spans four bytes at most.
+inline constexpr uint32_t kWidestField = 25;
+
+// Where eight values lie in the halves of an Eight.
+struct EightFields {
+  constexpr void Set(uint32_t lane, uint32_t bit) {
+    bytes[lane] = LaneLookup(bit / 8);
+    shifts[lane] = bit % 8;
+  }
+
+  // Other bits are left above each value.
+  POSTINGD_INLINE Eight From(Eight halves) const {
+    return Lookup(halves, bytes.Get()) >> shifts.Get();
+  }
+
+  EightLanes bytes, shifts;
+};
+
+// By width, then by the first value's bit within its byte.
+inline constexpr auto kPackedFields = MakeTable<(kWidestField + 1) * 8>([](uint32_t key) {
+  EightFields fields = {};
+  for (uint32_t lane = 0, width = key / 8; lane < 8; ++lane) {
+    fields.Set(lane, (key + lane / 4 * 4 * width) % 8 + lane % 4 * width);
+  }
   return fields;
 });
 
-// Eight values of a packed array, from any bit on. `width` is at most FourFields::kMaxWidth.
-POSTINGD_INLINE U32x8 EightPacked(const uint8_t* in, size_t bit, size_t width) {
-  const size_t middle = bit + 4 * width;
-  return {kPackedFields[width * 8 + bit % 8].From(Load<U8x16>(in + bit / 8)),
-          kPackedFields[width * 8 + middle % 8].From(Load<U8x16>(in + middle / 8))};
-}
+// Reads a packed array that starts at any bit, of values no wider than kWidestField.
+class PackedReader {
+ public:
+  POSTINGD_INLINE PackedReader(const uint8_t* in, size_t width, size_t bit = 0)
+      : low_(in + bit / 8),
+        high_(in + (bit + 4 * width) / 8),
+        width_(width),
+        fields_(kPackedFields[width * 8 + bit % 8]),
+        mask_(Splat(LowMask(width))) {}
+
+  POSTINGD_INLINE Eight Next() {
+    const Eight halves = LoadHalves(low_, high_);
+    low_ += width_;
+    high_ += width_;
+    return fields_.From(halves) & mask_;
+  }
+
+ private:
+  const uint8_t *low_, *high_;
+  size_t width_;
+  const EightFields& fields_;
+  Eight mask_;
+};
 
 }  // namespace postingd::vec128

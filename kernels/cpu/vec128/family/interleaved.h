@@ -1,92 +1,97 @@
-// bp128 and qmx. Each width has its own code, in which every shift is a constant.
+// bp128 and qmx. The width is data and not code here: it changes too often in real lists for a jump
+// on it to be predicted.
 #pragma once
 
 #include "kernels/cpu/vec128/family/gaps.h"
 
 namespace postingd::vec128 {
 
-// Four consecutive values of an interleaved array.
-template <uint32_t kWidth>
-POSTINGD_INLINE U32x4 InterleavedRow(const uint8_t* in, uint32_t row) {
-  if constexpr (kWidth == 0) return U32x4{};
-  const uint32_t bit = row * kWidth, shift = bit % 32;
-  U32x4 values = Load<U32x4>(in + bit / 32 * 16) >> shift;
-  if (shift + kWidth > 32) values |= Load<U32x4>(in + bit / 32 * 16 + 16) << (32 - shift);
-  return values & LowMask(kWidth);
-}
-
-template <uint32_t kWidth>
-void UnpackBp128Block(const uint8_t* __restrict in, uint32_t* __restrict gaps) {
-#pragma GCC unroll 32
-  for (uint32_t row = 0; row < 32; ++row) Store(gaps + 4 * row, InterleavedRow<kWidth>(in, row));
-}
-
-template <size_t... kWidths>
-constexpr auto Bp128Unpackers(std::index_sequence<kWidths...> /*widths*/) {
-  return std::array{UnpackBp128Block<kWidths>...};
+POSTINGD_INLINE void PutBp128Block(const uint8_t* in, uint32_t width, EightSum& sum) {
+  const Eight mask = Splat(LowMask(width)), step = Splat(2 * width);
+  Eight bits = Splat(width) & EightLanes{{0, 0, 0, 0, ~0U, ~0U, ~0U, ~0U}}.Get();
+#pragma GCC unroll 16
+  for (size_t row = 0; row < 32; row += 2, bits = bits + step) {
+    const uint8_t *first = in + row * width / 32 * 16, *second = in + (row + 1) * width / 32 * 16;
+    const Eight starts = LoadHalves(first, second), spills = LoadHalves(first + 16, second + 16);
+    // The left shift is in two steps, as it may be by all 32 bits.
+    sum.Put((starts >> (bits & Splat(31)) | (spills + spills) << (~bits & Splat(31))) & mask);
+  }
 }
 
 inline void DecodeBp128Tile(const Tile& tile, DocId* out) {
-  static constexpr auto kUnpackers = Bp128Unpackers(std::make_index_sequence<33>());
   const uint8_t* in = tile.data;
-  uint32_t* gaps = out;
-  for (uint32_t blocks = tile.count / 128; blocks > 0; --blocks, gaps += 128) {
-    const size_t width = *in++;
-    kUnpackers[width](in, gaps);
+  EightSum sum(tile.base, out);
+  int left = tile.count;
+  for (; left >= 128; left -= 128) {
+    const uint32_t width = *in++;
+    PutBp128Block(in, width, sum);
     in += 16 * width;
   }
-  if (const uint32_t rest = tile.count % 128; rest != 0) {
-    const size_t width = *in++;
-    if (width > FourFields::kMaxWidth) return DecodeByReference(CodecId::kBp128, tile, out);
-    for (size_t i = 0; i < rest; i += 8, in += width) Store(gaps + i, EightPacked(in, 0, width));
-  }
-  SumInPlace(tile, out);
+  if (left == 0) return;
+  if (*in > kWidestField) return DecodeByReference(CodecId::kBp128, tile, out);
+  for (PackedReader gaps(in + 1, *in); left > 0; left -= 8) sum.Put(gaps.Next());
 }
 
-// Four consecutive values of whole bytes.
-template <uint32_t kWidth>
-POSTINGD_INLINE U32x4 ConsecutiveRow(const uint8_t* in, uint32_t row) {
-  static constexpr auto kLookup = MakeTable<16>([](uint32_t byte) -> uint8_t {
-    return byte % 4 < kWidth / 8 ? byte / 4 * (kWidth / 8) + byte % 4 : kZeroByte;
-  });
-  return As<U32x4>(Lookup(Load<U8x16>(in + row * kWidth / 2), Load<U8x16>(&kLookup)));
-}
+// How to read a payload of up to 40 gaps. Each lane takes bytes from both of its vectors.
+struct QmxPlan {
+  static constexpr uint32_t kMostSlots = 40;
 
-// Decodes one payload, and stops within kOutputSlack of the tile's last docID.
-template <size_t kSelector>
-POSTINGD_INLINE void PutQmxPayload(const uint8_t*& in, int& left, PrefixSum& sum) {
-  constexpr QmxPayload kPayload = kQmxPayloads[kSelector];
-#pragma GCC unroll 64
-  for (uint32_t row = 0; row < kPayload.slots / 4; ++row) {
-    if (row % 16 == 0 && row != 0 && left <= static_cast<int>(4 * row)) break;
-    if constexpr (kPayload.consecutive()) {
-      sum.Put(ConsecutiveRow<kPayload.width>(in, row));
-    } else {
-      sum.Put(InterleavedRow<kPayload.width>(in, row));
+  struct Step {
+    EightLanes from_first, from_second, shifts;
+  };
+
+  Step steps[kMostSlots / 8];
+  uint32_t mask, size, slots, width;
+};
+
+inline constexpr auto kQmxPlans = MakeTable<kQmxPayloads.size()>([](uint32_t selector) {
+  const auto [width, slots] = kQmxPayloads[selector];
+  const bool consecutive = kQmxPayloads[selector].consecutive();
+  QmxPlan plan = {{}, LowMask(width), InterleavedSize(slots, width), slots, width};
+  for (uint32_t slot = 0; slot < std::min(slots, QmxPlan::kMostSlots); ++slot) {
+    QmxPlan::Step& step = plan.steps[slot / 8];
+    const uint32_t bit = (consecutive ? slot : slot / 4) * width;
+    step.shifts[slot % 8] = bit % 8;
+    for (uint32_t i = 0, byte = bit / 8; i < 4; ++i, ++byte) {
+      const uint32_t place = consecutive ? byte : byte / 4 * 16 + slot % 4 * 4 + byte % 4;
+      step.from_first[slot % 8] |= (place / 16 == 0 ? place : kZeroByte) << 8 * i;
+      step.from_second[slot % 8] |= (place / 16 == 1 ? place % 16 : kZeroByte) << 8 * i;
     }
   }
-  in += InterleavedSize(kPayload.slots, kPayload.width);
-  left -= kPayload.slots;
-}
-
-template <size_t... kSelectors>
-POSTINGD_INLINE void DecodeQmxPayloads(const Tile& tile, DocId* out,
-                                       std::index_sequence<kSelectors...> /*selectors*/) {
-  const uint8_t* in = tile.data;
-  int left = tile.count;
-  PrefixSum sum(tile.base, out);
-  for (const uint8_t selector : QmxSelectors({tile.data, tile.size})) {
-    for (int repeats = selector & 15; repeats >= 0; --repeats) {
-      // The compiler makes this one jump.
-      static_cast<void>(
-          ((selector >> 4 == kSelectors && (PutQmxPayload<kSelectors>(in, left, sum), true)) ||
-           ...));
-    }
-  }
-}
+  return plan;
+});
 
 inline void DecodeQmxTile(const Tile& tile, DocId* out) {
-  DecodeQmxPayloads(tile, out, std::make_index_sequence<kQmxPayloads.size()>());
+  const uint8_t *in = tile.data, *selector = QmxSelectors({tile.data, tile.size}).data();
+  size_t repeated = 0;
+  for (uint32_t *gaps = out, *end = out + tile.count; gaps < end;) {
+    const QmxPlan& plan = kQmxPlans[*selector >> 4];
+    const bool again = repeated < (*selector & 15U);
+    repeated = (repeated + 1) * again;
+    selector += !again;
+
+    const Eight first = LoadTwice(in), second = LoadTwice(in + 16), mask = Splat(plan.mask);
+    if (plan.slots <= QmxPlan::kMostSlots) [[likely]] {
+#pragma GCC unroll 5
+      for (size_t i = 0; i < QmxPlan::kMostSlots; i += 8) {
+        const QmxPlan::Step& step = plan.steps[i / 8];
+        const Eight lanes =
+            Lookup(first, step.from_first.Get()) | Lookup(second, step.from_second.Get());
+        StoreEight(gaps + i, lanes >> step.shifts.Get() & mask);
+      }
+    } else {
+      Eight rows = first >> plan.steps[0].shifts.Get();
+      for (uint32_t *next = gaps, *stop = std::min(gaps + plan.slots, end); next < stop;
+           next += 64) {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < 64; i += 8, rows = rows >> Splat(2 * plan.width))
+          StoreEight(next + i, rows & mask);
+      }
+    }
+    in += plan.size;
+    gaps += plan.slots;
+  }
+  SumInPlace(tile, out);
 }
 
 }  // namespace postingd::vec128

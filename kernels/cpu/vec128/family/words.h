@@ -6,23 +6,11 @@
 
 namespace postingd::vec128 {
 
-// Four slots of a 32-bit word.
-struct FourSlots {
-  constexpr void Set(uint32_t lane, uint32_t bit, uint32_t width) {
-    shifts[lane] = bit;
-    masks[lane] = LowMask(width);
-  }
-
-  POSTINGD_INLINE U32x4 From(U32x4 words) const {
-    return words >> Load<U32x4>(&shifts) & Load<U32x4>(&masks);
-  }
-
-  Lanes<uint32_t> shifts, masks;
-};
-
-template <typename Four, size_t kMostSlots>
+template <size_t kWordSize>
 struct WordPlan {
-  std::array<Four, kMostSlots / 4> fours;
+  // A 32-bit word fits a lane as it is, and needs only the shifts.
+  std::array<EightFields, kWordSize> fields;
+  std::array<EightLanes, kWordSize> masks;
   uint32_t slots;
   bool in_lanes;  // False for a run, and for slots that a lane cannot take.
 };
@@ -31,13 +19,14 @@ template <const WordScheme& kScheme>
 inline constexpr auto kWordPlans = MakeTable<kScheme.layouts.size()>([](uint32_t selector) {
   constexpr bool kShort = kScheme.word_size == 4;
   const WordLayout layout = kScheme.layouts[selector];
-  std::conditional_t<kShort, WordPlan<FourSlots, 32>, WordPlan<FourFields, 64>> plan = {};
+  WordPlan<kScheme.word_size> plan = {};
   plan.slots = layout.slots();
-  plan.in_lanes =
-      layout.first.width != 0 && (kShort || layout.first.width <= FourFields::kMaxWidth);
+  plan.in_lanes = layout.first.width != 0 && (kShort || layout.first.width <= kWidestField);
   for (uint32_t slot = 0, bit = 0; plan.in_lanes && slot < plan.slots;
        bit += layout.width(slot++)) {
-    plan.fours[slot / 4].Set(slot % 4, bit, layout.width(slot));
+    plan.fields[slot / 8].Set(slot % 8, bit);
+    if (kShort) plan.fields[slot / 8].shifts[slot % 8] = bit;
+    plan.masks[slot / 8][slot % 8] = LowMask(layout.width(slot));
   }
   return plan;
 });
@@ -45,71 +34,63 @@ inline constexpr auto kWordPlans = MakeTable<kScheme.layouts.size()>([](uint32_t
 template <const WordScheme& kScheme>
 void DecodeWordsTile(const Tile& tile, DocId* out) {
   using Word = std::conditional_t<kScheme.word_size == 4, uint32_t, uint64_t>;
-  constexpr size_t kStep = 2 * sizeof(Word);  // Slots: enough for most words.
+  constexpr size_t kSteps = sizeof(Word) / 2;  // Of eight slots: enough for most words.
   const uint8_t* in = tile.data;
   for (uint32_t *gaps = out, *end = out + tile.count; gaps < end; in += sizeof(Word)) {
     const auto word = Load<Word>(in);
     const size_t selector = word >> kScheme.selector_shift();
     const auto& plan = kWordPlans<kScheme>[selector];
+    const size_t slots = plan.slots;
     if (plan.in_lanes) [[likely]] {
-      size_t done = 0;
-      do {
-#pragma GCC unroll 4
-        for (size_t i = 0; i < kStep; i += 4) {
-          if constexpr (sizeof(Word) == 4) {
-            Store(gaps + done + i, plan.fours[(done + i) / 4].From(U32x4{} + word));
-          } else {
-            Store(gaps + done + i, plan.fours[(done + i) / 4].From(Load<U8x16>(in)));
-          }
-        }
-        done += kStep;
-      } while (done < plan.slots);
+      const Eight words = sizeof(Word) == 4 ? Splat(Load<uint32_t>(in)) : LoadTwice(in);
+#pragma GCC unroll 8
+      for (size_t i = 0; i < 2 * kSteps; ++i) {
+        if (i == kSteps && slots <= 8 * kSteps) break;
+        const EightFields& fields = plan.fields[i];
+        const Eight lanes = sizeof(Word) == 4 ? words >> fields.shifts.Get() : fields.From(words);
+        StoreEight(gaps + 8 * i, lanes & plan.masks[i].Get());
+      }
     } else if (const uint32_t width = kScheme.layouts[selector].first.width; width == 0) {
-      std::fill(gaps, std::min(gaps + plan.slots, end), 0);
+      std::fill(gaps, std::min(gaps + slots, end), 0);
     } else {
       gaps[0] = word & LowMask(std::min(width, 32U));
       gaps[1] = word >> width & LowMask(std::min(width, 32U));
     }
-    gaps += plan.slots;
+    gaps += slots;
   }
   SumInPlace(tile, out);
 }
 
-// By the six bits that hold the selector.
 struct Modified9Plan {
-  Lanes<uint32_t> drops[6];  // How far each slot is below the first one in use.
+  EightLanes drops[3];  // How far each slot is below the first one in use.
   uint32_t width, slot_mask, payload_mask;
   uint32_t reciprocal;  // Of the width, in 65536ths, rounded up.
 };
 
-inline constexpr auto kModified9Indexes = MakeTable<64>([](uint32_t bits) -> uint8_t {
-  return &Modified9LayoutOf(bits << 24) - kModified9Layouts.data();
-});
-
-inline constexpr auto kModified9Plans = MakeTable<kModified9Layouts.size()>([](uint32_t index) {
-  const auto [selector, slots, width] = kModified9Layouts[index];
-  Modified9Plan plan = {{}, width, LowMask(width), LowMask(slots * width), (65535U + width) / width};
-  for (uint32_t slot = 0; slot < slots; ++slot) plan.drops[slot / 4][slot % 4] = slot * width;
+// By the six bits that hold the selector.
+inline constexpr auto kModified9Plans = MakeTable<64>([](uint32_t bits) {
+  const auto [selector, slots, width] = Modified9LayoutOf(bits << 24);
+  Modified9Plan plan = {
+      {}, width, LowMask(width), LowMask(slots * width), (65535U + width) / width};
+  for (uint32_t slot = 0; slot < slots; ++slot) plan.drops[slot / 8][slot % 8] = slot * width;
   return plan;
 });
 
 inline void DecodeModified9Tile(const Tile& tile, DocId* out) {
   uint32_t* gaps = out;
   for (const uint8_t* in = tile.data, *end = in + tile.size; in < end; in += 4) {
-    const Modified9Plan& plan = kModified9Plans[kModified9Indexes[in[0] & 0x3F]];
+    const Modified9Plan& plan = kModified9Plans[in[0] & 0x3F];
     const uint32_t payload = __builtin_bswap32(Load<uint32_t>(in)) & plan.payload_mask;
-    const uint32_t later =
-        (31 - __builtin_clz(payload)) * plan.reciprocal >> 16;  // Slots after the first.
-    const U32x4 words = U32x4{} + payload, top = U32x4{} + later * plan.width;
-    size_t done = 0;
-    do {
-      for (const size_t i : {done, done + 4}) {
-        const U32x4 shifts = (top - Load<U32x4>(&plan.drops[i / 4])) & 31;
-        Store(gaps + i, (words >> shifts & plan.slot_mask) - 1);
-      }
-      done += 8;
-    } while (done <= later);
-    gaps += later + 1;
+    const uint32_t last = (31 - std::countl_zero(payload)) * plan.reciprocal >> 16;
+    const Eight words = Splat(payload), top = Splat(last * plan.width),
+                mask = Splat(plan.slot_mask);
+#pragma GCC unroll 3
+    for (size_t i = 0; i < 3; ++i) {
+      if (i == 2 && last < 16) break;
+      const Eight shifts = (top - plan.drops[i].Get()) & Splat(31);
+      StoreEight(gaps + 8 * i, (words >> shifts & mask) - Splat(1));
+    }
+    gaps += last + 1;
   }
   SumInPlace(tile, out);
 }
