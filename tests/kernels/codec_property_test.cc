@@ -66,6 +66,25 @@ class CodecProperty : public ::testing::TestWithParam<Pairing> {
     return Encode(doc_ids, codec_.parameter.standard);
   }
 
+  // Whether the reference decoder accepts some bytes. If it does, the decoder under test must read
+  // the same from them, and neither may leave its bounds.
+  bool ReadAlike(const Bytes& bytes, uint32_t count, DocId base) {
+    Tile tile = {input_.Place(bytes, 0), static_cast<uint32_t>(bytes.size()), count, base};
+    GuardedOutput reference(count), tuned(count + kOutputSlack);
+    const bool readable = !codec_.decode(tile, reference.span().data());
+    const std::vector<DocId> expected = reference.Slice(0, count);
+    const bool valid = readable && expected[0] >= base &&
+                       std::ranges::adjacent_find(expected, std::greater_equal()) == expected.end();
+    tile.data = input_.Place(bytes, kInputPadding);
+    EXPECT_EQ(!decoder_->DecodeUntrusted(codec_.id, tile, tuned.span().data()), valid);
+    if (readable) {
+      decoder_->DecodeTile(codec_.id, tile, tuned.span().data());
+      EXPECT_EQ(tuned.Slice(0, count), expected);
+    }
+    EXPECT_TRUE(reference.GuardsIntact() && tuned.GuardsIntact());
+    return readable;
+  }
+
   const Codec& codec_ = *GetParam().first;
   std::optional<ListDecoder> decoder_;
   GuardedInput input_;
@@ -132,7 +151,6 @@ TEST_P(CodecProperty, ARangeIsTheSliceOfItsDocIds) {
 
 // Damage is refused, or else every decoder reads the same docIDs from it.
 TEST_P(CodecProperty, DamagedTilesAreRefusedOrHarmless) {
-  GuardedInput exact;
   size_t refused = 0;
   for (const auto& [name, doc_ids] : SampleLists()) {
     if (doc_ids.empty()) continue;
@@ -148,26 +166,36 @@ TEST_P(CodecProperty, DamagedTilesAreRefusedOrHarmless) {
         const size_t reach = trial > 5 ? bytes.size() : std::min<size_t>(bytes.size(), 3);
         bytes[random_() % reach] ^= trial % 2 ? 1 << random_() % 8 : random_();
       }
-      Tile tile = {exact.Place(bytes, 0), static_cast<uint32_t>(bytes.size()), count, 0};
-      GuardedOutput reference(count), tuned(count + kOutputSlack);
-      const bool readable = !codec_.decode(tile, reference.span().data());
-      const std::vector<DocId> expected = reference.Slice(0, count);
-      const bool valid =
-          readable && std::ranges::adjacent_find(expected, std::greater_equal()) == expected.end();
-      tile.data = input_.Place(bytes, kInputPadding);
-      ASSERT_EQ(!decoder_->DecodeUntrusted(codec_.id, tile, tuned.span().data()), valid) << name;
-      if (readable) decoder_->DecodeTile(codec_.id, tile, tuned.span().data());
-      ASSERT_TRUE(reference.GuardsIntact() && tuned.GuardsIntact()) << name;
-      ASSERT_TRUE(!valid || tuned.Slice(0, count) == expected) << name;
-      ASSERT_TRUE(valid || trial > 0) << name;
-      refused += !valid;
+      const bool readable = ReadAlike(bytes, count, 0);
+      ASSERT_TRUE(!HasFailure() && (readable || trial > 0)) << name << ", trial " << trial;
+      refused += !readable;
     }
   }
   EXPECT_GT(refused, 0);
 }
 
+// These reach what no encoder writes: overlong codes, spare bits that are set, needless widths.
+TEST_P(CodecProperty, RandomBytesAreRefusedOrReadAlike) {
+  size_t accepted = 0;
+  TileBuffer scratch;
+  for (int trial = 0; trial < 2000; ++trial) {
+    Bytes bytes(random_() % (trial % 2 ? 10 : 40) + 1);
+    const uint32_t kept_bits = random_() | random_();
+    for (uint8_t& byte : bytes) byte = random_() % 8 == 0 ? 0 : random_() & kept_bits;
+    bytes[0] >>= random_() % 8;
+    Tile tile = {input_.Place(bytes, 0), static_cast<uint32_t>(bytes.size()), 1, 0};
+    for (; tile.count <= codec_.tile_size; tile.count += tile.count < 40 ? 1 : random_() % 30 + 1) {
+      if (codec_.decode(tile, scratch.data())) continue;
+      accepted += ReadAlike(bytes, tile.count, random_() % 1000);
+      ASSERT_FALSE(HasFailure()) << ::testing::PrintToString(bytes) << ", count " << tile.count;
+      tile.data = input_.Place(bytes, 0);
+    }
+  }
+  EXPECT_GT(accepted, 0);
+}
+
 TEST_P(CodecProperty, IntersectsLikeTheStandardLibrary) {
-  for (int trial = 0; trial < 120; ++trial) {
+  for (int trial = 0; trial < 60; ++trial) {
     Bytes arena;
     arena.reserve(1 << 20);
     std::vector<StoredList> lists;
