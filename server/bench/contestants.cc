@@ -6,6 +6,7 @@
 #include <iterator>
 #include <new>
 #include <utility>
+#include <vector>
 
 #include "kernels/cpu/cpu_backend.h"
 
@@ -55,6 +56,7 @@ class CodecContestant final : public Contestant {
       const StoredList stored = EncodeListOrDivert(codec, parameter, list, arena_).value();
       jobs_.push_back({stored, 0, stored.count, 0});
       tile_bytes_ += stored.size - stored.directory_size();
+      diverted_lists_ += stored.codec != codec.id;
     }
     arena_.resize(arena_.size() + kInputPadding);
     const uint8_t* next = arena_.data();
@@ -62,6 +64,7 @@ class CodecContestant final : public Contestant {
   }
 
   uint64_t stored_bytes() const override { return tile_bytes_; }
+  size_t diverted_lists() const override { return diverted_lists_; }
 
   void Decode(size_t first, size_t count, std::span<DocId> out) override {
     backend_.Decode(std::span(jobs_).subspan(first, count), out).IgnoreError();
@@ -72,6 +75,7 @@ class CodecContestant final : public Contestant {
   Bytes arena_;
   std::vector<DecodeJob> jobs_;
   uint64_t tile_bytes_ = 0;
+  size_t diverted_lists_ = 0;
 };
 
 class ZlibContestant final : public Contestant {

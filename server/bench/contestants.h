@@ -2,9 +2,7 @@
 
 #include <memory>
 #include <span>
-#include <vector>
 
-#include "absl/status/statusor.h"
 #include "kernels/cpu/list_decoder.h"
 
 namespace postingd {
@@ -18,6 +16,9 @@ class Contestant {
 
   // Without directories.
   virtual uint64_t stored_bytes() const = 0;
+
+  // How many lists are in the default codec, because this one cannot hold them.
+  virtual size_t diverted_lists() const { return 0; }
 
   // Writes `count` lists from `first` on, each in turn to the start of `out`.
   virtual void Decode(size_t first, size_t count, std::span<DocId> out) = 0;

@@ -1,8 +1,7 @@
 #include "server/bench/decode_bench.h"
 
 #include <algorithm>
-#include <chrono>
-#include <limits>
+#include <ctime>
 
 #include "common/pages.h"
 #include "common/status.h"
@@ -11,11 +10,19 @@
 namespace postingd {
 namespace {
 
+// This thread's own time. On a busy machine the wall clock would favour the codecs whose rounds are
+// short enough to run without a break.
+double ThreadSeconds() {
+  timespec now = {};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + static_cast<double>(now.tv_nsec) / 1e9;
+}
+
 template <typename Work>
 double SecondsFor(Work work) {
-  const auto start = std::chrono::steady_clock::now();
+  const double start = ThreadSeconds();
   work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return std::max(ThreadSeconds() - start, 1e-9);
 }
 
 void MarkUnbeaten(std::span<BenchRow> rows) {
@@ -63,7 +70,8 @@ class Heat {
     }
     const bool yardstick = name == "memcpy" || name == "memset";
     rows_.push_back({name, setting, band_.name, 0, PerDocId(8 * contestant->stored_bytes()),
-                     yardstick ? std::nullopt : std::optional(1 / PerDocId(seconds))});
+                     yardstick ? std::nullopt : std::optional(1 / PerDocId(seconds)),
+                     contestant->diverted_lists()});
     contestants_.push_back(std::move(contestant));
     return absl::OkStatus();
   }
@@ -72,8 +80,7 @@ class Heat {
   void Round() {
     for (size_t i = 0; i < rows_.size(); ++i) {
       const double seconds = SecondsFor([&] { contestants_[i]->Decode(0, lists_.size(), out_); });
-      rows_[i].docids_per_second =
-          std::max(rows_[i].docids_per_second, 1 / PerDocId(std::max(seconds, 1e-9)));
+      rows_[i].docids_per_second = std::max(rows_[i].docids_per_second, 1 / PerDocId(seconds));
     }
   }
 

@@ -32,6 +32,7 @@ struct BenchRow {
   double docids_per_second;
   double bits_per_docid;
   std::optional<double> encoded_per_second;  // Empty for the yardsticks.
+  size_t diverted_lists = 0;  // That the codec cannot hold, and the default one stands in for.
   // Whether no other codec in the band is at least as good on size and speed, and better on one.
   bool unbeaten = false;
 };

@@ -3,8 +3,8 @@
 
 The peers are FastPFor (pyfastpfor), each codec followed by the library's prefix sum, and Roaring
 (pyroaring), to a new array. As in `postingd bench`, a round decodes every list of a band once, the
-best round counts, and the output is checked. So that Python does not count against a peer, the time
-of as many calls on lists of one docID is subtracted from its own.
+best round by the thread's own clock counts, and the output is checked. So that Python does not
+count against a peer, the time of as many calls on lists of one docID is subtracted from its own.
 """
 
 import argparse
@@ -135,9 +135,9 @@ def check(name: str, decoded: DocIds, doc_ids: DocIds) -> None:
 
 
 def seconds_for(work: Callable[[], None]) -> float:
-    start = time.perf_counter()
+    start = time.thread_time()
     work()
-    return time.perf_counter() - start
+    return time.thread_time() - start
 
 
 def time_peers(lists: Sequence[DocIds], rounds: int) -> dict[str, Result]:
