@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "kernels/codecs/forms.h"
 #include "kernels/codecs/registry.h"
 
 namespace postingd {
@@ -45,6 +46,16 @@ std::optional<StoredList> EncodeListOrDivert(const Codec& codec, double paramete
                                              std::span<const DocId> doc_ids, Bytes& out) {
   if (const auto list = EncodeList(codec, parameter, doc_ids, out)) return list;
   return EncodeList(DefaultCodec(), DefaultCodec().parameter.standard, doc_ids, out);
+}
+
+std::optional<StoredList> ListEncoder::Encode(std::span<const DocId> doc_ids, Bytes& out) {
+  const size_t start = out.size();
+  if (codec_.id == CodecId::kAuto && EncodeShortList(doc_ids, spare_bytes_, out)) {
+    return StoredList{out.data() + start, static_cast<uint32_t>(out.size() - start),
+                      static_cast<uint32_t>(doc_ids.size()), codec_.id,
+                      static_cast<uint8_t>(std::countr_zero(codec_.tile_size))};
+  }
+  return EncodeListOrDivert(codec_, parameter_, doc_ids, out);
 }
 
 }  // namespace postingd

@@ -56,4 +56,18 @@ std::optional<StoredList> EncodeList(const Codec& codec, double parameter,
 std::optional<StoredList> EncodeListOrDivert(const Codec& codec, double parameter,
                                              std::span<const DocId> doc_ids, Bytes& out);
 
+// Encodes a run of lists as an index stores them. Not thread-safe.
+class ListEncoder {
+ public:
+  ListEncoder(const Codec& codec, double parameter) : codec_(codec), parameter_(parameter) {}
+
+  // The contract is EncodeListOrDivert's.
+  std::optional<StoredList> Encode(std::span<const DocId> doc_ids, Bytes& out);
+
+ private:
+  const Codec& codec_;
+  double parameter_;
+  uint64_t spare_bytes_ = 0;  // What `auto` has saved on short lists, and may spend on their speed.
+};
+
 }  // namespace postingd

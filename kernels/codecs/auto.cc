@@ -28,8 +28,9 @@ bool EncodeAuto(std::span<const DocId> doc_ids, DocId base, double least_saving,
   const uint64_t smallest = std::min({uint64_t{patched.size}, ef_size, bitmap_size});
 
   // No choice is more than 2% larger than `pfor` or `ef` would be.
+  const uint64_t allowed = smallest + smallest / 50;
   if (count <= kLongestShortTile && planner.widest() <= kWidestByteGap &&
-      ByteGapsSize(gaps) <= smallest + smallest / 50) {
+      ByteGapsSize(gaps) <= allowed) {
     EncodeByteGaps(gaps, out);
     return true;
   }
@@ -40,9 +41,9 @@ bool EncodeAuto(std::span<const DocId> doc_ids, DocId base, double least_saving,
       return true;
     }
   }
-  if (smallest == patched.size) {
+  if (patched.size <= allowed) {
     EncodePatched(gaps, patched, out);
-  } else if (smallest == bitmap_size) {
+  } else if (bitmap_size <= allowed) {
     EncodeBitmap(doc_ids, base, out);
   } else {
     EncodeEliasFano(doc_ids, base, ef_width, out);
@@ -67,6 +68,23 @@ void DecodeAuto(const Tile& tile, DocId* out) {
 
 }  // namespace
 
+bool EncodeShortList(std::span<const DocId> doc_ids, uint64_t& spare_bytes, Bytes& out) {
+  if (doc_ids.empty() || doc_ids.size() > kLongestShortTile) return false;
+  std::array<uint32_t, kLongestShortTile> storage;
+  ToGaps(doc_ids, 0, storage.data());
+  const std::span<const uint32_t> gaps(storage.data(), doc_ids.size());
+  const PatchPlanner planner(gaps);
+  const uint64_t span = uint64_t{doc_ids.back()} + 1;
+  const uint32_t rival =
+      std::min(planner.OneLevel().size,
+               EliasFanoSize(span, gaps.size(), EliasFanoWidth(span, gaps.size(), 1)));
+  const uint32_t size = ByteGapsSize(gaps);
+  if (planner.widest() > kWidestByteGap || size > spare_bytes + rival) return false;
+  spare_bytes = spare_bytes + rival - size;
+  EncodeByteGaps(gaps, out);
+  return true;
+}
+
 // `saving` is the bits a docID that a second level of exceptions must save to be worth its time.
 extern const Codec kAutoCodec = {
     .id = CodecId::kAuto,
@@ -75,7 +93,7 @@ extern const Codec kAutoCodec = {
     .encode = EncodeAuto,
     .decode = CheckThenDecode<CheckAuto, DecodeAuto>,
     .check = CheckAuto,
-    .parameter = {.name = "saving", .standard = 1.5, .least = 0, .most = 32},
+    .parameter = {.name = "saving", .standard = 1.25, .least = 0, .most = 32},
 };
 
 }  // namespace postingd

@@ -81,6 +81,11 @@ void EncodeByteGaps(std::span<const uint32_t> gaps, Bytes& out);
 Fault CheckByteGaps(const Tile& tile);
 void DecodeByteGaps(const Tile& tile, DocId* out);
 
+// Short lists decode fastest when they all have one form. This appends a whole list of `auto` as
+// byte gaps, unless it is long or `spare_bytes` cannot cover the excess over `pfor` and `ef`.
+// Whatever it saves on them it adds to `spare_bytes`.
+bool EncodeShortList(std::span<const DocId> doc_ids, uint64_t& spare_bytes, Bytes& out);
+
 // A codec's reference decoder, from its check and a decoder that relies on it.
 template <Fault (*kCheck)(const Tile&), void (*kDecode)(const Tile&, DocId*)>
 Fault CheckThenDecode(const Tile& tile, DocId* out) {

@@ -4,7 +4,7 @@
 
 namespace postingd {
 
-extern const Isa kAvx2Isa, kAvx512Isa, kNeonIsa;
+extern const Isa kAvx2Isa, kHalfWidthAvx2Isa, kAvx512Isa, kNeonIsa;
 
 namespace {
 
@@ -13,16 +13,6 @@ constexpr Isa kScalarIsa = {
     .supported = [] { return true; },
     .decoder = [](CodecId) -> TileDecoder { return nullptr; },
     .intersect = IntersectScalar,
-};
-
-constexpr std::array kIsas = {
-    &kScalarIsa,
-#if defined(__x86_64__)
-    &kAvx2Isa,
-    &kAvx512Isa,
-#elif defined(__aarch64__)
-    &kNeonIsa,
-#endif
 };
 
 }  // namespace
@@ -38,6 +28,17 @@ size_t IntersectScalar(std::span<const DocId> a, std::span<const DocId> b, DocId
   return found;
 }
 
-std::span<const Isa* const> AllIsas() { return kIsas; }
+std::span<const Isa* const> AllIsas() {
+  static const std::array kIsas = {
+      &kScalarIsa,
+#if defined(__x86_64__)
+      __builtin_cpu_is("znver1") ? &kHalfWidthAvx2Isa : &kAvx2Isa,
+      &kAvx512Isa,
+#elif defined(__aarch64__)
+      &kNeonIsa,
+#endif
+  };
+  return kIsas;
+}
 
 }  // namespace postingd

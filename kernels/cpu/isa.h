@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "kernels/codec.h"
+#include "kernels/decode_job.h"
 
 namespace postingd {
 
@@ -13,6 +14,10 @@ using TileDecoder = void (*)(const Tile& tile, DocId* out);
 // Writes the values that both increasing arrays hold, and returns how many. `out` needs room for
 // all of `a`, and may be `a`'s own memory or start before it.
 using Intersector = size_t (*)(std::span<const DocId> a, std::span<const DocId> b, DocId* out);
+
+// Runs jobs from the front for as long as each is a whole list of `auto` in byte gaps, with
+// kOutputSlack to spare in `out`. Returns how many it ran.
+using ShortListDecoder = size_t (*)(std::span<const DecodeJob> jobs, std::span<DocId> out);
 
 // The kernels for one instruction set.
 struct Isa {
@@ -25,6 +30,9 @@ struct Isa {
   TileDecoder (*decoder)(CodecId codec);
 
   Intersector intersect;
+
+  // Optional. It spares most lists a call of their own, which costs more than decoding them.
+  ShortListDecoder short_lists = nullptr;
 };
 
 // The portable Intersector.

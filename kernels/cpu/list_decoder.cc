@@ -1,6 +1,7 @@
 #include "kernels/cpu/list_decoder.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "kernels/codecs/registry.h"
 
@@ -15,6 +16,21 @@ void Prefetch(const uint8_t* bytes, size_t offset = 0) {
   for (size_t line = 0; line < 4; ++line) {
     __builtin_prefetch(
         reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(bytes) + offset + line * 64));
+  }
+}
+
+// Tiles `first` up to `end`, each of which has another after it.
+[[gnu::noinline]] void DecodeFullTiles(TileDecoder decode, const StoredList& list, uint32_t first,
+                                       uint32_t end, DocId* out) {
+  using Entry = StoredList::DirectoryEntry;
+  const uint8_t* const data = list.data;
+  const uint32_t count = list.tile_size();
+  Entry entry = list.entry(first);
+  for (const uint8_t *next = data + first * sizeof entry, *stop = data + end * sizeof entry;
+       next != stop; next += sizeof entry, out += count) {
+    const Entry start = std::exchange(entry, Load<Entry>(next));
+    Prefetch(data + start.offset, kPrefetchDistance);
+    decode({data + start.offset, entry.offset - start.offset, count, start.base}, out);
   }
 }
 
@@ -43,7 +59,12 @@ Fault ListDecoder::DecodeUntrusted(CodecId codec, const Tile& tile, DocId* out) 
 }
 
 void ListDecoder::Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) const {
-  for (const DecodeJob& job : jobs) {
+  for (size_t i = 0; i < jobs.size(); ++i) {
+    if (jobs[i].list.codec == CodecId::kAuto && isa_->short_lists != nullptr) {
+      i += isa_->short_lists(jobs.subspan(i), out);
+      if (i == jobs.size()) break;
+    }
+    const DecodeJob& job = jobs[i];
     const StoredList& list = job.list;
     const bool one_whole_tile = job.count() == list.count && list.count - 1 < list.tile_size();
     if (one_whole_tile && job.out_offset + list.count + kOutputSlack <= out.size()) [[likely]] {
@@ -57,17 +78,29 @@ void ListDecoder::Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) 
 
 [[gnu::noinline]] void ListDecoder::DecodeTiles(const DecodeJob& job, std::span<DocId> out) const {
   const StoredList list = job.list;
+  const TileDecoder tuned = kernels_[static_cast<uint8_t>(list.codec)].tuned;
+  // The tiles before this one are wanted to their ends, are not the list's last, and have slack.
+  const uint32_t plain_end =
+      std::min<uint64_t>({job.end, list.count - 1,
+                          job.begin + (out.size() - std::min(out.size(), kOutputSlack))}) >>
+      list.tile_shift;
   for (uint32_t position = job.begin; position < job.end;) {
-    const Tile tile = list.tile(position >> list.tile_shift);
-    Prefetch(tile.data, kPrefetchDistance);
+    const uint32_t index = position >> list.tile_shift;
     const uint32_t skip = position & (list.tile_size() - 1);
-    const uint32_t take = std::min(tile.count - skip, job.end - position);
-    if (take == tile.count && take + kOutputSlack <= out.size()) [[likely]] {
-      DecodeTile(list.codec, tile, out.data());
+    uint32_t take = 0;
+    if (skip == 0 && index < plain_end && tuned != nullptr) {
+      DecodeFullTiles(tuned, list, index, plain_end, out.data());
+      take = (plain_end - index) << list.tile_shift;
     } else {
-      TileBuffer whole;
-      DecodeTile(list.codec, tile, whole.data());
-      std::copy_n(whole.data() + skip, take, out.data());
+      const Tile tile = list.tile(index);
+      take = std::min(tile.count - skip, job.end - position);
+      if (take == tile.count && take + kOutputSlack <= out.size()) {
+        DecodeTile(list.codec, tile, out.data());
+      } else {
+        TileBuffer whole;
+        DecodeTile(list.codec, tile, whole.data());
+        std::copy_n(whole.data() + skip, take, out.data());
+      }
     }
     position += take;
     out = out.subspan(take);

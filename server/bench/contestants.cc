@@ -52,8 +52,9 @@ class CodecContestant final : public Contestant {
   CodecContestant(ListViews lists, const Codec& codec, double parameter, const ListDecoder& decoder)
       : backend_(decoder) {
     jobs_.reserve(lists.size());
+    ListEncoder encoder(codec, parameter);
     for (const std::span<const DocId> list : lists) {
-      const StoredList stored = EncodeListOrDivert(codec, parameter, list, arena_).value();
+      const StoredList stored = encoder.Encode(list, arena_).value();
       jobs_.push_back({stored, 0, stored.count, 0});
       tile_bytes_ += stored.size - stored.directory_size();
       diverted_lists_ += stored.codec != codec.id;

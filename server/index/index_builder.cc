@@ -18,10 +18,8 @@ constexpr size_t kMostBytesInFlight = 32 << 20;
 // Consecutive lists, which one thread encodes.
 struct Batch {
   void Encode(const BuildSettings& settings) {
-    for (const PostingList& list : lists) {
-      stored.push_back(
-          EncodeListOrDivert(*settings.codec, settings.parameter, list.doc_ids, bytes));
-    }
+    ListEncoder encoder(*settings.codec, settings.parameter);
+    for (const PostingList& list : lists) stored.push_back(encoder.Encode(list.doc_ids, bytes));
   }
 
   std::vector<PostingList> lists;

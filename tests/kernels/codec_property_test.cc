@@ -11,6 +11,10 @@
 #include "tests/support/guarded_memory.h"
 #include "tests/support/sample_lists.h"
 
+namespace postingd {
+extern const Isa kAvx2Isa, kHalfWidthAvx2Isa;
+}
+
 namespace postingd::testing {
 
 extern const Isa kEmulatedAvx512Isa;
@@ -24,6 +28,11 @@ using Pairing = std::pair<const Codec*, const Isa*>;
 // Each codec with `scalar`, and with each instruction set that has a kernel of its own for it.
 std::vector<Pairing> Pairings() {
   std::vector<const Isa*> isas(AllIsas().begin(), AllIsas().end());
+#ifdef __x86_64__
+  static Isa other_width = isas[1] == &kAvx2Isa ? kHalfWidthAvx2Isa : kAvx2Isa;
+  other_width.name = "avx2_at_its_other_width";
+  isas.push_back(&other_width);
+#endif
 #ifdef POSTINGD_EMULATE_AVX512
   isas.push_back(&kEmulatedAvx512Isa);
 #endif

@@ -5,20 +5,36 @@
 POSTINGD_BEGIN_TARGET("avx2,bmi,bmi2,popcnt")
 #include "kernels/cpu/avx2/primitives.h"
 // The order matters: the kernels are written in the primitives.
-#include "kernels/cpu/vec128/decoders.h"
+#include "kernels/cpu/avx2/decoders.h"
 POSTINGD_END_TARGET
 
 namespace postingd {
 
+namespace {
+
+bool HasAvx2() {
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+         __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt") &&
+         __builtin_cpu_supports("lzcnt");
+}
+
+}  // namespace
+
 extern const Isa kAvx2Isa = {
     .name = "avx2",
-    .supported = []() -> bool {
-      return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-             __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt") &&
-             __builtin_cpu_supports("lzcnt");
-    },
+    .supported = HasAvx2,
+    .decoder = avx2::DecoderFor,
+    .intersect = vec128::Intersect,
+    .short_lists = avx2::DecodeShortLists,
+};
+
+// For the first Zen processors, which run a 256-bit instruction as two.
+extern const Isa kHalfWidthAvx2Isa = {
+    .name = "avx2",
+    .supported = HasAvx2,
     .decoder = vec128::DecoderFor,
     .intersect = vec128::Intersect,
+    .short_lists = vec128::DecodeShortLists,
 };
 
 }  // namespace postingd

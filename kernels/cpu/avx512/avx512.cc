@@ -37,6 +37,8 @@ extern const Isa kAvx512Isa = {
         },
     .intersect = [](std::span<const DocId> a, std::span<const DocId> b,
                     DocId* out) { return kAvx2Isa.intersect(a, b, out); },
+    .short_lists = [](std::span<const DecodeJob> jobs,
+                      std::span<DocId> out) { return kAvx2Isa.short_lists(jobs, out); },
 };
 
 }  // namespace postingd

@@ -9,6 +9,7 @@ extern const Isa kNeonIsa = {
     .supported = [] { return true; },  // Every 64-bit ARM processor has it.
     .decoder = vec128::DecoderFor,
     .intersect = vec128::Intersect,
+    .short_lists = vec128::DecodeShortLists,
 };
 
 }  // namespace postingd

@@ -34,4 +34,19 @@ POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out) {
   } while (left > 0);
 }
 
+POSTINGD_INLINE bool IsWholeInByteGaps(const DecodeJob& job, std::span<DocId> out) {
+  const StoredList& list = job.list;
+  return list.codec == CodecId::kAuto && job.count() == list.count &&
+         (list.count - 1) >> list.tile_shift == 0 && FormOf(list.data[0]) == Form::kByteGaps &&
+         job.out_offset + list.count + kOutputSlack <= out.size();
+}
+
+inline size_t DecodeShortLists(std::span<const DecodeJob> jobs, std::span<DocId> out) {
+  const DecodeJob* job = jobs.data();
+  for (; job != jobs.data() + jobs.size() && IsWholeInByteGaps(*job, out); ++job) {
+    DecodeByteGapsTile({job->list.data, job->list.size, job->end, 0}, out.data() + job->out_offset);
+  }
+  return job - jobs.data();
+}
+
 }  // namespace postingd::vec128

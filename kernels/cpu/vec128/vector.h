@@ -1,5 +1,6 @@
-// The 128-bit vectors that the AVX2 and NEON kernels are written in. Operators come from the
-// compiler's vector extension; each instruction set defines the few functions that have none.
+// The 128-bit vectors that the NEON kernels, and some of the AVX2 ones, are written in. Operators
+// come from the compiler's vector extension; each instruction set defines the few functions that
+// have none.
 #pragma once
 
 #include <array>
