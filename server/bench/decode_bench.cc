@@ -10,19 +10,21 @@
 namespace postingd {
 namespace {
 
-// This thread's own time. On a busy machine the wall clock would favour the codecs whose rounds are
-// short enough to run without a break.
-double ThreadSeconds() {
+double SecondsOn(clockid_t clock) {
   timespec now = {};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  clock_gettime(clock, &now);
   return static_cast<double>(now.tv_sec) + static_cast<double>(now.tv_nsec) / 1e9;
 }
 
+// The lesser of two clocks. On a busy machine the wall clock favours the codecs whose rounds are
+// short enough to run without a break, and the thread's own takes a microsecond to read.
 template <typename Work>
 double SecondsFor(Work work) {
-  const double start = ThreadSeconds();
+  const double thread_start = SecondsOn(CLOCK_THREAD_CPUTIME_ID);
+  const double wall_start = SecondsOn(CLOCK_MONOTONIC);
   work();
-  return std::max(ThreadSeconds() - start, 1e-9);
+  const double wall = SecondsOn(CLOCK_MONOTONIC) - wall_start;
+  return std::max(std::min(wall, SecondsOn(CLOCK_THREAD_CPUTIME_ID) - thread_start), 1e-9);
 }
 
 void MarkUnbeaten(std::span<BenchRow> rows) {
