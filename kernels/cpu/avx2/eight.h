@@ -2,7 +2,7 @@
 // region, after primitives.h.
 #pragma once
 
-#include "kernels/cpu/avx2/primitives.h"
+#include "kernels/cpu/avx2/lanes.h"
 
 namespace postingd::vec128 {
 
@@ -10,26 +10,22 @@ namespace postingd::vec128 {
 using Eight = uint32_t __attribute__((vector_size(32)));
 
 POSTINGD_INLINE Eight Splat(uint32_t value) { return Eight{} + value; }
-POSTINGD_INLINE Eight LoadEight(const void* from) {
-  return As<Eight>(_mm256_loadu_si256(static_cast<const __m256i*>(from)));
-}
+POSTINGD_INLINE Eight LoadEight(const void* from) { return As<Eight>(avx2::LoadWhole(from)); }
 
 // Sixteen bytes from each address.
 POSTINGD_INLINE Eight LoadHalves(const void* low, const void* high) {
-  return As<Eight>(_mm256_set_m128i(Load<__m128i>(high), Load<__m128i>(low)));
+  return As<Eight>(avx2::LoadHalves(low, high));
 }
 
 // The same sixteen bytes in both halves.
-POSTINGD_INLINE Eight LoadTwice(const void* from) {
-  return As<Eight>(_mm256_broadcastsi128_si256(Load<__m128i>(from)));
-}
+POSTINGD_INLINE Eight LoadTwice(const void* from) { return As<Eight>(avx2::LoadTwice(from)); }
 
 POSTINGD_INLINE Eight WidenToEight(U16x8 values) {
   return As<Eight>(_mm256_cvtepu16_epi32(As<__m128i>(values)));
 }
 
 POSTINGD_INLINE void StoreEight(void* to, Eight values) {
-  _mm256_storeu_si256(static_cast<__m256i*>(to), As<__m256i>(values));
+  avx2::StoreWhole(to, As<__m256i>(values));
 }
 
 POSTINGD_INLINE Eight Min(Eight a, Eight b) {
@@ -47,28 +43,14 @@ POSTINGD_INLINE Eight JoinSeptets(Eight digits) {
   return As<Eight>(_mm256_madd_epi16(pairs, As<__m256i>(Splat(0x4000'0001))));
 }
 
-// PrefixSum, for these.
+// The prefix sum that takes these.
 class EightSum {
  public:
-  POSTINGD_INLINE EightSum(DocId base, DocId* out) : before_(Splat(base - 1)), out_(out) {}
-
-  POSTINGD_INLINE void Put(Eight gaps) {
-    Eight sums = gaps + 1;
-    sums += As<Eight>(_mm256_slli_si256(As<__m256i>(sums), 4));
-    sums += As<Eight>(_mm256_slli_si256(As<__m256i>(sums), 8));
-    const Eight totals = __builtin_shufflevector(sums, sums, 3, 3, 3, 3, 7, 7, 7, 7);
-    Eight passed = totals_ + __builtin_shufflevector(totals_, totals, 4, 5, 6, 7, 8, 9, 10, 11);
-    asm("" : "+x"(passed));  // Keeps that addition off the chain between vectors.
-    before_ += passed;
-    totals_ = totals;
-    StoreEight(out_, sums + before_);
-    out_ += 8;
-  }
+  POSTINGD_INLINE EightSum(DocId base, DocId* out) : sum_(base, out) {}
+  POSTINGD_INLINE void Put(Eight gaps) { sum_.Put(As<__m256i>(gaps)); }
 
  private:
-  Eight before_,
-      totals_ = {};  // For each half of the last vector: the docID before it, and its sum.
-  DocId* out_;
+  avx2::PrefixSum<uint32_t> sum_;
 };
 
 }  // namespace postingd::vec128
