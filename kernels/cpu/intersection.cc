@@ -8,6 +8,18 @@ namespace {
 // Candidates a batch: a whole number of tiles that stays in the first-level cache.
 constexpr uint32_t kBatchSize = 4096;
 
+constexpr uint32_t kMarks = 1 << 14;
+constexpr size_t kFewestToSieve = 12;
+
+// How many of some increasing docIDs are at most `last`. Quickest when they are few.
+size_t CountUpTo(std::span<const DocId> doc_ids, DocId last) {
+  constexpr size_t kStep = 16;
+  size_t count = 0;
+  while (count + kStep <= doc_ids.size() && doc_ids[count + kStep - 1] <= last) count += kStep;
+  const std::span near = doc_ids.subspan(count, std::min(kStep, doc_ids.size() - count));
+  return count + std::ranges::count_if(near, [last](DocId doc_id) { return doc_id <= last; });
+}
+
 }  // namespace
 
 Intersection::Intersection(const ListDecoder& decoder, std::span<const StoredList> lists,
@@ -30,20 +42,41 @@ std::span<const DocId> Intersection::Next() {
   return {candidates_.data(), count};
 }
 
-size_t Intersection::Filter(const StoredList& list, std::span<DocId> candidates) const {
+size_t Intersection::Filter(const StoredList& list, std::span<DocId> candidates) {
   TileBuffer doc_ids;
-  size_t kept = 0;
-  uint32_t index = 0;
-  for (size_t next = 0; next < candidates.size() && index < list.tile_count(); ++index) {
-    index = list.FindTile(candidates[next], index);
+  DocId* kept = candidates.data();
+  std::span<const DocId> rest = candidates;
+  for (uint32_t index = 0; !rest.empty() && index < list.tile_count(); ++index) {
+    index = list.FindTile(rest.front(), index);
     const Tile tile = list.tile(index);
     decoder_.DecodeTile(list.codec, tile, doc_ids.data());
-    const size_t first = next;
-    while (next < candidates.size() && candidates[next] <= doc_ids[tile.count - 1]) ++next;
-    kept += decoder_.isa().intersect(candidates.subspan(first, next - first),
-                                     {doc_ids.data(), tile.count}, candidates.data() + kept);
+    const std::span<const DocId> held(doc_ids.data(), tile.count);
+    const std::span within = rest.first(CountUpTo(rest, held.back()));
+    rest = rest.subspan(within.size());
+    const bool dense = within.size() >= kFewestToSieve && held.back() - within.front() < kMarks &&
+                       held.back() - held.front() < kMarks;
+    kept += dense ? Sieve(within, held, kept) : decoder_.isa().intersect(within, held, kept);
   }
-  return kept;
+  return kept - candidates.data();
+}
+
+size_t Intersection::Sieve(std::span<const DocId> candidates, std::span<const DocId> tile,
+                           DocId* out) {
+  if (marks_.empty() || ++mark_ == 0) {
+    marks_.assign(kMarks, 0);
+    mark_ = 1;
+  }
+  uint8_t* const marks = marks_.data();
+  const uint8_t mark = mark_;
+#pragma GCC unroll 8
+  for (const DocId doc_id : tile) marks[doc_id % kMarks] = mark;
+  size_t found = 0;
+#pragma GCC unroll 4
+  for (const DocId candidate : candidates) {
+    out[found] = candidate;
+    found += marks[candidate % kMarks] == mark;
+  }
+  return found;
 }
 
 }  // namespace postingd

@@ -25,12 +25,17 @@ class Intersection {
 
  private:
   // Keeps the candidates that `list` holds, and returns how many.
-  size_t Filter(const StoredList& list, std::span<DocId> candidates) const;
+  size_t Filter(const StoredList& list, std::span<DocId> candidates);
+
+  // An Intersector for many candidates within a tile of short span. It has no branch to guess.
+  size_t Sieve(std::span<const DocId> candidates, std::span<const DocId> tile, DocId* out);
 
   const ListDecoder& decoder_;
   std::vector<StoredList> lists_;  // Shortest first.
   uint32_t next_, end_;            // Positions in the shortest.
   std::vector<DocId> candidates_;
+  std::vector<uint8_t> marks_;  // By a docID's low bits: `mark_` if the tile at hand has it.
+  uint8_t mark_ = 0;
 };
 
 }  // namespace postingd
