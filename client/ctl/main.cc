@@ -1,4 +1,5 @@
 // The flags of postingctl.
+#include <grpc/grpc.h>
 #include <grpc/support/log.h>
 
 #include <charconv>
@@ -178,6 +179,7 @@ void AddCompare(CommandLine& line, Flags& flags) {
 int Main(int argc, char** argv) {
   // Whatever gRPC would log comes back as the call's error too.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+  grpc_init();  // Never undone: shutting gRPC down only delays the exit.
   Flags flags;
   CommandLine line("postingctl", "The command-line client of postingd.",
                    "  postingctl info\n"

@@ -1,3 +1,4 @@
+#include <grpc/grpc.h>
 #include <spdlog/spdlog.h>
 
 #include <atomic>
@@ -18,6 +19,8 @@ absl::Status RunServe(const ServeFlags& flags) {
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   std::signal(SIGPIPE, SIG_IGN);
   StartLogging(flags.log);
+  // Never undone, because gRPC can take ten seconds to shut down after a large reply.
+  grpc_init();
 
   POSTINGD_RETURN_IF_ERROR(Server::Check(flags.settings));
   POSTINGD_ASSIGN_OR_RETURN(const Isa* isa, ChooseIsa());
