@@ -1,0 +1,162 @@
+// The C++ library, against real servers in this process: one whole index, and three shards.
+#include "postingd/client.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+#include <spdlog/spdlog.h>
+
+#include <list>
+
+#include "server/rpc/server.h"
+#include "tests/support/scratch_dir.h"
+#include "tests/support/test_index.h"
+
+namespace postingd::testing {
+namespace {
+
+using client::Client;
+using ::testing::ElementsAre;
+using ::testing::ElementsAreArray;
+
+std::vector<SampleList> ClientLists(uint32_t seed = 1) {
+  std::mt19937 random(seed);
+  std::vector<SampleList> lists;
+  for (const size_t length : {3, 0, 700'000, 1, 256, 90'000, 257, 5, 20'000}) {
+    lists.push_back({"t" + std::to_string(lists.size()),
+                     FromGapFunction(length, [&] { return random() % 9; })});
+  }
+  return lists;
+}
+
+class ClientTest : public ::testing::TestWithParam<std::tuple<uint32_t, bool>> {
+ protected:
+  ClientTest() {
+    spdlog::set_level(spdlog::level::warn);
+    for (const std::string& path : Write(lists_)) {
+      Catalog& catalog = catalogs_.emplace_back(std::vector{path}, processors_);
+      EXPECT_TRUE(catalog.Load().ok());
+      servers_.push_back(Server::Start({.listen = "127.0.0.1:0", .threads = 2, .drain_seconds = 0},
+                                       catalog, processors_)
+                             .value());
+      options_.shards.push_back(servers_.back()->address());
+    }
+    client_ = Client::Create(options_).value();
+  }
+
+  std::vector<std::string> Write(const std::vector<SampleList>& lists) {
+    return WriteIndex(folder_.Path("a.pdx"), lists, DefaultCodec(), std::get<0>(GetParam()));
+  }
+
+  static client::Query Ask(client::Query query) {
+    query.packed = std::get<1>(GetParam());
+    return query;
+  }
+
+  void ExpectLists(const client::Lists& got, const std::vector<size_t>& wanted) const {
+    ASSERT_EQ(got.lists.size(), wanted.size());
+    for (size_t i = 0; i < wanted.size(); ++i) {
+      EXPECT_TRUE(std::ranges::equal(got.lists[i].doc_ids, lists_[wanted[i]].doc_ids)) << i;
+    }
+  }
+
+  ScratchDir folder_;
+  std::vector<SampleList> lists_ = ClientLists();
+  Processors processors_{BestDecoder().isa(), 2, {.backends = {"cpu"}}};
+  std::list<Catalog> catalogs_;
+  std::vector<std::unique_ptr<Server>> servers_;
+  client::Options options_;
+  std::optional<Client> client_;
+};
+
+TEST_P(ClientTest, DecodesInRequestOrder) {
+  const client::Lists got = client_
+                                ->Decode(Ask({.terms = {"t2", "nope", "t0"},
+                                              .list_ids = {5},
+                                              .span = {7, 99},
+                                              .with_terms = true}))
+                                .value();
+  ExpectLists(got, {2, 1, 0, 5, 7, 8});
+  EXPECT_TRUE(got.lists[1].missing && !got.lists[2].missing);
+  EXPECT_EQ(got.lists[3].term, "t5");
+  EXPECT_EQ(got.summary.head.index_version(), client_->Describe()->indexes(0).version());
+}
+
+TEST_P(ClientTest, FillsTheCallersBufferAndNothingPastIt) {
+  const client::Query query = Ask({.terms = {"t0", "t2", "t6"}});
+  EXPECT_THAT(client_->GetLengths(query)->lengths(), ElementsAre(3, 700'000, 257));
+  std::vector<uint32_t> buffer(700'261, 77);
+  const client::Lists got = client_->DecodeInto(query, {buffer.data(), 700'260}).value();
+  ExpectLists(got, {0, 2, 6});
+  EXPECT_EQ(got.lists[2].doc_ids.data(), &buffer[700'003]);
+  EXPECT_EQ(buffer.back(), 77U);
+  EXPECT_TRUE(absl::IsOutOfRange(client_->DecodeInto(query, {buffer.data(), 700'259}).status()));
+}
+
+TEST_P(ClientTest, AsynchronousCallsOutliveTheirClient) {
+  std::vector<std::future<absl::StatusOr<client::Lists>>> futures(27);
+  for (uint32_t i = 0; i < 27; ++i) futures[i] = client_->DecodeAsync(Ask({.list_ids = {i % 9}}));
+  client_.reset();
+  for (uint32_t i = 0; i < 27; ++i) ExpectLists(futures[i].get().value(), {i % 9});
+}
+
+TEST_P(ClientTest, APipelineKeepsItsOrderAndStopsAtAnError) {
+  for (const uint32_t fail_at : {100, 4}) {
+    uint32_t asked = 0, answered = 0;
+    const absl::Status status = client_->Pipeline(
+        [&]() -> std::optional<client::Query> {
+          return asked < 18 ? std::optional(Ask({.list_ids = {asked++ % 9}})) : std::nullopt;
+        },
+        [&](const client::Lists& got) {
+          ExpectLists(got, {answered++ % 9});
+          return answered == fail_at ? absl::AbortedError("enough") : absl::OkStatus();
+        });
+    EXPECT_EQ(answered, std::min(fail_at, 18U));
+    EXPECT_EQ(status.ok(), fail_at > 18);
+  }
+}
+
+TEST_P(ClientTest, AConsumersErrorEndsAStream) {
+  int calls = 0;
+  const auto refuse = [&](auto) { return ++calls, absl::FailedPreconditionError("enough"); };
+  ASSERT_TRUE(client_->Describe().ok());
+  EXPECT_EQ(client_->Stream(Ask({.span = client::kAllLists}), refuse).status().message(), "enough");
+  EXPECT_EQ(calls, 1);
+}
+
+TEST_P(ClientTest, IntersectsInPages) {
+  EXPECT_EQ(client_->Intersect({.terms = {"t2", "t2"}})->doc_ids, lists_[2].doc_ids);
+  std::vector<DocId> two, three;
+  std::ranges::set_intersection(lists_[2].doc_ids, lists_[5].doc_ids, std::back_inserter(two));
+  std::ranges::set_intersection(two, lists_[8].doc_ids, std::back_inserter(three));
+  const client::Query query = {.terms = {"t2", "t5"}, .list_ids = {8}};
+  EXPECT_THAT(client_->Intersect(query)->doc_ids, ElementsAreArray(three));
+  EXPECT_EQ(client_->CountIntersection(query)->count, three.size());
+}
+
+TEST_P(ClientTest, FollowsAReloadUnlessPinned) {
+  const std::string version = client_->Decode({.terms = {"t0"}})->summary.head.index_version();
+  lists_ = ClientLists(2);
+  Write(lists_);
+  for (const client::ReloadOutcome& outcome : client_->Reload()) EXPECT_TRUE(outcome.response.ok());
+  const auto pinned = client_->Decode({.terms = {"t0"}, .index_version = version});
+  EXPECT_TRUE(absl::IsFailedPrecondition(pinned.status())) << pinned.status();
+  ExpectLists(client_->Decode(Ask({.terms = {"t0", "t8", "t4"}})).value(), {0, 8, 4});
+}
+
+TEST_P(ClientTest, ManyThreadsShareAClientDuringReloads) {
+  std::array<std::jthread, 4> threads;
+  for (std::jthread& thread : threads) {
+    thread = std::jthread([&] {
+      for (uint32_t i = 0; i < 18; ++i) {
+        ExpectLists(client_->Decode(Ask({.list_ids = {i % 9, 0}})).value(), {i % 9, 0});
+      }
+    });
+  }
+  for (int i = 0; i < 3; ++i) EXPECT_TRUE(servers_[0]->Reload().ok());
+}
+
+INSTANTIATE_TEST_SUITE_P(ShardsAndPacking, ClientTest,
+                         ::testing::Combine(::testing::Values(0, 3), ::testing::Bool()));
+
+}  // namespace
+}  // namespace postingd::testing

@@ -1,0 +1,78 @@
+// Small indexes for tests, and ways to damage them.
+#pragma once
+
+#include <xxhash.h>
+
+#include <cstring>
+#include <string>
+#include <vector>
+
+#include "kernels/bytes.h"
+#include "kernels/codecs/registry.h"
+#include "server/index/index.h"
+#include "server/index/index_builder.h"
+#include "tests/support/sample_lists.h"
+
+namespace postingd::testing {
+
+inline const ListDecoder& BestDecoder() {
+  static const ListDecoder decoder(**std::find_if(AllIsas().rbegin(), AllIsas().rend(),
+                                                  [](auto isa) { return isa->supported(); }));
+  return decoder;
+}
+
+class ListsInMemory final : public ListSource {
+ public:
+  explicit ListsInMemory(std::span<const SampleList> lists) : rest_(lists) {}
+
+  absl::StatusOr<bool> Next(PostingList& list) override {
+    if (rest_.empty()) return false;
+    list = {rest_.front().name, rest_.front().doc_ids};
+    rest_ = rest_.subspan(1);
+    return true;
+  }
+  std::optional<uint64_t> DocumentCount() const override { return std::nullopt; }
+  std::optional<double> Progress() const override { return std::nullopt; }
+
+ private:
+  std::span<const SampleList> rest_;
+};
+
+// Returns the files' paths.
+inline std::vector<std::string> WriteIndex(const std::string& path,
+                                           std::span<const SampleList> lists,
+                                           const Codec& codec = DefaultCodec(),
+                                           uint32_t shards = 0) {
+  ListsInMemory source(lists);
+  return BuildIndex(source, path, {&codec, codec.parameter.standard, 2, shards}).value().paths;
+}
+
+inline std::vector<DocId> DecodeWhole(const StoredList& list, const ListDecoder& decoder) {
+  std::vector<DocId> doc_ids(list.count);
+  const DecodeJob job = {list, 0, list.count, 0};
+  decoder.Decode({&job, 1}, doc_ids);
+  return doc_ids;
+}
+
+// Recomputes the size and every checksum of a file, so that only its structure can refuse it.
+inline void Reseal(std::string& file) {
+  if (file.size() < sizeof(pdx::Header)) return;
+  auto header = Load<pdx::Header>(file.data());
+  const uint64_t table_size = uint64_t{header.section_count} * sizeof(pdx::SectionEntry);
+  if (table_size > file.size() - sizeof header) return;
+  const size_t table = file.size() - table_size;
+  for (size_t at = table, section = sizeof header; at < file.size();
+       at += sizeof(pdx::SectionEntry)) {
+    auto entry = Load<pdx::SectionEntry>(&file[at]);
+    if (entry.size > table - section) break;
+    entry.checksum = XXH3_64bits(&file[section], entry.size);
+    Store(&file[at], entry);
+    section += entry.size;
+  }
+  header.file_size = file.size();
+  header.table_checksum = XXH3_64bits(&file[table], table_size);
+  header.header_checksum = XXH3_64bits(&header, offsetof(pdx::Header, header_checksum));
+  Store(file.data(), header);
+}
+
+}  // namespace postingd::testing
