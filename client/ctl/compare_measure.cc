@@ -104,7 +104,7 @@ class BandTimer {
       return doc_ids;
     };
     // This round also starts the device. One that works may still lack these lists or their codec.
-    if (const absl::Status warm = round().status(); !warm.ok()) {
+    if (absl::Status warm = round().status(); !warm.ok()) {
       POSTINGD_ASSIGN_OR_RETURN(const v1::BackendInfo now, Counters(backend));
       if (!absl::IsFailedPrecondition(warm) || !now.available()) return warm;
       return CompareRow{backend, MessageOf(warm)};

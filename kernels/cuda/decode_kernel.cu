@@ -47,8 +47,10 @@ BLOCK_FUNCTION uint32_t ExclusiveSumIf(Block block, bool needed, uint32_t value)
 
 namespace postingd {
 
+// Asking for 1,024 resident threads allows 64 registers each. Left alone, ptxas may aim at 32 and
+// spill. sm_75 holds at most 16 blocks.
 template <uint32_t kThreads>
-__global__ void __launch_bounds__(kThreads)
+__global__ void __launch_bounds__(kThreads, kThreads < 64 ? 16 : 1024 / kThreads)
     DecodeTiles(const uint32_t* __restrict__ lists, const DeviceTile* __restrict__ tiles,
                 uint32_t* __restrict__ out) {
   __shared__ uint32_t staging[kDeviceTileDocIds];

@@ -63,9 +63,14 @@ THREAD_FUNCTION uint32_t OnesBetween(struct TileBits tile, uint32_t begin, uint3
 // Stages this thread's slice of the packed array that starts at `at`.
 BLOCK_FUNCTION void Unpack(Block block, struct TileBits tile, uint32_t at, uint32_t width) {
   const struct Slice mine = MySlice(block, tile.count);
-  for (uint32_t i = mine.begin; i < mine.end; ++i) {
-    Staging(block)[i] = ReadBits(tile, at + i * width, width);
+  uint32_t i = mine.begin;
+  // Long lists have narrow values, and four of those take one read.
+  for (; width <= 8 && i + 4 <= mine.end; i += 4) {
+    const uint32_t four = ReadBits(tile, at + i * width, 4 * width);
+    SHARED_MEMORY uint32_t* values = Staging(block) + i;
+    for (uint32_t j = 0; j < 4; ++j) values[j] = four >> j * width & ((1U << width) - 1);
   }
+  for (; i < mine.end; ++i) Staging(block)[i] = ReadBits(tile, at + i * width, width);
 }
 
 // Turns staged gaps into offsets from the base. Each thread must be able to see its own slice.

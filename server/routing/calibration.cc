@@ -50,7 +50,8 @@ std::vector<uint64_t> Calibrate(uint32_t longest, const DecodeTimer& cpu,
   }
 
   std::vector<uint64_t> thresholds(devices.size(), kNever);
-  for (size_t step = lengths.size(); step-- > 0 && winners[step] != no_device;) {
+  for (size_t step = lengths.size(); step-- > 0;) {
+    if (winners[step] == no_device) break;
     // A device that wins again below another's lengths leaves them to that one.
     const bool continues = step + 1 < lengths.size() && winners[step + 1] == winners[step];
     if (thresholds[winners[step]] != kNever && !continues) winners[step] = winners[step + 1];

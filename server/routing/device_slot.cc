@@ -38,6 +38,7 @@ DeviceSlot::DeviceSlot(v1::Backend backend, std::string name, const DeviceSettin
   open_error_ = Open(own, settings, open);
   if (open_error_.ok()) {
     spdlog::info("backend {}: {}", name_, Printable(dispatcher_->device().info().name));
+    if (eager() && !dispatcher_->Start().ok()) LogIfFailed();
   } else {
     spdlog::log(named_ ? spdlog::level::warn : spdlog::level::info, "{}", MessageOf(status()));
   }

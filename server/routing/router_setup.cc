@@ -52,8 +52,9 @@ void Router::TakeRoom() {
   if (longest_changed) CalibrateRoutes();
   uint64_t fewest = kNever;
   for (const auto& route : routes_) {
-    if (route->backend().holdings()->lists == 0) continue;
-    fewest = std::min(fewest, route->RuleWhen(/*spilling=*/true).fewest_doc_ids);
+    const DeviceRoute::Rule rule = route->RuleWhen(/*spilling=*/true);
+    if (route->backend().holdings()->longest.count < rule.shortest_list) continue;
+    fewest = std::min(fewest, rule.fewest_doc_ids);
   }
   fewest_for_a_device_ = fewest;
 }

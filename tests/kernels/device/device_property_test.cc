@@ -95,6 +95,7 @@ class DeviceProperty : public ::testing::TestWithParam<DevicePairing> {
     DeviceBackend backend(*dispatcher_, lists.table(), threads);
     ASSERT_EQ(backend.Fill(), absl::OkStatus());
     std::vector<std::pair<size_t, DecodeJob>> jobs;
+    jobs.reserve(lists.size());
     for (size_t i = 0; i < lists.size(); ++i) jobs.emplace_back(i, lists.WholeJob(i));
     std::ranges::shuffle(jobs, std::mt19937(threads));
     Check(backend, lists, jobs, threads);
