@@ -39,26 +39,40 @@ std::string Line(double x1, double y1, double x2, double y2, std::string_view co
                      colour);
 }
 
-// Finds each label a place near its point that no other label or point has.
+// Finds each label a place that no other label or point has, and that is nearest to its own point.
 class LabelPlacer {
  public:
-  void Reserve(double x, double y) { taken_.push_back({x - 4, y - 4, 8, 8}); }
+  void Reserve(double x, double y) {
+    points_.emplace_back(x, y);
+    taken_.push_back({x - 4, y - 4, 8, 8});
+  }
 
   std::string Place(double x, double y, const std::string& label) {
     const double width = 7.6 * static_cast<double>(label.size());
     Box box = {};
-    for (int attempt = 0; attempt < 60; ++attempt) {
+    double near = 0;  // The label's end that is towards its point.
+    // The last try is the first again: in a crowd, overlap rather than stray.
+    for (int tries = 0; tries <= kPlaces; ++tries) {
+      const int attempt = tries % kPlaces;
       const int rise = (attempt / 2 + 1) / 2 * (attempt / 2 % 2 == 0 ? 7 : -7);
-      box = {attempt % 2 == 0 ? x + 8 : x - 8 - width, y - 6 + rise, width, 12};
-      if (std::ranges::none_of(taken_, [&](const Box& other) { return box.Meets(other); })) break;
+      near = attempt % 2 == 0 ? x + 8 : x - 8;
+      box = {near > x ? near : near - width, y - 6 + rise, width, 12};
+      const auto misleads = [&](const std::pair<double, double>& other) {
+        return std::hypot(other.first - near, other.second - y - rise) + 3 < std::hypot(8, rise);
+      };
+      if (std::ranges::none_of(points_, misleads) &&
+          std::ranges::none_of(taken_, [&](const Box& other) { return box.Meets(other); })) {
+        break;
+      }
     }
     taken_.push_back(box);
-    const double near = box.x > x ? box.x : box.x + width;
     return Line(x, y, near, box.y + 6, "#999") +
-           Text(near, box.y + 10, box.x > x ? "start" : "end", label);
+           Text(near, box.y + 10, near > x ? "start" : "end", label);
   }
 
  private:
+  static constexpr int kPlaces = 40;
+
   struct Box {
     bool Meets(const Box& other) const {
       return x < other.x + other.width && other.x < x + width && y < other.y + other.height &&
@@ -68,6 +82,7 @@ class LabelPlacer {
     double x, y, width, height;
   };
 
+  std::vector<std::pair<double, double>> points_;
   std::vector<Box> taken_;
 };
 
