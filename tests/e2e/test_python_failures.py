@@ -12,7 +12,6 @@ import pytest
 from harness import build_index, wait_until
 from postingd import Client, _caller
 
-CALLS = "postingd_calls_total"
 OLD = {f"t{number}": [number] for number in range(20)}
 NEW = {term: [*ids, 99] for term, ids in OLD.items()}
 
@@ -27,6 +26,10 @@ def address_of(replicas):
     return ",".join(replica.address for replica in replicas)
 
 
+def has_decoded(replica, pb):
+    return any(each.doc_ids for each in replica.stub().Describe(pb.DescribeRequest()).backends)
+
+
 def decoded(client, terms):
     return dict(zip(terms, (array.tolist() for array in client.decode(terms)), strict=True))
 
@@ -34,14 +37,13 @@ def decoded(client, terms):
 @pytest.fixture
 def two_by_two(serve, tmp_path, lists):
     """Two replicas of each of two shards, and their client."""
-    flags = ["--metrics-listen", "127.0.0.1:0"]
-    shards = [[serve(file, *flags) for _ in range(2)] for file in build_shards(tmp_path, lists)]
+    shards = [[serve(file) for _ in range(2)] for file in build_shards(tmp_path, lists)]
     with Client([address_of(replicas) for replicas in shards]) as client:
         yield shards, client
 
 
 @pytest.mark.parametrize("ending", ["kill", "stop"])
-def test_losing_a_replica_of_each_shard_under_load_loses_no_call(two_by_two, lists, ending):
+def test_losing_a_replica_of_each_shard_under_load_loses_no_call(two_by_two, lists, pb, ending):
     shards, client = two_by_two
     terms = ["long", "medium", *list(lists)[-20:]]
     expected = [np.array(lists[term]) for term in terms]
@@ -63,7 +65,7 @@ def test_losing_a_replica_of_each_shard_under_load_loses_no_call(two_by_two, lis
 
         try:
             for replica in itertools.chain(*shards):
-                wait_until(lambda r=replica: r.metric(CALLS, method="DecodeStream") > 0)
+                wait_until(lambda r=replica: has_decoded(r, pb))
             for replicas in shards:
                 carry_on()
                 getattr(replicas[0], ending)()

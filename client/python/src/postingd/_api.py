@@ -1,6 +1,5 @@
 """The API's messages, and docIDs taken from their bytes."""
 
-import functools
 from importlib import resources
 from typing import Any, Literal, TypeAlias
 
@@ -28,10 +27,15 @@ _FILES = descriptor_pb2.FileDescriptorSet.FromString(
 )
 _POOL.AddSerializedFile(_FILES.file[0].SerializeToString())
 
+# All are made now and kept: protobuf 4 crashes once the class of a nested message is collected.
+_CLASSES = {
+    name: message_factory.GetMessageClass(descriptor)
+    for name, descriptor in _POOL.FindFileByName(_FILES.file[0].name).message_types_by_name.items()
+}
 
-@functools.cache
+
 def message_class(name: str) -> Any:
-    return message_factory.GetMessageClass(_POOL.FindMessageTypeByName(f"postingd.v1.{name}"))
+    return _CLASSES[name]
 
 
 def backend_name(number: int) -> str:
@@ -40,21 +44,14 @@ def backend_name(number: int) -> str:
 
 
 def parse_reply(name: str, raw: bytes) -> tuple[Message, DocIds]:
-    """Returns a message less its `doc_ids`, and those as a read-only view of `raw`."""
-    others, arrays = [], []
-    start = 0
+    """Returns a message less any `doc_ids`, and those as a read-only view of `raw`."""
+    kind = message_class(name)
     try:
-        while start < len(raw):
-            tag, content, end = _field_at(raw, start)
-            if tag == _DOC_IDS_TAG:
-                arrays.append(np.frombuffer(memoryview(raw)[content:end], "<u4"))
-            else:
-                others.append(raw[start:end])
-            start = end
-        message = message_class(name).FromString(b"".join(others))
+        has_doc_ids = "doc_ids" in kind.DESCRIPTOR.fields_by_name
+        others, arrays = _split_off_doc_ids(raw) if has_doc_ids else (raw, [])
+        return kind.FromString(others), arrays[0] if len(arrays) == 1 else joined(arrays)
     except (DecodeError, ValueError):
         raise malformed_reply() from None
-    return message, arrays[0] if len(arrays) == 1 else joined(arrays)
 
 
 def joined(arrays: list[DocIds]) -> DocIds:
@@ -64,6 +61,20 @@ def joined(arrays: list[DocIds]) -> DocIds:
 
 def malformed_reply() -> PostingdError:
     return PostingdError("the server's reply is malformed; check that it is postingd")
+
+
+def _split_off_doc_ids(raw: bytes) -> tuple[bytes, list[DocIds]]:
+    """Protobuf would make an object of each docID. These messages have only a few fields."""
+    others, arrays = [], []
+    start = 0
+    while start < len(raw):
+        tag, content, end = _field_at(raw, start)
+        if tag == _DOC_IDS_TAG:
+            arrays.append(np.frombuffer(memoryview(raw)[content:end], "<u4"))
+        else:
+            others.append(raw[start:end])
+        start = end
+    return b"".join(others), arrays
 
 
 def _field_at(raw: bytes, start: int) -> tuple[int, int, int]:
