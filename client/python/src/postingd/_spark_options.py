@@ -1,0 +1,94 @@
+"""The options of the Spark data source."""
+
+import contextlib
+import json
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeVar
+
+from postingd._arguments import checked_number, checked_terms, decode_fields
+from postingd._connection import Deadline, Settings
+from postingd._credentials import Tls, bearer_token
+from postingd._errors import RequestError
+from postingd._shards import ShardSet
+
+T = TypeVar("T")
+
+# 1 GiB of 64-bit numbers. A row in Spark must stay under 2 GiB.
+_LONGEST_ROW = 1 << 27
+
+_TLS_FIELDS = {
+    "tlsCa": "ca_file",
+    "tlsCert": "cert_file",
+    "tlsKey": "key_file",
+    "tlsServerName": "server_name",
+}
+_NAMES = (
+    *("address", "index", "indexVersion", "backend", "timeout", "partitions", "docIdsPerRow"),
+    *("terms", "termPrefix", "pushFilters", "tokenFile", "tls", *_TLS_FIELDS),
+)
+
+
+class SparkOptions:
+    """Travels to the executors, so it holds the paths of secrets and never their content."""
+
+    def __init__(self, options: Mapping[str, str]) -> None:
+        spellings = {name.lower(): name for name in _NAMES}
+        for key in options:
+            if key.lower() not in spellings:
+                raise RequestError(f"there is no option {key!r}; use {', '.join(_NAMES)}")
+        given = {spellings[key.lower()]: value for key, value in options.items()}
+        if "address" not in given:
+            raise RequestError('there is no address; add .option("address", "HOST:PORT")')
+        self._addresses = [each.strip() for each in given["address"].split(";")]
+        self._index = given.get("index", "")
+        self._token_file = given.get("tokenFile")
+        tls = {field: given[name] for name, field in _TLS_FIELDS.items() if name in given}
+        self._tls = Tls(**tls) if _parsed(given, "tls", _boolean) or tls else None
+        self._timeout = _parsed(given, "timeout", float)
+        self.index_version = given.get("indexVersion", "")
+        self.terms = _parsed(given, "terms", _terms)
+        self.term_prefix = given.get("termPrefix")
+        self.push_filters = _parsed(given, "pushFilters", _boolean)
+        self.decode_fields = decode_fields(0, None, given.get("backend", "auto"))
+        self.partitions = _count(given, "partitions", 1 << 20)
+        self.doc_ids_per_row = _count(given, "docIdsPerRow", _LONGEST_ROW) or _LONGEST_ROW
+
+    def deadline(self) -> Deadline:
+        return Deadline(self._timeout)
+
+    @contextlib.contextmanager
+    def connect(self) -> Iterator[ShardSet]:
+        token = bearer_token(None, self._token_file)
+        settings = Settings(index=self._index, tls=self._tls, token=token)
+        with contextlib.closing(ShardSet(self._addresses, settings, self.index_version)) as opened:
+            yield opened
+
+
+def _boolean(text: str) -> bool:
+    return bool(["false", "true"].index(text.lower()))
+
+
+def _terms(text: str) -> set[str]:
+    return set(checked_terms(json.loads(text)))
+
+
+def _count(given: dict[str, str], name: str, most: int) -> int | None:
+    value = _parsed(given, name, int)
+    return None if value is None else checked_number(name, value, 1, most)
+
+
+def _parsed(given: dict[str, str], name: str, parse: Callable[[str], T]) -> T | None:
+    try:
+        return parse(given[name]) if name in given else None
+    except (TypeError, ValueError):
+        raise RequestError(
+            f"the option {name} is {given[name][:80]!r}; give {_WANTED[parse]}"
+        ) from None
+
+
+_WANTED: dict[object, str] = {
+    _boolean: "true or false",
+    _terms: 'a JSON array, such as ["mutex", "spinlock"]',
+    float: "a number",
+    int: "a whole number",
+}

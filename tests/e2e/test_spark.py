@@ -1,0 +1,207 @@
+"""The Spark data source, on a real cluster of two executor processes."""
+
+import contextlib
+import runpy
+import shlex
+import sys
+import zlib
+from array import array
+from pathlib import Path
+
+import postingd.spark
+import pyarrow.parquet as pq
+import pyspark
+import pytest
+from harness import ROOT, Daemon, build_index
+from pyspark.sql import SparkSession, datasource
+from test_python_docs import Follower, examples
+
+# The JVMs live too briefly to repay an optimising compiler.
+QUICK_JAVA = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+TERM = ("term",)
+
+
+@pytest.fixture(scope="module")
+def spark(tmp_path_factory):
+    home = tmp_path_factory.mktemp("spark")  # Executors write under SPARK_HOME.
+    for part in ["bin", "jars", "python"]:
+        (home / part).symlink_to(Path(pyspark.__file__).parent / part)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(home)
+        for name, value in {
+            "SPARK_HOME": home,
+            "SPARK_SCALA_VERSION": "2.13",
+            "SPARK_LOCAL_IP": "127.0.0.1",
+            "PYSPARK_PYTHON": sys.executable,
+            "PYTHONPATH": ROOT / "client/python/src",
+            "JAVA_TOOL_OPTIONS": QUICK_JAVA,
+        }.items():
+            patch.setenv(name, str(value))
+        settings = {
+            "spark.ui.enabled": False,
+            "spark.ui.showConsoleProgress": False,
+            "spark.master.rest.enabled": False,
+            "spark.cores.max": 2,
+            "spark.scheduler.minRegisteredResourcesRatio": 1,
+            "spark.scheduler.maxRegisteredResourcesWaitingTime": "300s",
+        }
+        builder = SparkSession.builder.master("local-cluster[2,1,1024]").config(map=settings)
+        with builder.getOrCreate() as session:
+            postingd.spark.register(session)
+            yield session
+
+
+@pytest.fixture(scope="module")
+def lists(lists):
+    """With enough long lists to share out."""
+    return lists | {f"wide{n}": list(range(n, 200_000, 3 + n % 5)) for n in range(40)}
+
+
+@pytest.fixture(scope="module")
+def shards(tmp_path_factory, lists, pki):
+    folder = tmp_path_factory.mktemp("shards")
+    build_index(folder / "part.pdx", lists, "--shards", 2)
+    flags = [*pki.flags("server"), "--tls-client-ca", pki.cert("ca")]
+    flags += ["--token-file", pki.token("reader"), "--metrics-listen", "127.0.0.1:0"]
+    with contextlib.ExitStack() as stack:
+        yield [stack.enter_context(Daemon(file, *flags)) for file in folder.glob("*.pdx")]
+
+
+@pytest.fixture(scope="module")
+def options(shards, pki):
+    return {
+        "address": ";".join(shard.address for shard in shards),
+        "tlsCa": str(pki.cert("ca")),
+        "tlsCert": str(pki.cert("client")),
+        "tlsKey": str(pki.key("client")),
+        "tokenFile": str(pki.token("reader")),
+    }
+
+
+def load(spark, options, **more):
+    return spark.read.format("postingd").options(**options, **more).load()
+
+
+def decoded_so_far(shards):
+    return sum(shard.metric("postingd_docids_total") for shard in shards)
+
+
+def test_counts_and_checksums_survive_a_retried_task(spark, options, lists):
+    def summarise(rows):
+        task = pyspark.TaskContext.get()
+        executor = Path.cwd().name  # Each works in a folder named by its number.
+        for term, ids in rows:
+            yield (term, len(ids), zlib.crc32(array("I", ids))), task.attemptNumber(), executor
+            if (task.partitionId(), task.attemptNumber()) == (1, 0):
+                raise OSError("this task fails once, after it has produced a row")
+
+    results = load(spark, options, partitions=4).rdd.mapPartitions(summarise).collect()
+    summaries, attempts, executors = zip(*results, strict=True)
+    assert list(summaries) == [
+        (term, len(ids), zlib.crc32(array("I", ids))) for term, ids in lists.items()
+    ]
+    assert (set(attempts), set(executors)) == ({0, 1}, {"0", "1"})
+
+
+def test_pushed_filters_spare_the_servers(spark, options, shards, lists):
+    before = decoded_so_far(shards)
+    frame = load(spark, options, pushFilters=True)
+    rows = frame.where("term IN ('edges', 'empty', 'nope', 'run') AND term < 'f'").collect()
+    assert dict(rows) == {"edges": lists["edges"], "empty": []}
+    assert decoded_so_far(shards) - before == 3
+    assert load(spark, options, pushFilters=True).where("term = 'nope'").count() == 0
+
+
+def test_a_dataframe_can_be_used_again_after_a_filter(spark, options):
+    frame = load(spark, options, termPrefix="t29")
+    assert frame.where("term = 't290'").count() == 1
+    assert frame.count() == 11
+
+
+def test_a_dataframe_keeps_to_its_version(spark, serve, tmp_path):
+    daemon = serve(build_index(tmp_path / "a.pdx", {"motto": [1]}))
+    frame = load(spark, {"address": daemon.address})
+    build_index(tmp_path / "a.pdx", {"motto": [2]})
+    daemon.ctl("reload")
+    with pytest.raises(pyspark.errors.PySparkException, match="is now version"):
+        frame.collect()
+
+
+def test_the_page_and_its_parquet_job(spark, tmp_path, monkeypatch):
+    """The job joins this session, where spark-submit would start another."""
+    *snippets, (_, command) = examples("python.md", "## Spark", "## Speed")
+    with Follower(tmp_path) as reader:
+        reader.follow(examples("python.md")[:1] + snippets)
+        _, job, address, output, *more = shlex.split(reader.readdressed(command))
+        monkeypatch.setattr(sys, "argv", [job, address, str(tmp_path / output), *more])
+        runpy.run_path(str(ROOT / job), run_name="__main__")
+    written = {row["term"]: row["doc_ids"] for row in pq.read_table(tmp_path / output).to_pylist()}
+    assert written == {"cat": [1, 4, 9, 16], "dog": [4, 5, 16], "dodo": []}
+
+
+# The rest call the data source as Spark does, without the cost of a job each.
+
+
+def new_reader(options, **more):
+    source = postingd.spark.PostingdDataSource(options | more)
+    return source.reader(source.schema())
+
+
+def rows_by_partition(reader):
+    return [
+        [tuple(row.values()) for batch in reader.read(partition) for row in batch.to_pylist()]
+        for partition in reader.partitions()
+    ]
+
+
+def test_partitions_have_equal_shares_of_the_docids(options, lists):
+    parts = rows_by_partition(new_reader(options, partitions="4"))
+    assert sum(parts, []) == list(lists.items())
+    sizes = [sum(len(ids) for _, ids in part) for part in parts]
+    assert len(sizes) == 4
+    assert all(abs(size - sum(sizes) / 4) <= len(lists["wide0"]) for size in sizes)
+
+
+def test_terms_as_an_option_and_rows_of_a_limited_length(options, lists):
+    reader = new_reader(options, terms='["run", "nope", "edges"]', docIdsPerRow="400")
+    expected = [("edges", lists["edges"]), ("run", lists["run"][:400]), ("run", lists["run"][400:])]
+    assert rows_by_partition(reader) == [expected]
+
+
+@pytest.mark.parametrize(
+    "condition, passes",
+    [
+        (datasource.EqualTo(TERM, "naïve"), lambda term: term == "naïve"),
+        (datasource.EqualNullSafe(TERM, None), lambda term: False),
+        (datasource.In(TERM, ("t1", None, "t1", "t2")), lambda term: term in ("t1", "t2")),
+        (datasource.StringStartsWith(TERM, "t1"), lambda term: term[:2] == "t1"),
+        (datasource.StringEndsWith(TERM, "99"), lambda term: term[-2:] == "99"),
+        (datasource.StringContains(TERM, "ï"), lambda term: term == "naïve"),
+        (datasource.LessThan(TERM, "empty"), lambda term: term == "edges"),
+        (datasource.LessThanOrEqual(TERM, "empty"), lambda term: term in ("edges", "empty")),
+        (datasource.GreaterThan(TERM, "wide8"), lambda term: term == "wide9"),
+        (datasource.GreaterThanOrEqual(TERM, "wide8"), lambda term: term in ("wide8", "wide9")),
+    ],
+)
+def test_each_filter_on_the_term(options, lists, condition, passes):
+    reader = new_reader(options, pushFilters="true", partitions="3")
+    others = [datasource.Not(condition), datasource.IsNotNull(("doc_ids",))]
+    assert reader.pushFilters([condition, datasource.IsNotNull(TERM), *others]) == others
+    expected = [(term, ids) for term, ids in lists.items() if passes(term)]
+    assert sum(rows_by_partition(reader), []) == expected
+
+
+@pytest.mark.parametrize(
+    "wrong, words",
+    [
+        ({"adress": "a:1"}, "no option 'adress'; use address"),
+        ({"partitions": "0"}, "from 1 to"),
+        ({"partitions": "many"}, "give a whole number"),
+        ({"terms": "cat,dog"}, "give a JSON array"),
+        ({"pushFilters": "yes"}, "give true or false"),
+        ({"index": "other"}, "there is no index"),
+    ],
+)
+def test_a_wrong_option_is_named(options, wrong, words):
+    with pytest.raises(postingd.RequestError, match=words):
+        new_reader(options, **wrong)
