@@ -3,6 +3,7 @@
 import contextlib
 import runpy
 import shlex
+import subprocess
 import sys
 import zlib
 from array import array
@@ -21,6 +22,11 @@ QUICK_JAVA = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
 TERM = ("term",)
 
 
+def spawn(command, preexec_fn, **options):
+    """A preexec_fn forces a fork, whose child gRPC may abort while other tests hold channels."""
+    return subprocess.Popen(command, **options)
+
+
 @pytest.fixture(scope="module")
 def spark(tmp_path_factory):
     home = tmp_path_factory.mktemp("spark")  # Executors write under SPARK_HOME.
@@ -28,6 +34,7 @@ def spark(tmp_path_factory):
         (home / part).symlink_to(Path(pyspark.__file__).parent / part)
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(home)
+        patch.setattr(pyspark.java_gateway, "Popen", spawn)
         for name, value in {
             "SPARK_HOME": home,
             "SPARK_SCALA_VERSION": "2.13",
