@@ -8,6 +8,10 @@ target_include_directories(postingd_client PUBLIC
 target_compile_options(postingd_client PRIVATE -O2)
 add_library(postingd::client ALIAS postingd_client)
 
+if(NOT POSTINGD_PROGRAMS)
+  return()
+endif()
+
 postingd_library(postingctl_commands
   SOURCES ctl/export_command.cc ctl/info_command.cc ctl/list_text.cc ctl/load_command.cc
           ctl/query_commands.cc ctl/backend_text.cc ctl/compare_command.cc ctl/compare_html.cc

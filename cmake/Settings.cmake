@@ -16,6 +16,8 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 add_compile_options(
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers>"
+  # A parent project may have no build type, and unoptimised kernels are useless.
+  "$<$<CONFIG:>:-O2>"
   "$<$<COMPILE_LANGUAGE:CXX>:-fno-semantic-interposition>"
   "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<BOOL:${POSTINGD_WERROR}>>:-Werror>"
   # GCC 12 reports overlapping copies inside std::string that cannot happen.

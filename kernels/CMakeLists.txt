@@ -4,6 +4,8 @@ postingd_library(postingd_kernels
   SOURCES cpu/cpu_backend.cc
   LINKS postingd_codecs postingd_common)
 
-add_subdirectory(device)
-add_subdirectory(cuda)
-add_subdirectory(opencl)
+if(POSTINGD_PROGRAMS)
+  add_subdirectory(device)
+  add_subdirectory(cuda)
+  add_subdirectory(opencl)
+endif()

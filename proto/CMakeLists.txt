@@ -15,6 +15,10 @@ target_include_directories(postingd_proto SYSTEM PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>")
 target_compile_options(postingd_proto PRIVATE -O2)
 
+if(NOT POSTINGD_PROGRAMS)
+  return()
+endif()
+
 # The service and its stub. No call runs through their code on a path where speed matters.
 postingd_library(postingd_grpc
   SOURCES "${generated}.grpc.pb.cc"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing for each purpose named: build, test, lint, check or bench.
+# Installs what is missing for each purpose named: build, package, test, lint, check or bench.
 # Needs Debian 12 or Ubuntu 24.04 or later, and uses sudo only if something is missing.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -14,17 +14,20 @@ for purpose in "${@:-build}"; do
         ocl-icd-opencl-dev opencl-clhpp-headers prometheus-cpp-dev protobuf-compiler
         protobuf-compiler-grpc zlib1g-dev)
       ;;
+    package)
+      packages+=(dpkg-dev file)
+      ;;
     test)
       packages+=(git libgmock-dev libgtest-dev libsimde-dev oclgrind openssl pocl-opencl-icd
         python3-venv qemu-user)
       requirements+=(scripts/requirements.txt)
       ;;
     lint)
-      packages+=(clang-format-19 clang-tidy-19 git python3-venv shellcheck)
+      packages+=(clang-format-19 clang-tidy-19 git libhiredis-dev libroaring-dev python3-venv shellcheck)
       requirements+=(scripts/requirements.txt)
       ;;
     check)
-      packages+=(clang-19 dpkg-dev file libclang-rt-19-dev)
+      packages+=(clang-19 libclang-rt-19-dev)
       [[ $(uname -m) == aarch64 ]] || packages+=(g++-aarch64-linux-gnu)
       ;;
     bench)
@@ -32,7 +35,7 @@ for purpose in "${@:-build}"; do
       requirements+=(tests/bench/requirements.txt)
       ;;
     *)
-      echo "usage: $0 [build|test|lint|check|bench]..." >&2
+      echo "usage: $0 [build|package|test|lint|check|bench]..." >&2
       exit 2
       ;;
   esac

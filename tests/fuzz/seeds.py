@@ -1,0 +1,60 @@
+"""Writes valid inputs for each fuzzer into a folder of its name, under the folder given."""
+
+import gzip
+import struct
+import sys
+from pathlib import Path
+
+from harness import ROOT, Daemon, as_pisa, as_text, stock_api
+
+LISTS = {"motto": [2, 3, 4], "empty": [], "naïve": [0, 9, 100]}
+INDEXES = sorted((ROOT / "tests/data/format-1").glob("*.pdx"))
+
+
+def ciff():
+    def sized(message):
+        return bytes([len(message)]) + message
+
+    messages = [bytes([8, 1, 16, len(LISTS), 24, 1, 32, len(LISTS), 40, 101])]
+    for term, ids in LISTS.items():
+        gaps = [b - a for a, b in zip([0, *ids], ids, strict=False)]
+        postings = b"".join(b"\x22" + sized(bytes([8, gap, 16, 1])) for gap in gaps)
+        messages.append(b"\x0a" + sized(term.encode()) + bytes([16, len(ids)]) + postings)
+    return b"".join(map(sized, [*messages, b"\x12\x01d\x18\x01"]))
+
+
+def texts():
+    rows = "term,doc_id\r\n" + "".join(f'"{term}",{i}.0\r\n' for i in (5, 1) for term in LISTS)
+    lines = [as_text(LISTS), rows, "Title\n\na: [1 2 3]\nb: {4}\n", "a;1;2;\nb;3;\n", "1,2\n3\n"]
+    return [text.encode(encoding) for text in lines for encoding in ["utf-8", "utf-16"]]
+
+
+def replies():
+    pb, _ = stock_api()
+    with Daemon(*INDEXES, "--chunk-bytes", "4KiB") as daemon:
+        call = daemon.channel().unary_stream("/postingd.v1.Decoder/DecodeStream")
+        for number, index in enumerate(INDEXES):
+            options = number % 8
+            batch = {"packed_codecs": range(1, 99) if options & 1 else [], "with_terms": options & 2}
+            request = pb.DecodeRequest(index=index.stem, list_span={"count": 99}, batch=batch)
+            messages = call(request.SerializeToString())
+            yield bytes([options]) + b"".join(struct.pack("<H", len(m)) + m for m in messages)
+
+
+def importable(files):
+    return [form + bytes([o]) for f in files for form in [f, gzip.compress(f)] for o in [0, 7, 255]]
+
+
+SEEDS = {
+    "ciff": importable([ciff()]),
+    "pisa": importable([as_pisa(LISTS)]),
+    "text": importable(texts()),
+    "index": [index.read_bytes() for index in INDEXES],
+    "reply": list(replies()),
+    "tile": [bytes(range(256)) * 2 + bytes([1, 0, 0, 0, 0, 200, 0, codec]) for codec in range(32)],
+}
+for target, seeds in SEEDS.items():
+    folder = Path(sys.argv[1]) / target
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds):
+        (folder / f"seed-{number}").write_bytes(seed)
