@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "common/handoff.h"
 #include "common/status.h"
 
 namespace postingd {
@@ -13,17 +14,7 @@ uint64_t BufferPool::Footprint(uint64_t bytes) {
 
 absl::StatusOr<ReplyBuffer> BufferPool::Acquire(uint64_t bytes, Permit permit) {
   const uint64_t size = Footprint(bytes);
-  Pages pages;
-  {
-    const std::lock_guard lock(mutex_);
-    if (Shelf& shelf = shelves_[size]; !shelf.idle.empty()) {
-      pages = std::move(shelf.idle.back());
-      shelf.idle.pop_back();
-      shelf.fewest_idle = std::min(shelf.fewest_idle, shelf.idle.size());
-      idle_bytes_ -= size;
-    }
-  }
-  if (!pages) pages = MapPages(size);
+  Pages pages = Take(size);
   if (!pages) return Error(absl::StatusCode::kResourceExhausted, "the server is out of memory");
 
   struct Loan {
@@ -32,19 +23,38 @@ absl::StatusOr<ReplyBuffer> BufferPool::Acquire(uint64_t bytes, Permit permit) {
     Permit permit;
   };
   const auto repay = [](void* pointer) {
-    const std::unique_ptr<Loan> loan(static_cast<Loan*>(pointer));
+    const std::unique_ptr<Loan> loan(TakeOver<Loan>(pointer));
     loan->pool->Return(std::move(loan->pages));
   };
   uint8_t* data = pages.get();
-  return ReplyBuffer{data,
-                     {data, size, repay, new Loan{this, std::move(pages), std::move(permit)}}};
+  return ReplyBuffer{
+      data, {data, size, repay, HandOver(new Loan{this, std::move(pages), std::move(permit)})}};
+}
+
+Pages BufferPool::Take(uint64_t size) {
+  std::vector<Pages> evicted;  // Unmapped outside the lock.
+  const std::lock_guard lock(mutex_);
+  if (Shelf& shelf = shelves_[size]; !shelf.idle.empty()) return TakeIdle(shelf);
+  for (auto& [other_size, shelf] : shelves_) {
+    for (; mapped_bytes_ + size > budget_ && !shelf.idle.empty(); mapped_bytes_ -= other_size) {
+      evicted.push_back(TakeIdle(shelf));
+    }
+  }
+  Pages pages = MapPages(size);
+  if (pages) mapped_bytes_ += size;
+  return pages;
+}
+
+Pages BufferPool::TakeIdle(Shelf& shelf) {
+  Pages pages = std::move(shelf.idle.back());
+  shelf.idle.pop_back();
+  shelf.fewest_idle = std::min(shelf.fewest_idle, shelf.idle.size());
+  return pages;
 }
 
 void BufferPool::Return(Pages pages) {
   const uint64_t size = pages.get_deleter().size;
   const std::lock_guard lock(mutex_);
-  if (idle_bytes_ + size > most_idle_bytes_) return;
-  idle_bytes_ += size;
   shelves_[size].idle.push_back(std::move(pages));
 }
 
@@ -55,7 +65,7 @@ void BufferPool::Trim() {
     const auto end = shelf.idle.begin() + static_cast<ptrdiff_t>(shelf.fewest_idle);
     std::move(shelf.idle.begin(), end, std::back_inserter(unneeded));
     shelf.idle.erase(shelf.idle.begin(), end);
-    idle_bytes_ -= shelf.fewest_idle * size;
+    mapped_bytes_ -= shelf.fewest_idle * size;
     shelf.fewest_idle = shelf.idle.size();
   }
 }

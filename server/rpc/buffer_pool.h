@@ -28,7 +28,8 @@ struct ReplyBuffer {
 // call from many threads. It must outlive its buffers.
 class BufferPool {
  public:
-  explicit BufferPool(uint64_t most_idle_bytes) : most_idle_bytes_(most_idle_bytes) {}
+  // Idle buffers are kept only while they and the lent ones fit `budget`.
+  explicit BufferPool(uint64_t budget) : budget_(budget) {}
 
   // The memory that a buffer of `bytes` really takes.
   static uint64_t Footprint(uint64_t bytes);
@@ -45,11 +46,14 @@ class BufferPool {
     size_t fewest_idle = 0;  // Since the last Trim.
   };
 
+  // Null if there is no memory.
+  Pages Take(uint64_t size);
+  static Pages TakeIdle(Shelf& shelf);
   void Return(Pages pages);
 
-  const uint64_t most_idle_bytes_;
+  const uint64_t budget_;
   std::mutex mutex_;
-  uint64_t idle_bytes_ = 0;
+  uint64_t mapped_bytes_ = 0;  // Lent or idle.
   std::map<uint64_t, Shelf> shelves_;  // By footprint.
 };
 

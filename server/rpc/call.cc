@@ -1,6 +1,7 @@
 #include "server/rpc/call.h"
 
 #include "absl/strings/cord.h"
+#include "common/handoff.h"
 #include "common/status.h"
 
 namespace postingd {
@@ -21,15 +22,15 @@ absl::Status Overloaded(std::string_view cause) {
 void Call::Await(const Endpoint& endpoint) {
   const auto call = std::make_shared<Call>(endpoint);
   auto* done = new Completion([call](bool) { call->OnDone(); });
-  call->context_.AsyncNotifyWhenDone(done);
+  call->context_.AsyncNotifyWhenDone(HandOver(done));
   auto* arrival = new Completion([call, done](bool ok) {
     if (ok) return call->OnArrival();
     delete done;  // The server is shutting down, and gRPC never delivers this tag.
   });
   if (endpoint.streams) {
-    endpoint.request_call(call->context_, call->request_, call->stream_, arrival);
+    endpoint.request_call(call->context_, call->request_, call->stream_, HandOver(arrival));
   } else {
-    endpoint.request_call(call->context_, call->request_, call->unary_, arrival);
+    endpoint.request_call(call->context_, call->request_, call->unary_, HandOver(arrival));
   }
 }
 
@@ -154,6 +155,7 @@ void Call::Send(const grpc::ByteBuffer& message, bool last) {
     }
     self->Advance();
   });
+  HandOver(sent);
   if (!endpoint_.streams) {
     unary_.Finish(message, grpc::Status::OK, sent);
   } else if (last) {
@@ -169,7 +171,7 @@ void Call::Fail(const absl::Status& status) {
     context_.AddTrailingMetadata(kAdviceKey, std::string(*advice));
   }
   const grpc::Status error(static_cast<grpc::StatusCode>(status.code()), MessageOf(status));
-  auto* sent = new Completion([self = shared_from_this()](bool) {});
+  auto* sent = HandOver(new Completion([self = shared_from_this()](bool) {}));
   endpoint_.streams ? stream_.Finish(error, sent) : unary_.FinishWithError(error, sent);
 }
 

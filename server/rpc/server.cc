@@ -12,6 +12,7 @@
 #include <list>
 #include <thread>
 
+#include "common/handoff.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "postingd/v1/decoder.grpc.pb.h"
@@ -44,8 +45,6 @@ absl::StatusOr<ListenAddress> CheckedAddress(const ServerSettings& settings) {
   return address;
 }
 
-// It uses a completion queue, not callbacks: in gRPC 1.51 the threads behind callbacks sleep for
-// 100 ms after each idle second, and a call that arrives then has to wait.
 class GrpcServer final : public Server {
  public:
   GrpcServer(const ServerSettings& settings, Catalog& catalog, Processors& processors)
@@ -198,7 +197,7 @@ class GrpcServer final : public Server {
   void Poll() {
     void* tag = nullptr;
     for (bool ok = false; queue_->Next(&tag, &ok);) {
-      const std::unique_ptr<Completion> completion(static_cast<Completion*>(tag));
+      const std::unique_ptr<Completion> completion(TakeOver<Completion>(tag));
       (*completion)(ok);
     }
   }

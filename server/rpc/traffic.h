@@ -20,7 +20,7 @@ struct Traffic {
         long_calls(settings.reply_memory - settings.reply_memory / 8, settings.max_queued),
         streams(settings.max_streams),
         large_requests(4 * kMaxRequestBytes),
-        buffers(settings.reply_memory / 2) {}
+        buffers(settings.reply_memory) {}
 
   Admission short_calls, long_calls;  // In bytes of memory.
   Admission streams;                  // In streams.

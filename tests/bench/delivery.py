@@ -80,7 +80,9 @@ def commands(index: Path) -> None:
     with daemon(index) as (address, process_id):
         print(f"idle daemon: {resident_megabytes(process_id):.1f} MB")
         for flags in [], ["--packed"]:
-            print("export", *flags, f"- {millions / export_seconds(address, *flags):.0f} M docIDs/s")
+            print(
+                "export", *flags, f"- {millions / export_seconds(address, *flags):.0f} M docIDs/s"
+            )
 
 
 def peers(index: Path) -> None:

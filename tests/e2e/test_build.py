@@ -36,10 +36,26 @@ def test_a_list_that_the_codec_cannot_hold_is_reported(tmp_path):
     assert 'in 1 of the lists, the first "wide"' in done.stderr
 
 
-def test_a_ciff_export_decodes_to_its_known_lists(serve, tmp_path):
+@pytest.fixture
+def public_data():
     if "POSTINGD_TEST_DATA" not in os.environ:
         pytest.skip("POSTINGD_TEST_DATA is not set")
-    toy = Path(os.environ["POSTINGD_TEST_DATA"]) / "toy-complete-20200309"
+    return Path(os.environ["POSTINGD_TEST_DATA"])
+
+
+@pytest.mark.parametrize("name", ["wikileaks-noquotes", "uscensus2000"])
+def test_auto_is_within_two_percent_of_pfor_and_ef_on_roaring_sets(public_data, tmp_path, name):
+    shutil.unpack_archive(public_data / f"{name}.zip", tmp_path / "lists")
+    sizes = {}
+    for codec in ["auto", "pfor", "ef"]:
+        done = run("postingd", "build", tmp_path / "lists", "-o", tmp_path / "a", "--codec", codec)
+        assert "200 lists" in done.stdout
+        sizes[codec] = (tmp_path / "a").stat().st_size
+    assert sizes["auto"] <= 1.02 * min(sizes["pfor"], sizes["ef"])
+
+
+def test_a_ciff_export_decodes_to_its_known_lists(serve, public_data, tmp_path):
+    toy = public_data / "toy-complete-20200309"
     done = run("postingd", "build", f"{toy}.ciff.gz", "-o", tmp_path / "toy.pdx")
     assert done.stderr.count("frequencies") == 1
     exported = serve(tmp_path / "toy.pdx").ctl("export", "-o", "-", "--format", "text").stdout

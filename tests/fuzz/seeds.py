@@ -35,7 +35,10 @@ def replies():
         call = daemon.channel().unary_stream("/postingd.v1.Decoder/DecodeStream")
         for number, index in enumerate(INDEXES):
             options = number % 8
-            batch = {"packed_codecs": range(1, 99) if options & 1 else [], "with_terms": options & 2}
+            batch = {
+                "packed_codecs": range(1, 99) if options & 1 else [],
+                "with_terms": options & 2,
+            }
             request = pb.DecodeRequest(index=index.stem, list_span={"count": 99}, batch=batch)
             messages = call(request.SerializeToString())
             yield bytes([options]) + b"".join(struct.pack("<H", len(m)) + m for m in messages)

@@ -83,5 +83,14 @@ TEST(BufferPool, KeepsABufferAndItsPermitUntilTheLastPartHasGone) {
   EXPECT_EQ(pool.Acquire(8000, nullptr)->data[0], 0) << "it was freed";
 }
 
+TEST(BufferPool, DropsIdleBuffersOfOtherSizesToStayWithinItsBudget) {
+  BufferPool pool(3 << 12);
+  pool.Acquire(1 << 12, nullptr)->data[0] = 42;
+  const ReplyBuffer first = pool.Acquire(2 << 12, nullptr).value();
+  EXPECT_EQ(pool.Acquire(1 << 12, nullptr)->data[0], 42);
+  const ReplyBuffer second = pool.Acquire(2 << 12, nullptr).value();
+  EXPECT_EQ(pool.Acquire(1 << 12, nullptr)->data[0], 0);
+}
+
 }  // namespace
 }  // namespace postingd

@@ -1,0 +1,27 @@
+// Tells ThreadSanitizer of an ordering between threads that gRPC makes where it cannot see it.
+#pragma once
+
+#ifdef __SANITIZE_THREAD__
+#include <sanitizer/tsan_interface.h>
+#endif
+
+namespace postingd {
+
+// Everything that this thread has done comes before what follows any later TakeOver of `object`.
+template <typename T>
+T* HandOver(T* object) {
+#ifdef __SANITIZE_THREAD__
+  __tsan_release(object);
+#endif
+  return object;
+}
+
+template <typename T>
+T* TakeOver(void* object) {
+#ifdef __SANITIZE_THREAD__
+  __tsan_acquire(object);
+#endif
+  return static_cast<T*>(object);
+}
+
+}  // namespace postingd

@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Runs the tests under a sanitizer: asan (with UBSan), or tsan on the concurrent parts.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+export SANITIZER=${1:?name asan or tsan}
+
+scripts/setup.sh build test
+cmake --preset "$SANITIZER" >/dev/null
+export POSTINGD_TEST_BUILD=$PWD/build-$SANITIZER
+export LSAN_OPTIONS=suppressions=$PWD/tests/support/leaks.supp:print_suppressions=0
+export TSAN_OPTIONS=suppressions=$PWD/tests/support/races.supp:halt_on_error=1
+
+if [[ $SANITIZER == tsan ]]; then
+  cmake --build build-tsan --parallel "$(nproc)" \
+    --target postingd postingctl client_test device_test routing_test rpc_test
+  ctest --test-dir build-tsan --output-on-failure -R '^(client|device|routing|rpc)_test$'
+  build/venv/bin/pytest tests/e2e/test_{api,overload,reload,shards}.py
+else
+  cmake --build build-asan --parallel "$(nproc)"
+  ctest --test-dir build-asan --output-on-failure --parallel "$(nproc)"
+  build/venv/bin/pytest
+fi
