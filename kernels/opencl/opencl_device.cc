@@ -101,8 +101,10 @@ absl::StatusOr<DeviceInfo> DescribeOpenClDevice(const cl::Device& device) {
   }
   // A CPU runs the items of a work-group in turn, so more than one only adds barriers.
   info.usual_block_threads = std::min(info.kind == DeviceKind::kGpu ? 64U : 1U, most);
-  // Oclgrind aborts on a second kernel.
-  info.runs_lanes_at_once = info.kind != DeviceKind::kSimulator;
+  // Oclgrind aborts on a second kernel, and PoCL 3.1 on a larger launch beside a smaller one.
+  const cl::Platform platform(device.getInfo<CL_DEVICE_PLATFORM>());
+  info.runs_lanes_at_once = info.kind != DeviceKind::kSimulator &&
+                            platform.getInfo<CL_PLATFORM_NAME>() != "Portable Computing Language";
   return info;
 }
 
