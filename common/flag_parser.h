@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "common/flag_settings.h"
 #include "common/status.h"
 #include "common/text.h"
@@ -17,19 +18,29 @@ namespace postingd {
 
 class FlagParser {
  public:
-  // Gives each of the program's commands the flag --config.
+  // Gives the program and each of its commands the flag --config.
   explicit FlagParser(CLI::App& program) : program_(program) {
-    for (CLI::App* command : program.get_subcommands(nullptr)) {
+    std::vector<CLI::App*> commands = program.get_subcommands(nullptr);
+    commands.push_back(&program);
+    for (CLI::App* command : commands) {
       command
           ->add_option("--config", configuration_,
                        "A file of 'flag = value' lines. The variable " +
                            absl::AsciiStrToUpper(program.get_name()) + "_FLAG also sets a flag")
           ->type_name("FILE");
+      for (CLI::Option* option : command->get_options()) TakeValuesAsTyped(*option);
     }
   }
 
   // Throws what CLI::App::parse does.
   void Parse(std::vector<std::string> arguments) {
+    const auto dashes = std::ranges::find(arguments, "--");
+    for (auto argument = arguments.begin(); argument != arguments.end(); ++argument) {
+      if (argument > dashes || argument->starts_with('[') || *argument == "++") {
+        argument->insert(0, 1, kLiteral);
+      }
+    }
+    if (dashes != arguments.end()) arguments.erase(dashes);
     try {
       ParseOnce(arguments);
     } catch (const CLI::RequiredError&) {
@@ -40,11 +51,15 @@ class FlagParser {
     const FlagSettings file = ReadFile();
     for (const CLI::Option* option : command.get_options()) {
       const std::string name = NameOf(*option);
-      const CLI::Option* outer = program_.get_option_no_throw("--" + name);
-      if (name == "help" || option->count() > 0 || (outer != nullptr && outer->count() > 0)) {
-        continue;
-      }
+      if (name == "help" || !option->get_configurable() || IsSettled(*option)) continue;
       std::vector<FlagSetting> settings = FromEnvironment(program_.get_name(), name);
+      if (!settings.empty() && settings[0].value.empty()) {
+        // The name of a token's or a certificate's file must not vanish unnoticed.
+        if (option->get_type_name().starts_with("FILE") && name != "config") {
+          throw CLI::ConfigError(settings[0].origin + " is empty; name a file, or unset it");
+        }
+        settings.clear();
+      }
       if (settings.empty() && file.contains(name)) settings = file.at(name);
       for (const FlagSetting& setting : settings) Add(*option, setting, arguments);
     }
@@ -52,6 +67,31 @@ class FlagParser {
   }
 
  private:
+  // Hides an argument from CLI11, which would split "[a,b]", and act on "++" and "--".
+  static constexpr char kLiteral = '\x01';
+
+  // CLI11 would also read 010 as octal, and let "nan" through any range.
+  static void TakeValuesAsTyped(CLI::Option& option) {
+    const std::string type = option.get_type_name();
+    const bool number =
+        std::ranges::any_of(std::array{"INT", "UINT", "FLOAT", "SIZE"},
+                            [&](const char* name) { return type.starts_with(name); });
+    const auto restore = [number](std::string& value) -> std::string {
+      if (value.starts_with(kLiteral)) value.erase(0, 1);
+      if (!number) return "";
+      while (value.starts_with('0') && absl::ascii_isdigit(value[1])) value.erase(0, 1);
+      return absl::StrContains(absl::AsciiStrToLower(value), "nan") ? "it is not a number" : "";
+    };
+    option.transform(CLI::Validator(restore, ""));
+  }
+
+  // Whether an argument gives it, or rules it out.
+  bool IsSettled(const CLI::Option& option) const {
+    const auto given = [](const CLI::Option* each) { return each != nullptr && each->count() > 0; };
+    return given(&option) || given(program_.get_option_no_throw("--" + NameOf(option))) ||
+           std::ranges::any_of(option.get_excludes(), given);
+  }
+
   static std::string NameOf(const CLI::Option& option) {
     return CLI::detail::to_lower(option.get_single_name());
   }
@@ -76,15 +116,14 @@ class FlagParser {
   void Add(const CLI::Option& option, const FlagSetting& setting,
            std::vector<std::string>& arguments) {
     origins_[option.get_name()] = setting.origin;
-    const auto options_end = std::ranges::find(arguments, "--");
     if (option.nonpositional()) {
-      arguments.insert(options_end, "--" + NameOf(option) + "=" + setting.value);
-    } else if (option.get_items_expected_max() == 1) {
-      arguments.push_back(setting.value);
+      arguments.push_back("--" + NameOf(option) + "=" + setting.value);
+    } else if (option.get_items_expected_max() == 1 || setting.quoted) {
+      arguments.push_back(kLiteral + setting.value);
     } else {
       std::istringstream values(setting.value);
       for (std::string value; std::getline(values, value, ',');) {
-        arguments.push_back(CLI::detail::trim(value));
+        arguments.push_back(kLiteral + CLI::detail::trim(value));
       }
     }
   }
@@ -99,6 +138,9 @@ class FlagParser {
             message.find(flag + " ") != std::string::npos) {
           throw CLI::ConfigError(origin + ": " + error.what());
         }
+      }
+      if (std::string message = error.what(); std::erase(message, kLiteral) > 0) {
+        throw CLI::ValidationError(message);
       }
       throw;
     }

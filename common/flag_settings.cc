@@ -47,7 +47,9 @@ absl::StatusOr<FlagSettings> ReadConfiguration(const std::string& path) {
         WithoutQuotesOrComment(std::string(absl::StripAsciiWhitespace(line.substr(equals + 1))));
     if (!value.ok()) return WithContext(origin, value.status());
     if (value->empty()) return InvalidArgument("{}: {} has no value", origin, Quoted(name));
-    settings[name].push_back({*value, origin});
+    settings[name].push_back(
+        {*value, origin,
+         line.find_first_of("\"'", equals) == line.find_first_not_of(" \t", equals + 1)});
   }
   return settings;
 }
@@ -56,7 +58,7 @@ std::vector<FlagSetting> FromEnvironment(const std::string& program, const std::
   std::string variable = absl::AsciiStrToUpper(program + "_" + flag);
   std::ranges::replace(variable, '-', '_');
   const char* value = std::getenv(variable.c_str());
-  if (value == nullptr || *value == '\0') return {};
+  if (value == nullptr) return {};
   return {{value, variable}};
 }
 

@@ -11,7 +11,8 @@ namespace postingd {
 
 struct FlagSetting {
   std::string value;
-  std::string origin;  // For messages: a variable's name, or a file and line.
+  std::string origin;   // For messages: a variable's name, or a file and line.
+  bool quoted = false;  // Then commas in it separate nothing.
 };
 
 // By the flag's name, without its dashes. A flag that takes a list may have several.
@@ -21,7 +22,7 @@ using FlagSettings = std::map<std::string, std::vector<FlagSetting>>;
 // quotes.
 absl::StatusOr<FlagSettings> ReadConfiguration(const std::string& path);
 
-// The variable PROGRAM_FLAG_NAME, unless it is unset or empty.
+// The variable PROGRAM_FLAG_NAME, if it is set.
 std::vector<FlagSetting> FromEnvironment(const std::string& program, const std::string& flag);
 
 }  // namespace postingd

@@ -8,6 +8,7 @@
 #include <cstring>
 #include <filesystem>
 #include <random>
+#include <tuple>
 
 #include "common/status.h"
 #include "common/text.h"
@@ -28,6 +29,13 @@ std::string TemporaryNameBeside(const std::string& path) {
   return fmt::format("{}/.postingd-{:08x}.tmp", FolderOf(path), std::random_device()());
 }
 
+// Such as /dev/stdout, whose target must not be replaced.
+bool IsLinkToStandardOutput(const std::string& path, const struct stat& target) {
+  struct stat output = {};
+  return fstat(STDOUT_FILENO, &output) == 0 && output.st_dev == target.st_dev &&
+         output.st_ino == target.st_ino && std::filesystem::is_symlink(path);
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<OutputFile>> OutputFile::Create(const std::string& path) {
@@ -46,7 +54,7 @@ absl::Status OutputFile::Open() {
   if (path_.empty()) return InvalidArgument("the output's name is empty");
   struct stat existing = {};
   const bool exists = stat(path_.c_str(), &existing) == 0;
-  if (path_ == "-") {
+  if (path_ == "-" || (exists && IsLinkToStandardOutput(path_, existing))) {
     descriptor_ = dup(STDOUT_FILENO);
   } else if (exists && !S_ISREG(existing.st_mode)) {
     descriptor_ = open(path_.c_str(), O_WRONLY | O_CLOEXEC);
@@ -63,7 +71,12 @@ absl::Status OutputFile::Open() {
       descriptor_ = open(name.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666);
       if (descriptor_ >= 0) temporary_ = name;
     }
-    if (descriptor_ >= 0 && exists) fchmod(descriptor_, existing.st_mode & 0777);
+    if (descriptor_ >= 0 && exists) {
+      // Whoever could read the old file can read the new, as far as this user may arrange that.
+      std::ignore = fchown(descriptor_, existing.st_uid, existing.st_gid) == 0 ||
+                    fchown(descriptor_, -1, existing.st_gid) == 0;
+      fchmod(descriptor_, existing.st_mode & 0777);
+    }
   }
   return descriptor_ < 0 ? Failure("create") : absl::OkStatus();
 }

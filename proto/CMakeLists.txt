@@ -1,13 +1,18 @@
 find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
 
+# Makes STEM.pb.cc and STEM.grpc.pb.cc in the current binary folder, from STEM.proto.
+function(postingd_compile_proto stem)
+  set(out "${CMAKE_CURRENT_BINARY_DIR}")
+  add_custom_command(
+    OUTPUT ${stem}.pb.cc ${stem}.pb.h ${stem}.grpc.pb.cc ${stem}.grpc.pb.h
+    COMMAND protobuf::protoc -I "${CMAKE_CURRENT_SOURCE_DIR}" "--cpp_out=${out}" "--grpc_out=${out}"
+            "--plugin=protoc-gen-grpc=${GRPC_CPP_PLUGIN}" ${stem}.proto
+    DEPENDS ${stem}.proto
+    VERBATIM)
+endfunction()
+
+postingd_compile_proto(postingd/v1/decoder)
 set(generated "${CMAKE_CURRENT_BINARY_DIR}/postingd/v1/decoder")
-add_custom_command(
-  OUTPUT "${generated}.pb.cc" "${generated}.pb.h" "${generated}.grpc.pb.cc" "${generated}.grpc.pb.h"
-  COMMAND protobuf::protoc -I "${CMAKE_CURRENT_SOURCE_DIR}"
-          "--cpp_out=${CMAKE_CURRENT_BINARY_DIR}" "--grpc_out=${CMAKE_CURRENT_BINARY_DIR}"
-          "--plugin=protoc-gen-grpc=${GRPC_CPP_PLUGIN}" postingd/v1/decoder.proto
-  DEPENDS postingd/v1/decoder.proto
-  VERBATIM)
 
 # The messages.
 postingd_library(postingd_proto SOURCES "${generated}.pb.cc" LINKS protobuf::libprotobuf)

@@ -11,6 +11,9 @@ files '*.cc' '*.h' '*.cu' '*.cuh' '*.cl' | xargs -0 clang-format-19 --dry-run --
 files '*.sh' .ci/run | xargs -0 shellcheck --external-sources
 ruff format --check --quiet
 ruff check --quiet
+mypy
+hadolint docker/Dockerfile*
+kubernetes-validate --strict docker/kubernetes/*.yaml docker/kubernetes/gpu/*.yaml >/dev/null
 buf lint proto
 buf breaking proto --against tests/data/api-v1.binpb
 
@@ -19,7 +22,7 @@ python - <<'PYTHON' | xargs -P "$(nproc)" -n 1 clang-tidy-19 --quiet -p build \
   --config-file=.clang-tidy --extra-arg=-w 2> >(grep -v 'warnings generated' >&2)
 import json
 sources = {entry["file"] for entry in json.load(open("build/compile_commands.json"))}
-print(*sorted(s for s in sources if not s.endswith(".cu") and "/build/proto/" not in s), sep="\n")
+print(*sorted(s for s in sources if not s.endswith(".cu") and "/build/proto/" not in s and ".pb.cc" not in s), sep="\n")
 PYTHON
 
 cuda=$(sed -n 's|^CUDAToolkit_BIN_DIR:PATH=\(.*\)/bin$|\1|p' build/CMakeCache.txt)

@@ -18,7 +18,7 @@ for purpose in "${@:-build}"; do
       packages+=(dpkg-dev file)
       ;;
     test)
-      packages+=(git libgmock-dev libgtest-dev libsimde-dev oclgrind openssl pocl-opencl-icd
+      packages+=(default-jre-headless git libgmock-dev libgtest-dev libsimde-dev oclgrind openssl pocl-opencl-icd
         python3-venv qemu-user)
       requirements+=(scripts/requirements.txt)
       ;;

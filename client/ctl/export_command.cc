@@ -2,6 +2,7 @@
 #include <array>
 #include <filesystem>
 
+#include "absl/strings/str_replace.h"
 #include "client/ctl/commands.h"
 #include "client/ctl/list_text.h"
 #include "common/progress_bar.h"
@@ -20,6 +21,10 @@ class ExportWriter {
  public:
   absl::Status Open(const ExportFlags& flags, uint64_t documents) {
     const std::string extension = std::filesystem::path(flags.output).extension();
+    if (flags.format.empty() && (extension == ".csv" || extension == ".gz")) {
+      return InvalidArgument(
+          "export does not write {} files; name a .tsv or .docs, or give --format", extension);
+    }
     text_ =
         flags.format.empty() ? extension == ".tsv" || extension == ".txt" : flags.format == "text";
     POSTINGD_ASSIGN_OR_RETURN(lists_, OutputFile::Create(flags.output));
@@ -69,6 +74,13 @@ class ExportWriter {
   std::unique_ptr<OutputFile> lists_, terms_;
 };
 
+// A term as `postingctl terms` prints it, or as it stands.
+std::string Unquoted(const std::string& line) {
+  if (line.size() < 2) return line;
+  const std::string term = absl::StrReplaceAll(line.substr(1, line.size() - 2), {{"\"\"", "\""}});
+  return TermField(term) == line ? term : line;
+}
+
 // Moves a request's worth of terms, from `next` on, into the query.
 void TakeTerms(std::vector<std::string>& terms, size_t& next, Query& query) {
   query.terms.clear();
@@ -85,14 +97,13 @@ absl::Status RunExport(const Client& client, Query query, const ExportFlags& fla
     query.span = kAllLists;
   } else {
     POSTINGD_ASSIGN_OR_RETURN(terms, ReadLines(flags.terms_file));
+    std::ranges::transform(terms, terms.begin(), Unquoted);
   }
   // This fails, with the server's advice, unless the client's options single out one index.
-  POSTINGD_ASSIGN_OR_RETURN(const auto pinned, client.GetLengths({}));
+  POSTINGD_RETURN_IF_ERROR(client.GetLengths({}).status());
   POSTINGD_ASSIGN_OR_RETURN(const v1::DescribeResponse server, client.Describe());
-  const auto index =
-      std::ranges::find(server.indexes(), pinned.index_version(), &v1::IndexInfo::version);
-  if (index == server.indexes().end())
-    return absl::AbortedError("the index has just changed; try again");
+  if (server.indexes().empty()) return absl::DataLossError("the server describes no index");
+  const v1::IndexInfo* index = &server.indexes(0);
   query.index_version = index->version();
 
   ExportWriter writer;

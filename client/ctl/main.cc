@@ -1,5 +1,4 @@
 // The flags of postingctl.
-#include <grpc/grpc.h>
 #include <grpc/support/log.h>
 
 #include <charconv>
@@ -7,12 +6,14 @@
 #include "client/ctl/commands.h"
 #include "client/ctl/compare_flags.h"
 #include "common/command_line.h"
+#include "common/process_tuning.h"
 
 namespace postingd::client {
 namespace {
 
 struct Flags {
   Options options;
+  std::vector<std::string> servers_before_command;
   double timeout_seconds = 0;
   Query query;
   bool count_only = false;
@@ -28,6 +29,7 @@ CLI::App& AddClientCommand(CommandLine& line, Flags& flags, const std::string& n
   return line.AddCommand(name, description, examples, [&flags, run]() -> absl::Status {
     flags.options.timeout = std::chrono::ceil<std::chrono::milliseconds>(
         std::chrono::duration<double>(flags.timeout_seconds));
+    std::ranges::copy(flags.servers_before_command, std::back_inserter(flags.options.shards));
     POSTINGD_ASSIGN_OR_RETURN(const Client client, Client::Create(flags.options));
     return run(client);
   });
@@ -36,10 +38,12 @@ CLI::App& AddClientCommand(CommandLine& line, Flags& flags, const std::string& n
 // These go before or after the command's name.
 void AddServerFlags(CLI::App& command, Flags& flags) {
   command
-      .add_option("--server", flags.options.shards,
+      .add_option("--server",
+                  command.get_parent() ? flags.options.shards : flags.servers_before_command,
                   "HOST:PORT or unix:PATH; once for each shard, with commas between replicas [" +
                       flags.options.address + "]")
       ->type_name("ADDRESS")
+      ->delimiter(';')
       ->allow_extra_args(false);
   command.add_option("--index", flags.options.index, "The index, if the server has several");
   command.add_option("--timeout", flags.timeout_seconds, "Seconds that a call may take [no limit]")
@@ -59,7 +63,7 @@ void AddServerFlags(CLI::App& command, Flags& flags) {
 
 void AddRange(CLI::App& command, Range& range) {
   const auto parse = [&range](const std::string& text) {
-    const auto number = [](std::string_view digits, uint32_t& value) {
+    const auto number = [](const std::string& digits, uint32_t& value) {
       const char* end = digits.data() + digits.size();
       const std::from_chars_result parsed = std::from_chars(digits.data(), end, value);
       return digits.empty() || (parsed.ec == std::errc() && parsed.ptr == end);
@@ -88,8 +92,10 @@ void AddDelivery(CLI::App& command, Query& query) {
 }
 
 void AddLists(CLI::App& command, Query& query) {
-  command.add_option("TERM", query.terms, "Lists by term; put -- before one that starts with -");
+  command.add_option("TERM", query.terms, "Lists by term; put -- before one that starts with -")
+      ->configurable(false);
   command.add_option("--id", query.list_ids, "Lists by number, from 0; may be repeated")
+      ->configurable(false)
       ->delimiter(',')
       ->allow_extra_args(false);
   command.parse_complete_callback([&query] {
@@ -179,7 +185,7 @@ void AddCompare(CommandLine& line, Flags& flags) {
 int Main(int argc, char** argv) {
   // Whatever gRPC would log comes back as the call's error too.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
-  grpc_init();  // Never undone: shutting gRPC down only delays the exit.
+  TuneProcessForGrpc();
   Flags flags;
   CommandLine line("postingctl", "The command-line client of postingd.",
                    "  postingctl info\n"

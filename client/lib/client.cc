@@ -9,6 +9,7 @@ namespace postingd::client {
 namespace {
 
 absl::StatusOr<v1::ReloadResponse> ReloadReplica(Options options, const Replica& replica) {
+  POSTINGD_RETURN_IF_ERROR(replica.found);
   if (options.tls.in_use() && options.tls.server_name.empty()) {
     options.tls.server_name = replica.name;
   }

@@ -37,6 +37,7 @@ absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> CredentialsFor(const T
 
 grpc::ChannelArguments ArgumentsFor(const std::string& address, const std::string& server_name) {
   grpc::ChannelArguments arguments;
+  arguments.SetInt(GRPC_ARG_ENABLE_CHANNELZ, 0);
   if (!server_name.empty()) arguments.SetString(GRPC_ARG_DEFAULT_AUTHORITY, server_name);
   if (IsReplicated(address)) {
     arguments.SetServiceConfigJSON(kReplicaPolicy);
@@ -113,8 +114,11 @@ absl::Status Connection::Call(const std::string& method,
 }
 
 bool Connection::ShouldRetry(const grpc::Status& status, int attempts) const {
+  if (!IsReplicated(address_)) return false;
+  // Replicas reload at different moments, and another may still have the version.
+  if (status.error_message().find(" is now version ") != std::string::npos) return attempts < 16;
   return (status.error_code() == grpc::UNAVAILABLE || status.error_code() == grpc::CANCELLED) &&
-         attempts < 3 && IsReplicated(address_);
+         attempts < 3;
 }
 
 absl::Status Connection::Explain(const grpc::Status& status) const {
@@ -131,8 +135,9 @@ absl::Status Connection::Explain(const grpc::Status& status) const {
           code, "cannot reach {} ({}); check the address, and that 'postingd serve' runs there{}",
           address, cause,
           options_.tls.in_use() ? " with TLS and certificates that match this client's"
-          : cause.find("refused") == std::string::npos ? " without TLS"
-                                                       : "");
+          : cause.find("closed") != std::string::npos || cause.find("reset") != std::string::npos
+              ? " without TLS"
+              : "");
     case grpc::DEADLINE_EXCEEDED:
       return Error(code, "{} did not answer within {} ms; allow a longer timeout", address,
                    options_.timeout.count());
@@ -145,6 +150,10 @@ absl::Status Connection::Explain(const grpc::Status& status) const {
     default:
       return {code, cause};
   }
+}
+
+bool MayPass(const absl::Status& error) {
+  return absl::IsUnavailable(error) || absl::IsCancelled(error) || absl::IsResourceExhausted(error);
 }
 
 std::string MethodPath(const std::string& method) { return "/postingd.v1.Decoder/" + method; }

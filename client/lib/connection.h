@@ -51,6 +51,10 @@ class Connection {
   grpc::GenericStub stub_;
 };
 
+// Whether a stream that this error broke is worth trying to continue, and how often.
+bool MayPass(const absl::Status& error);
+inline constexpr std::chrono::milliseconds kResumePause(100);
+
 // A method's name on the wire.
 std::string MethodPath(const std::string& method);
 

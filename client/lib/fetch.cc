@@ -10,8 +10,7 @@ namespace postingd::client {
 namespace {
 
 // Past this a stream is quicker, because its messages stay in the cache and overlap.
-constexpr uint64_t kLargestUnaryReply = 1 << 20;
-constexpr std::chrono::milliseconds kResumePause(100);
+constexpr uint64_t kLargestUnaryReply = 4 << 20;
 
 }  // namespace
 
@@ -33,7 +32,7 @@ Fetch::Fetch(Connection& connection, const Query& query, const ListDecoder& deco
       parser_(query, &decoder, receiver) {
   if (!request_.ok()) return;
   request_->set_backend(query.backend);
-  request_->set_max_reply_bytes(getenv("UL") ? atoi(getenv("UL")) : kLargestUnaryReply);
+  request_->set_max_reply_bytes(kLargestUnaryReply);
   request_->mutable_batch()->set_with_terms(query.with_terms);
   if (!query.packed) return;
   for (const Codec* codec : AllCodecs()) {
@@ -111,14 +110,13 @@ void Fetch::FinishStream() {
 void Fetch::OnStreamDone(bool /*ok*/) {
   if (!own_error_.ok() || parser_.finished() || call_status_.ok()) return End(own_error_);
   const absl::Status error = connection_.Explain(call_status_);
-  if (!parser_.started()) {
-    return connection_.ShouldRetry(call_status_, ++attempts_) ? OpenStream() : End(error);
+  if (!parser_.started() || absl::IsFailedPrecondition(error)) {
+    if (connection_.ShouldRetry(call_status_, ++attempts_)) return OpenStream();
   }
+  if (!parser_.started()) return End(error);
   const auto now = std::chrono::system_clock::now();
   if (!give_up_) give_up_ = now + connection_.options().resume_timeout;
-  const bool passing =
-      absl::IsUnavailable(error) || absl::IsCancelled(error) || absl::IsResourceExhausted(error);
-  if (!passing || now >= *give_up_) {
+  if (!MayPass(error) || now >= *give_up_) {
     return End(WithContext(
         fmt::format("the stream broke after {} docIDs", parser_.summary().doc_ids), error));
   }

@@ -79,8 +79,8 @@ absl::StatusOr<std::vector<Replica>> FindReplicas(const std::string& address) {
     POSTINGD_RETURN_IF_ERROR(CheckForm(part));
     if (IsUnix(part)) {
       replicas.push_back({part, HostOf(part)});
-    } else {
-      POSTINGD_RETURN_IF_ERROR(Resolve(part, replicas));
+    } else if (const absl::Status status = Resolve(part, replicas); !status.ok()) {
+      replicas.push_back({part, HostOf(part), status});
     }
   }
   return replicas;
@@ -88,9 +88,13 @@ absl::StatusOr<std::vector<Replica>> FindReplicas(const std::string& address) {
 
 absl::StatusOr<Replica> AsOneTarget(const std::string& address) {
   if (address.starts_with(kDnsScheme)) return Replica{address, ""};  // gRPC follows its changes.
-  POSTINGD_ASSIGN_OR_RETURN(const std::vector<Replica> replicas, FindReplicas(address));
+  POSTINGD_ASSIGN_OR_RETURN(std::vector<Replica> replicas, FindReplicas(address));
   if (!IsReplicated(address)) return replicas[0];
-  Replica target = {SchemeOf(replicas[0]), replicas[0].name};
+  const Replica first = replicas[0];
+  // The name of a replica that is down may have gone with it.
+  std::erase_if(replicas, [](const Replica& replica) { return !replica.found.ok(); });
+  if (replicas.empty()) return first.found;
+  Replica target = {SchemeOf(replicas[0]), first.name};
   for (const Replica& replica : replicas) {
     if (SchemeOf(replica) != SchemeOf(replicas[0])) {
       return InvalidArgument("the replicas {} must be all IPv4, all IPv6 or all Unix sockets",

@@ -11,6 +11,7 @@ namespace postingd::client {
 struct Replica {
   std::string address;  // Numeric, or a socket's path, if it is one of several.
   std::string name;     // Its host as the user wrote it, which its certificate has.
+  absl::Status found = absl::OkStatus();  // Why the name has no address.
 };
 
 bool IsReplicated(const std::string& address);

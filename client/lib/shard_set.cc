@@ -52,15 +52,17 @@ v1::ListTermsResponse MergePages(const std::vector<v1::ListTermsResponse>& pages
 }
 
 absl::Status StreamInSteps(const ShardLayout& layout, Query query,
-                           const Client::PieceConsumer& consume, CallSummary& summary) {
+                           const Client::PieceConsumer& consume, Perseverance& effort,
+                           CallSummary& summary) {
   const uint64_t span_end = std::min(uint64_t{query.span.first} + query.span.count,
                                      layout.description().indexes(0).lists());
   uint32_t done = 0;
   do {
     const uint64_t left = span_end - std::min<uint64_t>(span_end, query.span.first);
     query.span.count = std::min<uint64_t>(left, kSpanListsAStep);
-    POSTINGD_ASSIGN_OR_RETURN(const ShardedQuery step, ShardedQuery::Split(layout, query));
-    POSTINGD_RETURN_IF_ERROR(step.Stream(done, consume, summary));
+    POSTINGD_ASSIGN_OR_RETURN(const ShardedQuery step,
+                              effort.Try([&] { return ShardedQuery::Split(layout, query); }));
+    POSTINGD_RETURN_IF_ERROR(step.Stream(done, consume, effort, summary));
     done += step.size();
     query.terms.clear();
     query.list_ids.clear();
@@ -71,7 +73,8 @@ absl::Status StreamInSteps(const ShardLayout& layout, Query query,
 
 class ShardSet final : public Source {
  public:
-  explicit ShardSet(std::vector<ShardLayout::Server> servers) : servers_(std::move(servers)) {}
+  ShardSet(Options options, std::vector<ShardLayout::Server> servers)
+      : options_(std::move(options)), servers_(std::move(servers)) {}
 
   absl::StatusOr<Lists> Decode(const Query& query, Buffer buffer) override {
     POSTINGD_ASSIGN_OR_RETURN(
@@ -108,17 +111,17 @@ class ShardSet final : public Source {
   absl::StatusOr<CallSummary> Stream(const Query& query,
                                      const Client::PieceConsumer& consume) override {
     absl::Status broken;  // Once something has been handed over, nothing may start again.
-    bool started = false;
+    Perseverance effort(options_);
     const Client::PieceConsumer noting = [&](std::span<const Piece> pieces) {
-      started = true;
+      effort.NoteProgress();
       return consume(pieces);
     };
     return OnLayout(query.index_version,
                     [&](const ShardLayout& layout) -> absl::StatusOr<CallSummary> {
-                      if (started) return broken;
+                      if (effort.started()) return broken;
                       CallSummary summary;
                       summary.head.set_index_version(layout.build());
-                      broken = StreamInSteps(layout, query, noting, summary);
+                      broken = StreamInSteps(layout, query, noting, effort, summary);
                       POSTINGD_RETURN_IF_ERROR(broken);
                       return summary;
                     });
@@ -189,6 +192,7 @@ class ShardSet final : public Source {
     });
   }
 
+  const Options options_;
   const std::vector<ShardLayout::Server> servers_;
   std::mutex mutex_;
   Layout layout_;  // Null until first needed.
@@ -204,7 +208,7 @@ absl::StatusOr<std::unique_ptr<Source>> OpenShards(const Options& options) {
     POSTINGD_ASSIGN_OR_RETURN(auto source, OpenServer(options, address));
     servers.push_back({address, std::move(source)});
   }
-  return std::make_unique<ShardSet>(std::move(servers));
+  return std::make_unique<ShardSet>(options, std::move(servers));
 }
 
 }  // namespace postingd::client

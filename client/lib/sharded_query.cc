@@ -184,8 +184,9 @@ absl::StatusOr<v1::GetLengthsResponse> ShardedQuery::GetLengths() const {
 }
 
 absl::Status ShardedQuery::Stream(uint32_t first_index, const Client::PieceConsumer& consume,
-                                  CallSummary& summary) const {
-  POSTINGD_ASSIGN_OR_RETURN(const v1::GetLengthsResponse answer, GetLengths());
+                                  Perseverance& effort, CallSummary& summary) const {
+  POSTINGD_ASSIGN_OR_RETURN(const v1::GetLengthsResponse answer,
+                            effort.Try([&] { return GetLengths(); }));
   const std::span<const uint32_t> lengths(answer.lengths().data(), size());
   std::vector<Piece> pieces;
   for (uint32_t begin = 0, end = 0; begin < size(); begin = end) {
@@ -199,12 +200,13 @@ absl::Status ShardedQuery::Stream(uint32_t first_index, const Client::PieceConsu
         for (Piece& piece : pieces) piece.request_index = first_index + begin;
         return consumed = consume(pieces);
       };
-      const auto part = layout_.source(shard).Stream(Parts(begin, end)[shard], forward);
+      const auto part = effort.Try(
+          [&] { return layout_.source(shard).Stream(Parts(begin, end)[shard], forward); });
       if (!part.ok()) return consumed.ok() ? layout_.Blame(shard, part.status()) : consumed;
       AddTo(summary, *part);
       continue;
     }
-    POSTINGD_ASSIGN_OR_RETURN(const Lists window, Decode(begin, end));
+    POSTINGD_ASSIGN_OR_RETURN(const Lists window, effort.Try([&] { return Decode(begin, end); }));
     pieces.clear();
     for (const List& list : window.lists) {
       const auto index = static_cast<uint32_t>(first_index + begin + pieces.size());

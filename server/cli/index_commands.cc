@@ -94,10 +94,14 @@ absl::StatusOr<BenchSettings> PlanBench(const BenchFlags& flags) {
 
 absl::Status RunBuild(InputFlags input, const OutputFlags& output) {
   std::error_code ignored;
-  if (std::filesystem::equivalent(input.path, output.path, ignored) &&
-      !LooksLikeIndex(input.path)) {
-    return InvalidArgument("{} is the input; choose another name for the index",
-                           Printable(output.path));
+  // A PISA collection is two files, and goes by either's name or by their stem.
+  const std::string stem = input.path.substr(0, input.path.rfind(".docs"));
+  for (const std::string& path :
+       {input.path, stem + ".docs", stem + ".terms", stem + ".docs.gz", stem + ".terms.gz"}) {
+    if (std::filesystem::equivalent(path, output.path, ignored) && !LooksLikeIndex(path)) {
+      return InvalidArgument("{} is the input; choose another name for the index",
+                             Printable(output.path));
+    }
   }
   // Beside the output, because the system's temporary folder may be in memory.
   if (!std::filesystem::is_other(output.path, ignored)) {

@@ -198,7 +198,7 @@ void AddServe(CommandLine& line, Flags& flags) {
       ->check(CLI::Range(1, 1 << 20));
   command
       .add_option("--stall-timeout", settings.stall_seconds,
-                  "Seconds that a reader may take nothing")
+                  "Seconds that a reply may wait for its reader")
       ->check(CLI::Range(0.1, 86400.0).description(""));
   command
       .add_option("--drain-timeout", settings.drain_seconds,

@@ -1,15 +1,30 @@
-#include <grpc/grpc.h>
 #include <spdlog/spdlog.h>
 
 #include <atomic>
 #include <csignal>
+#include <future>
 
+#include "common/process_tuning.h"
 #include "common/status.h"
 #include "kernels/cpu/cpu_backend.h"
 #include "server/cli/commands.h"
 #include "server/rpc/server.h"
 
 namespace postingd {
+namespace {
+
+// Nothing needs draining yet, so a signal to stop ends the process at once.
+absl::Status LoadUnlessStopped(Catalog& catalog) {
+  std::future<absl::Status> loaded = std::async(std::launch::async, &Catalog::Load, &catalog);
+  while (loaded.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
+    sigset_t pending;
+    sigpending(&pending);
+    if (sigismember(&pending, SIGTERM) == 1 || sigismember(&pending, SIGINT) == 1) std::_Exit(0);
+  }
+  return loaded.get();
+}
+
+}  // namespace
 
 absl::Status RunServe(const ServeFlags& flags) {
   // Before any thread starts, so that all inherit the mask and only the loop below sees these.
@@ -19,16 +34,15 @@ absl::Status RunServe(const ServeFlags& flags) {
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   std::signal(SIGPIPE, SIG_IGN);
   StartLogging(flags.log);
-  // Never undone, because gRPC can take ten seconds to shut down after a large reply.
-  grpc_init();
+  TuneProcessForGrpc();
 
-  POSTINGD_RETURN_IF_ERROR(Server::Check(flags.settings));
   POSTINGD_ASSIGN_OR_RETURN(const Isa* isa, ChooseIsa());
   Processors processors(*isa, flags.settings.threads, flags.backends);
   POSTINGD_RETURN_IF_ERROR(processors.CheckRequested());
   Catalog catalog(flags.files, processors);
-  POSTINGD_RETURN_IF_ERROR(catalog.Load());
-  POSTINGD_ASSIGN_OR_RETURN(auto server, Server::Start(flags.settings, catalog, processors));
+  POSTINGD_ASSIGN_OR_RETURN(auto server, Server::Create(flags.settings, catalog, processors));
+  POSTINGD_RETURN_IF_ERROR(LoadUnlessStopped(catalog));
+  POSTINGD_RETURN_IF_ERROR(server->Listen());
   spdlog::info("listening on {}", server->address());
 
   {

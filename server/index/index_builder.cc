@@ -6,6 +6,7 @@
 #include "common/status.h"
 #include "common/text.h"
 #include "common/worker_pool.h"
+#include "server/index/index_source.h"
 #include "server/index/shard_writer.h"
 
 namespace postingd {
@@ -68,7 +69,9 @@ absl::Status WriteBatch(Batch& batch, CodecId wanted, ShardWriter& writer, Build
 
 absl::StatusOr<BuildReport> BuildIndex(ListSource& source, const std::string& path,
                                        const BuildSettings& settings) {
-  POSTINGD_ASSIGN_OR_RETURN(ShardWriter writer, ShardWriter::Create(path, settings.shards));
+  const auto* stored = dynamic_cast<const IndexSource*>(&source);
+  const Index* shard = stored != nullptr && stored->index().shard() ? &stored->index() : nullptr;
+  POSTINGD_ASSIGN_OR_RETURN(ShardWriter writer, ShardWriter::Create(path, settings.shards, shard));
   BuildReport report = {.paths = writer.paths()};
   std::deque<Batch> batches;
   WorkerPool encoders(settings.threads);  // After the batches, so that it stops before they go.

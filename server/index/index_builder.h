@@ -29,7 +29,7 @@ struct BuildReport {
 };
 
 // Encodes `source` into an index at `path`. The bytes do not depend on the number of threads. On
-// failure, whatever was at `path` is untouched.
+// failure, whatever was at `path` is untouched. A shard that is encoded again stays that shard.
 absl::StatusOr<BuildReport> BuildIndex(ListSource& source, const std::string& path,
                                        const BuildSettings& settings);
 

@@ -30,10 +30,7 @@ class IndexSource final : public ListSource {
     return static_cast<double>(doc_ids_) / std::max<uint64_t>(index_->doc_id_count(), 1);
   }
 
-  std::vector<std::string> Notes() const override {
-    if (!index_->shard()) return {};
-    return {"the input is one shard; the output has only its lists, numbered afresh"};
-  }
+  const Index& index() const { return *index_; }
 
  private:
   std::unique_ptr<const Index> index_;

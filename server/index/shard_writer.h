@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "server/index/index.h"
 #include "server/index/index_writer.h"
 
 namespace postingd {
@@ -12,7 +13,10 @@ namespace postingd {
 class ShardWriter {
  public:
   // With no shards the one file is `path`. Shards of NAME.pdx are NAME.0-of-2.pdx and so on.
-  static absl::StatusOr<ShardWriter> Create(const std::string& path, uint32_t shards);
+  // `original`, if not null, is a shard whose lists are about to be added, and whose place the new
+  // file takes.
+  static absl::StatusOr<ShardWriter> Create(const std::string& path, uint32_t shards,
+                                            const Index* original);
 
   const std::vector<std::string>& paths() const { return paths_; }
 
@@ -23,6 +27,7 @@ class ShardWriter {
 
  private:
   uint32_t shards_ = 0;
+  const Index* original_ = nullptr;
   uint32_t lists_ = 0;
   std::vector<std::string> paths_;
   std::vector<std::unique_ptr<IndexWriter>> writers_;

@@ -119,6 +119,7 @@ MessagePlan MessagePlanner::Next(uint64_t bytes) {
   MessagePlan plan;
   plan.start.set_request_index(request_index_);
   plan.start.set_offset(offset_);
+  plan.pieces.reserve(std::min(order_.list_count() - request_index_, 1 + last_pieces_ * 5 / 4));
   uint64_t room = bytes - std::min(bytes, kMessageOverhead);
   while (request_index_ < order_.list_count()) {
     Piece piece = Rest(request_index_);
@@ -138,6 +139,7 @@ MessagePlan MessagePlanner::Next(uint64_t bytes) {
     ++request_index_;
     offset_ = 0;
   }
+  last_pieces_ = plan.pieces.size();
   plan.last = request_index_ == order_.list_count();
   return plan;
 }

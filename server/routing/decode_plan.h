@@ -92,6 +92,7 @@ class MessagePlanner {
 
   const DecodeOrder& order_;
   uint32_t request_index_, offset_;
+  uint32_t last_pieces_ = 8;  // In the last message, as a guess at the next.
 };
 
 }  // namespace postingd

@@ -1,8 +1,13 @@
 find_library(GRPC_REFLECTION grpc++_reflection HINTS ${grpc_LIBRARY_DIRS} REQUIRED)
 
+postingd_compile_proto(health)
+postingd_library(postingd_health_proto SOURCES health.pb.cc health.grpc.pb.cc LINKS postingd_grpc)
+target_include_directories(postingd_health_proto SYSTEM PUBLIC "${CMAKE_CURRENT_BINARY_DIR}")
+target_compile_options(postingd_health_proto PRIVATE -O1)
+
 postingd_library(postingd_rpc
   SOURCES admission.cc buffer_pool.cc call.cc decode_message.cc decode_methods.cc
-          describe_methods.cc gatekeeper.cc listen_address.cc metrics.cc server.cc stall_watch.cc
-  LINKS postingd_routing postingd_grpc absl::cord spdlog::spdlog OpenSSL::Crypto
+          describe_methods.cc gatekeeper.cc health.cc listen_address.cc metrics.cc server.cc stall_watch.cc
+  LINKS postingd_routing postingd_health_proto absl::cord spdlog::spdlog OpenSSL::Crypto
         PkgConfig::prometheus "${GRPC_REFLECTION}")
 target_compile_options(postingd_rpc PRIVATE -O2)

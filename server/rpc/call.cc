@@ -1,7 +1,7 @@
 #include "server/rpc/call.h"
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/cord.h"
-#include "common/handoff.h"
 #include "common/status.h"
 
 namespace postingd {
@@ -12,7 +12,8 @@ constexpr uint64_t kCallOverheadBytes = 16 << 10;
 // A larger request is parsed on a worker, and takes a place in the queue for each such amount.
 constexpr uint64_t kSmallRequestBytes = 64 << 10;
 
-absl::Status Overloaded(std::string_view cause) {
+absl::Status Overloaded(Traffic& traffic, std::string_view cause) {
+  ++traffic.refusals;
   return Error(absl::StatusCode::kResourceExhausted,
                "the server is overloaded ({}); try again later", cause);
 }
@@ -21,16 +22,13 @@ absl::Status Overloaded(std::string_view cause) {
 
 void Call::Await(const Endpoint& endpoint) {
   const auto call = std::make_shared<Call>(endpoint);
-  auto* done = new Completion([call](bool) { call->OnDone(); });
-  call->context_.AsyncNotifyWhenDone(HandOver(done));
-  auto* arrival = new Completion([call, done](bool ok) {
-    if (ok) return call->OnArrival();
-    delete done;  // The server is shutting down, and gRPC never delivers this tag.
-  });
+  Completion* done = Tag([call](bool) { call->OnDone(); });
+  call->context_.AsyncNotifyWhenDone(done);
+  Completion* arrival = ArrivalTag(done, [call] { call->OnArrival(); });
   if (endpoint.streams) {
-    endpoint.request_call(call->context_, call->request_, call->stream_, HandOver(arrival));
+    endpoint.request_call(call->context_, call->request_, call->stream_, arrival);
   } else {
-    endpoint.request_call(call->context_, call->request_, call->unary_, HandOver(arrival));
+    endpoint.request_call(call->context_, call->request_, call->unary_, arrival);
   }
 }
 
@@ -49,14 +47,14 @@ Call::~Call() {
 void Call::OnArrival() {
   if (endpoint_.record) arrived_ = std::chrono::steady_clock::now();
   in_flight_.emplace(traffic_.calls);
-  Await(endpoint_);
+  const absl::Cleanup await_next = [this] { Await(endpoint_); };  // Once the reply is on its way.
   if (const absl::Status refusal = endpoint_.gatekeeper.Admit(context_, endpoint_.role);
       !refusal.ok()) {
     return Fail(refusal);
   }
   if (request_.Length() <= kSmallRequestBytes) return Prepare();
   request_permit_ = traffic_.large_requests.TryEnter(request_.Length());
-  if (!request_permit_) return Fail(Overloaded("too many large requests"));
+  if (!request_permit_) return Fail(Overloaded(traffic_, "too many large requests"));
   endpoint_.workers.Post([self = shared_from_this()] { self->Prepare(); });
 }
 
@@ -72,7 +70,8 @@ void Call::Prepare() {
   if (cancelled_) return;
   if (endpoint_.streams) {
     stream_permit_ = traffic_.streams.TryEnter(1);
-    if (!stream_permit_) return Fail(Overloaded("it has as many streams as --max-streams allows"));
+    if (!stream_permit_)
+      return Fail(Overloaded(traffic_, "it has as many streams as --max-streams allows"));
   }
   const uint64_t request_size = request_.Length();
   absl::StatusOr<Reply> reply = endpoint_.method(request_);
@@ -81,8 +80,7 @@ void Call::Prepare() {
   reply_ = *std::move(reply);
 
   // A parsed request is a few times the size of its serialised form.
-  const uint64_t memory =
-      kCallOverheadBytes + 4 * request_size + reply_.message_memory * reply_.most_messages;
+  const uint64_t memory = kCallOverheadBytes + 4 * request_size + reply_.memory;
   const bool is_short = memory <= Traffic::kShortCallBytes && reply_.most_messages == 1;
   Admission& lane = is_short ? traffic_.short_calls : traffic_.long_calls;
   // This may run deep inside gRPC, where the call must not be advanced or destroyed.
@@ -93,7 +91,7 @@ void Call::Prepare() {
   };
   std::optional<Permit> permit =
       lane.Enter(memory, {this, 1 + request_size / kSmallRequestBytes, std::move(later)});
-  if (!permit) return Fail(Overloaded("its reply memory and its queue are full"));
+  if (!permit) return Fail(Overloaded(traffic_, "its reply memory and its queue are full"));
   if (*permit) {
     memory_permit_ = *std::move(permit);
     Advance();
@@ -146,7 +144,7 @@ void Call::Build(const PlannedMessage& planned, Message& message) {
 void Call::Send(const grpc::ByteBuffer& message, bool last) {
   traffic_.stalls.Start(this, message.Length(),
                         [self = shared_from_this()] { self->context_.TryCancel(); });
-  auto* sent = new Completion([self = shared_from_this()](bool ok) {
+  Completion* sent = Tag([self = shared_from_this()](bool ok) {
     self->traffic_.stalls.Stop(self.get());
     {
       const std::lock_guard lock(self->mutex_);
@@ -155,7 +153,6 @@ void Call::Send(const grpc::ByteBuffer& message, bool last) {
     }
     self->Advance();
   });
-  HandOver(sent);
   if (!endpoint_.streams) {
     unary_.Finish(message, grpc::Status::OK, sent);
   } else if (last) {
@@ -171,7 +168,7 @@ void Call::Fail(const absl::Status& status) {
     context_.AddTrailingMetadata(kAdviceKey, std::string(*advice));
   }
   const grpc::Status error(static_cast<grpc::StatusCode>(status.code()), MessageOf(status));
-  auto* sent = HandOver(new Completion([self = shared_from_this()](bool) {}));
+  Completion* sent = Tag([self = shared_from_this()](bool) {});
   endpoint_.streams ? stream_.Finish(error, sent) : unary_.FinishWithError(error, sent);
 }
 

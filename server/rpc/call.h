@@ -11,15 +11,13 @@
 #include <optional>
 
 #include "common/worker_pool.h"
+#include "server/rpc/completion.h"
 #include "server/rpc/gatekeeper.h"
 #include "server/rpc/metrics.h"
 #include "server/rpc/reply.h"
 #include "server/rpc/traffic.h"
 
 namespace postingd {
-
-// What a completion queue's tag points to. Whoever takes it from the queue runs and deletes it.
-using Completion = std::function<void(bool ok)>;
 
 // One method, as its calls see it.
 struct Endpoint {
@@ -51,17 +49,6 @@ class Call : public std::enable_shared_from_this<Call> {
 
  private:
   using Message = std::optional<absl::StatusOr<grpc::ByteBuffer>>;  // Empty until built.
-
-  // Counts itself for as long as it exists.
-  class Counted {
-   public:
-    explicit Counted(std::atomic<size_t>& count) : count_(count) { ++count_; }
-    Counted(const Counted&) = delete;
-    ~Counted() { --count_; }
-
-   private:
-    std::atomic<size_t>& count_;
-  };
 
   void OnArrival();
   void OnDone();

@@ -17,23 +17,21 @@ constexpr uint64_t kDocIdsAList = 64;
 // ...and this much memory outside the reply's buffer.
 constexpr uint64_t kMemoryAList = 192;
 
-// How many of a stream's messages may exist at once: one is sent while the others are decoded.
-constexpr unsigned kMostStreamMessages = 4;
-
-PlannedMessage Planned(const std::shared_ptr<const DecodeOrder>& order, MessagePlan plan) {
-  const uint64_t effort = plan.doc_ids + plan.pieces.size() * kDocIdsAList;
-  const bool quick = order->served().router.IsQuick(order->request().backend(), effort);
-  const bool last = plan.last;
-  return {.build = [order, plan = std::move(plan)](
-                       const BuildScope& scope) { return BuildDecodeMessage(*order, plan, scope); },
-          .pace = quick ? Pace::kQuick : Pace::kWork,
-          .last = last};
+Pace PaceOf(const DecodeOrder& order, uint64_t doc_ids, uint64_t lists) {
+  const uint64_t effort = doc_ids + lists * kDocIdsAList;
+  return order.served().router.IsQuick(order.request().backend(), effort) ? Pace::kQuick
+                                                                          : Pace::kWork;
 }
 
 Reply SingleMessage(const std::shared_ptr<const DecodeOrder>& order,
                     const MessagePlanner::Extent& extent) {
-  return {.message_memory = BufferPool::Footprint(extent.bytes) + extent.lists * kMemoryAList,
-          .next = [order] { return Planned(order, MessagePlanner(*order).Next(UINT64_MAX)); }};
+  const auto build = [order](const BuildScope& scope) {
+    return BuildDecodeMessage(*order, MessagePlanner(*order).Next(UINT64_MAX), scope);
+  };
+  return {.memory = BufferPool::Footprint(extent.bytes) + extent.lists * kMemoryAList,
+          .next = [build, pace = PaceOf(*order, extent.doc_ids, extent.lists)] {
+            return PlannedMessage{build, pace};
+          }};
 }
 
 // One Intersect call.
@@ -86,10 +84,12 @@ absl::StatusOr<Reply> Methods::Decode(v1::DecodeRequest& request) const {
   POSTINGD_ASSIGN_OR_RETURN(const auto order,
                             DecodeOrder::From(std::move(request), catalog_, processors_.decoder()));
   const MessagePlanner::Extent extent = MessagePlanner(*order).Measure(limit);
-  if (extent.bytes <= limit) return SingleMessage(order, extent);
-  absl::Status refusal = Error(
-      absl::StatusCode::kResourceExhausted,
-      "the reply would pass the limit of {} for one message; call DecodeStream", HumanBytes(limit));
+  const uint64_t most_lists = settings_.reply_memory / 4 / kMemoryAList;
+  if (extent.bytes <= limit && extent.lists <= most_lists) return SingleMessage(order, extent);
+  absl::Status refusal =
+      Error(absl::StatusCode::kResourceExhausted,
+            "the reply would pass the limit of {} for one message; call DecodeStream",
+            extent.bytes > limit ? HumanBytes(limit) : fmt::format("{} lists", most_lists));
   refusal.SetPayload(kAdviceKey, absl::Cord("stream"));
   return refusal;
 }
@@ -101,13 +101,17 @@ absl::StatusOr<Reply> Methods::DecodeStream(v1::DecodeRequest& request) const {
   MessagePlanner planner(*order);
   const MessagePlanner::Extent first = planner.Measure(chunk);
   if (first.bytes <= chunk) return SingleMessage(order, first);
-  const bool decode_ahead = settings_.threads > 1;
-  // The plan of a chunk of very short lists is about as large as its buffer.
-  return Reply{.message_memory = 2 * BufferPool::Footprint(chunk),
-               .most_messages = std::clamp(settings_.threads + 1, 2U, kMostStreamMessages),
-               .next = [order, planner, chunk, decode_ahead]() mutable {
-                 PlannedMessage message = Planned(order, planner.Next(chunk));
-                 if (decode_ahead && getenv("AHEAD")) message.pace = Pace::kWork;
+  // One message is sent while the next is decoded. The plan of a chunk of very short lists is about
+  // as large as a third.
+  return Reply{.memory = 3 * BufferPool::Footprint(chunk),
+               .most_messages = 2,
+               .next = [order, planner, chunk]() mutable {
+                 MessagePlan plan = planner.Next(chunk);
+                 PlannedMessage message = {.pace = PaceOf(*order, plan.doc_ids, plan.pieces.size()),
+                                           .last = plan.last};
+                 message.build = [order, plan = std::move(plan)](const BuildScope& scope) {
+                   return BuildDecodeMessage(*order, plan, scope);
+                 };
                  return message;
                }};
 }
@@ -148,12 +152,12 @@ absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
   const uint64_t room = std::min({candidates, limit, most});
   const auto order = std::make_shared<IntersectOrder>(IntersectOrder{
       std::move(served), std::move(shared), std::move(head), request.count_only(), limit, room});
-  return Reply{
-      .message_memory = request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId)),
-      .next = [order, quick] {
-        return PlannedMessage{[order](const BuildScope& scope) { return order->Build(scope); },
-                              quick ? Pace::kQuick : Pace::kWork};
-      }};
+  return Reply{.memory = request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId)),
+               .next = [order, quick] {
+                 return PlannedMessage{
+                     [order](const BuildScope& scope) { return order->Build(scope); },
+                     quick ? Pace::kQuick : Pace::kWork};
+               }};
 }
 
 }  // namespace postingd

@@ -24,8 +24,7 @@ Reply Ordinary(uint64_t bytes, Fill fill) {
   };
   const Pace pace = bytes <= 64 << 10 ? Pace::kQuick : Pace::kWork;
   // A message in memory is a few times the size of its serialised form.
-  return {.message_memory = 4 * bytes,
-          .next = [build, pace] { return PlannedMessage{build, pace}; }};
+  return {.memory = 4 * bytes, .next = [build, pace] { return PlannedMessage{build, pace}; }};
 }
 
 void DescribeIndex(const ServedIndex& served, v1::IndexInfo& info) {

@@ -43,7 +43,7 @@ struct PlannedMessage {
 
 // The answer to an accepted request, before any work is done for it.
 struct Reply {
-  uint64_t message_memory = 0;           // The most that one message takes.
+  uint64_t memory = 0;                   // The most that its messages take at once.
   unsigned most_messages = 1;            // How many may exist at once.
   std::function<PlannedMessage()> next;  // Never called from two threads at once.
 };

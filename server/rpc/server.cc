@@ -2,7 +2,6 @@
 
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
-#include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 #include <malloc.h>
@@ -12,11 +11,11 @@
 #include <list>
 #include <thread>
 
-#include "common/handoff.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "postingd/v1/decoder.grpc.pb.h"
 #include "server/rpc/call.h"
+#include "server/rpc/health.h"
 #include "server/rpc/listen_address.h"
 #include "server/rpc/methods.h"
 
@@ -70,26 +69,37 @@ class GrpcServer final : public Server {
     if (queue_) Poll();
   }
 
-  absl::Status Listen() {
+  absl::Status Prepare() {
+    if (settings_.max_reply_bytes > settings_.reply_memory / 2) {
+      return InvalidArgument("--reply-memory ({}) must be at least twice --max-reply-bytes ({})",
+                             HumanBytes(settings_.reply_memory),
+                             HumanBytes(settings_.max_reply_bytes));
+    }
     POSTINGD_ASSIGN_OR_RETURN(const ListenAddress address, CheckedAddress(settings_));
-    POSTINGD_ASSIGN_OR_RETURN(const auto credentials, CredentialsFor(settings_.security));
+    POSTINGD_ASSIGN_OR_RETURN(credentials_, CredentialsFor(settings_.security));
     POSTINGD_ASSIGN_OR_RETURN(auto tokens, Gatekeeper::Tokens::Read(settings_.security));
     gatekeeper_.SetTokens(std::move(tokens));
     if (!address.is_local() && settings_.security.tls_cert.empty() &&
         !(settings_.security.token_file + settings_.security.admin_token_file).empty()) {
       spdlog::warn("tokens cross the network unencrypted; add --tls-cert and --tls-key");
     }
+    return absl::OkStatus();
+  }
+
+  absl::Status Listen() override {
+    // Again, because it may have been taken while the indexes loaded.
+    POSTINGD_ASSIGN_OR_RETURN(const ListenAddress address, CheckedAddress(settings_));
     POSTINGD_RETURN_IF_ERROR(ServeMetrics());
     gpr_set_log_function([](gpr_log_func_args* entry) {
       spdlog::log(
           entry->severity == GPR_LOG_SEVERITY_ERROR ? spdlog::level::warn : spdlog::level::debug,
           "gRPC: {}", Printable(entry->message));
     });
-    grpc::EnableDefaultHealthCheckService(true);
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
     grpc::ServerBuilder builder;
     int port = 0;
-    builder.AddListeningPort(settings_.listen, credentials, &port);
+    builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
+    builder.AddListeningPort(settings_.listen, credentials_, &port);
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     // Closes connections whose peer has gone or stopped, which frees the replies stuck in them.
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
@@ -99,12 +109,12 @@ class GrpcServer final : public Server {
     builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
     builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
-    builder.RegisterService(&service_);
+    builder.RegisterService(&service_).RegisterService(&health_);
     queue_ = builder.AddCompletionQueue();
     server_ = builder.BuildAndStart();
     if (!server_) return InvalidArgument("cannot listen on {}", Printable(settings_.listen));
     address_ = address.WithPort(port);
-    server_->GetHealthCheckService()->SetServingStatus(v1::Decoder::service_full_name(), true);
+    health_.AwaitWatcher(queue_.get());
     // Never one thread, so that a slow step of one call does not stop the others.
     while (threads_.size() < std::max(settings_.threads, 2U)) {
       for (const Endpoint& endpoint : endpoints_) Call::Await(endpoint);
@@ -132,15 +142,12 @@ class GrpcServer final : public Server {
   const std::string& address() const override { return address_; }
 
   void Maintain() override {
-    // While calls wait for memory, a stalled reader gets less time to keep it from them.
-    const bool contended = traffic_.short_calls.waiting() + traffic_.long_calls.waiting() > 0 ||
-                           traffic_.streams.in_use() == settings_.max_streams;
-    const Seconds patience(contended ? std::min(settings_.stall_seconds, 1.0)
-                                     : settings_.stall_seconds);
-    if (const size_t stalled = traffic_.stalls.CancelStalled(
-            std::chrono::duration_cast<StallWatch::Clock::duration>(patience))) {
-      spdlog::warn("cancelled {} calls whose readers had stalled", stalled);
-    }
+    // Each call that wants room may push out one reader that has stalled only briefly.
+    const size_t wanting = traffic_.short_calls.waiting() + traffic_.long_calls.waiting() +
+                           traffic_.refusals.exchange(0);
+    size_t stalled = traffic_.stalls.CancelStalled(Seconds(settings_.stall_seconds));
+    stalled += traffic_.stalls.CancelStalled(2s, wanting - std::min(wanting, stalled));
+    if (stalled > 0) spdlog::warn("cancelled {} calls whose readers had stalled", stalled);
     traffic_.buffers.Trim();
     if (traffic_.calls == 0) malloc_trim(0);
   }
@@ -203,25 +210,26 @@ class GrpcServer final : public Server {
   }
 
   void Drain() {
-    server_->GetHealthCheckService()->Shutdown();
+    health_.Stop();
     const auto deadline =
         std::chrono::system_clock::now() +
         std::chrono::duration_cast<std::chrono::milliseconds>(Seconds(settings_.drain_seconds));
     const std::future<void> closed =
         std::async(std::launch::async, [&] { server_->Shutdown(deadline); });
-    // gRPC would also wait for every idle client to say goodbye, and for health watchers for ever.
+    // gRPC would also wait for every idle client to say goodbye.
     constexpr auto kTick = 20ms;
     for (auto idle = 0ms; closed.wait_for(kTick) != std::future_status::ready;) {
       idle = traffic_.calls == 0 ? idle + kTick : 0ms;
       if (idle == 1s) grpc_server_cancel_all_calls(server_->c_server());
     }
     // Nothing may start an operation once the queue shuts down.
-    while (traffic_.call_objects > 0) std::this_thread::sleep_for(1ms);
+    while (traffic_.call_objects > 0 || !health_.idle()) std::this_thread::sleep_for(1ms);
   }
 
   const ServerSettings settings_;
   Catalog& catalog_;
   Processors& processors_;
+  std::shared_ptr<grpc::ServerCredentials> credentials_;
   Gatekeeper gatekeeper_;
   std::mutex reloading_;
   Methods methods_;
@@ -229,6 +237,7 @@ class GrpcServer final : public Server {
   std::unique_ptr<Metrics> metrics_;
   WorkerPool slow_worker_{1};
   RawService service_;
+  HealthService health_;
   std::list<Endpoint> endpoints_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::unique_ptr<grpc::Server> server_;
@@ -238,20 +247,10 @@ class GrpcServer final : public Server {
 
 }  // namespace
 
-absl::Status Server::Check(const ServerSettings& settings) {
-  if (settings.max_reply_bytes > settings.reply_memory / 2) {
-    return InvalidArgument("--reply-memory ({}) must be at least twice --max-reply-bytes ({})",
-                           HumanBytes(settings.reply_memory), HumanBytes(settings.max_reply_bytes));
-  }
-  POSTINGD_RETURN_IF_ERROR(CredentialsFor(settings.security).status());
-  POSTINGD_RETURN_IF_ERROR(Gatekeeper::Tokens::Read(settings.security).status());
-  return CheckedAddress(settings).status();
-}
-
-absl::StatusOr<std::unique_ptr<Server>> Server::Start(const ServerSettings& settings,
-                                                      Catalog& catalog, Processors& processors) {
+absl::StatusOr<std::unique_ptr<Server>> Server::Create(const ServerSettings& settings,
+                                                       Catalog& catalog, Processors& processors) {
   auto server = std::make_unique<GrpcServer>(settings, catalog, processors);
-  POSTINGD_RETURN_IF_ERROR(server->Listen());
+  POSTINGD_RETURN_IF_ERROR(server->Prepare());
   return server;
 }
 

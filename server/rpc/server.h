@@ -12,14 +12,14 @@ namespace postingd {
 // `drain_seconds` to finish.
 class Server {
  public:
-  // What can be found wrong with `settings` before any index is loaded.
-  static absl::Status Check(const ServerSettings& settings);
-
-  // The catalog and the processors must outlive the server.
-  static absl::StatusOr<std::unique_ptr<Server>> Start(const ServerSettings& settings,
-                                                       Catalog& catalog, Processors& processors);
+  // Checks the settings and reads the secrets. The catalog and the processors must outlive it.
+  static absl::StatusOr<std::unique_ptr<Server>> Create(const ServerSettings& settings,
+                                                        Catalog& catalog, Processors& processors);
 
   virtual ~Server() = default;
+
+  // Call it once, when the catalog is loaded.
+  virtual absl::Status Listen() = 0;
 
   // With the real port, if 0 was asked for.
   virtual const std::string& address() const = 0;

@@ -30,8 +30,8 @@ struct ServerSettings {
   uint64_t max_reply_bytes = 64 << 20;
   uint64_t reply_memory = 256 << 20;
   uint32_t max_queued = 256;
-  uint32_t max_streams = 1024;
-  double stall_seconds = 30;
+  uint32_t max_streams = 256;
+  double stall_seconds = 120;
   double drain_seconds = 30;
 };
 

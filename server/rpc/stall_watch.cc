@@ -1,5 +1,6 @@
 #include "server/rpc/stall_watch.h"
 
+#include <algorithm>
 #include <vector>
 
 namespace postingd {
@@ -21,17 +22,18 @@ void StallWatch::Stop(const void* call) {
   sends_.erase(call);
 }
 
-size_t StallWatch::CancelStalled(Clock::duration patience) {
-  const Clock::time_point cutoff = Clock::now() - patience;
-  std::vector<std::function<void()>> stalled;
+size_t StallWatch::CancelStalled(std::chrono::duration<double> patience, size_t most) {
+  const Clock::time_point now = Clock::now();
+  std::vector<std::pair<const void*, Send>> stalled;
   {
     const std::lock_guard lock(mutex_);
-    std::erase_if(sends_, [&](const auto& send) {
-      if (send.second.due < cutoff) stalled.push_back(send.second.cancel);
-      return send.second.due < cutoff;
-    });
+    std::ranges::copy_if(sends_, std::back_inserter(stalled),
+                         [&](const auto& send) { return now - send.second.due > patience; });
+    std::ranges::sort(stalled, {}, [](const auto& send) { return send.second.due; });
+    stalled.resize(std::min(stalled.size(), most));
+    for (const auto& [call, send] : stalled) sends_.erase(call);
   }
-  for (const std::function<void()>& cancel : stalled) cancel();
+  for (const auto& [call, send] : stalled) send.cancel();
   return stalled.size();
 }
 

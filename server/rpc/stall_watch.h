@@ -17,8 +17,9 @@ class StallWatch {
   void Start(const void* call, uint64_t bytes, std::function<void()> cancel);
   void Stop(const void* call);
 
-  // Cancels each call whose message is `patience` overdue, and returns how many.
-  size_t CancelStalled(Clock::duration patience);
+  // Cancels up to `most` calls whose message is `patience` overdue, the most overdue first, and
+  // returns how many.
+  size_t CancelStalled(std::chrono::duration<double> patience, size_t most = SIZE_MAX);
 
  private:
   struct Send {

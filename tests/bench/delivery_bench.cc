@@ -5,6 +5,7 @@
 
 #include <cstring>
 
+#include "common/process_tuning.h"
 #include "postingd/client.h"
 #include "tests/bench/race.h"
 
@@ -41,6 +42,7 @@ class StandingClient {
   static std::shared_ptr<grpc::Channel> Connect(const std::string& address) {
     grpc::ChannelArguments arguments;
     arguments.SetMaxReceiveMessageSize(-1);
+    arguments.SetInt(GRPC_ARG_ENABLE_CHANNELZ, 0);
     arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
     return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
@@ -148,6 +150,7 @@ void RaceOnEverything(const client::Client& ours) {
 int main(int argc, char** argv) {
   using namespace postingd::bench;
   Require(argc == 4, "usage: delivery_bench POSTINGD_ADDRESS STANDING_ADDRESS REDIS_PORT");
+  postingd::TuneProcessForGrpc();
   Servers servers = {Unwrap(postingd::client::Client::Create({.address = argv[1]})),
                      StandingClient(argv[2]), RedisClient(std::stoi(argv[3]))};
   std::vector<uint32_t> lengths;

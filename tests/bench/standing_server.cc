@@ -8,6 +8,7 @@
 #include <thread>
 #include <vector>
 
+#include "common/process_tuning.h"
 #include "postingd/v1/decoder.grpc.pb.h"
 
 namespace {
@@ -54,10 +55,12 @@ int main(int argc, char** argv) {
     std::fputs("usage: standing_server ADDRESS\n", stderr);
     return 2;
   }
+  postingd::TuneProcessForGrpc();
   const std::vector<char> standing(256 << 20, 1);
   Service service;
   grpc::ServerBuilder builder;
   builder.AddListeningPort(argv[1], grpc::InsecureServerCredentials()).RegisterService(&service);
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
   const auto queue = builder.AddCompletionQueue();
   const auto server = builder.BuildAndStart();
   if (!server) return 1;

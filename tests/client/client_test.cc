@@ -35,9 +35,10 @@ class ClientTest : public ::testing::TestWithParam<std::tuple<uint32_t, bool>> {
     for (const std::string& path : Write(lists_)) {
       Catalog& catalog = catalogs_.emplace_back(std::vector{path}, processors_);
       EXPECT_TRUE(catalog.Load().ok());
-      servers_.push_back(Server::Start({.listen = "127.0.0.1:0", .threads = 2, .drain_seconds = 0},
-                                       catalog, processors_)
+      servers_.push_back(Server::Create({.listen = "127.0.0.1:0", .threads = 2, .drain_seconds = 0},
+                                        catalog, processors_)
                              .value());
+      EXPECT_TRUE(servers_.back()->Listen().ok());
       options_.shards.push_back(servers_.back()->address());
     }
     client_ = Client::Create(options_).value();

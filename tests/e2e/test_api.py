@@ -134,6 +134,22 @@ def test_health_and_reflection(daemon):
     assert b"DecodeStream" in reply.file_descriptor_response.file_descriptor_proto[0]
 
 
+def test_health_watchers_hear_of_a_stop(serve, index):
+    daemon = serve(index)
+    health = health_pb2_grpc.HealthStub(daemon.channel())
+    unknown = health_pb2.HealthCheckRequest(service="other")
+    assert refusal(health.Check, unknown).code().name == "NOT_FOUND"
+    abandoned, watched = health.Watch(unknown), health.Watch(health_pb2.HealthCheckRequest())
+    status = health_pb2.HealthCheckResponse
+    assert (next(abandoned).status, next(watched).status) == (
+        status.SERVICE_UNKNOWN,
+        status.SERVING,
+    )
+    abandoned.cancel()
+    daemon.process.terminate()
+    assert [reply.status for reply in watched] == [status.NOT_SERVING]
+
+
 def test_an_address_in_use_is_an_error(serve, daemon, index, tmp_path):
     on_socket = serve(index, "--listen", f"unix:{tmp_path}/s")
     for running in [daemon, on_socket]:

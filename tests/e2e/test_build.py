@@ -173,3 +173,18 @@ def test_the_program_runs_on_a_processor_without_avx(index):
     command = ["qemu-x86_64", "-cpu", "qemu64", *command_for("postingd", "bench", index)]
     done = subprocess.run([*command, "--band", "128-4095"], capture_output=True, text=True)
     assert "instruction set: scalar" in done.stdout, done.stderr
+
+
+@pytest.mark.parametrize("source", ["a", "a.docs"])
+@pytest.mark.parametrize("output", ["a.docs", "a.terms"])
+def test_build_does_not_overwrite_its_input(tmp_path, source, output):
+    (tmp_path / "a.docs").write_bytes(as_pisa({"motto": [1]}))
+    (tmp_path / "a.terms").write_text("motto\n")
+    done = run("postingd", "build", source, "-o", output, status=1, cwd=tmp_path)
+    assert "is the input" in done.stderr
+
+
+def test_shards_are_named_after_a_file(index, tmp_path):
+    run("postingd", "build", index, "-o", f"{tmp_path}/", "--shards", 1, status=1)
+    run("postingd", "build", index, "-o", tmp_path / "crawl.2024", "--shards", 1)
+    assert os.listdir(tmp_path) == ["crawl.2024.0-of-1.pdx"]

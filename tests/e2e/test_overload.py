@@ -102,3 +102,9 @@ def test_a_broken_export_resumes_only_on_the_same_version(
     else:
         assert export.returncode == 1 and whole.startswith(received)
         assert b"the stream broke" in complaint and b"new version" in complaint
+
+
+def test_a_unary_reply_of_very_many_lists_is_refused_with_advice(serve, index, pb):
+    stub = serve(index, "--reply-memory", "4MiB", "--max-reply-bytes", "2MiB").stub()
+    error = refusal(stub.Decode, pb.DecodeRequest(list_ids=[0] * 6000, batch={}))
+    assert "5461 lists" in error.details() and "DecodeStream" in error.details()

@@ -2,9 +2,10 @@
 
 import json
 import re
+import subprocess
 
 import pytest
-from harness import as_pisa, as_text, build_index, run
+from harness import as_pisa, as_text, build_index, command_for, run
 
 
 def test_decode_names_a_missing_term_and_prints_the_others(daemon):
@@ -99,3 +100,35 @@ def test_every_command_has_examples(program):
         assert (
             f"{program} {command}" in run(program, command, "--help").stdout.split("Examples:")[1]
         )
+
+
+def test_arguments_are_taken_as_typed(serve, tmp_path):
+    terms = ["CLS", "[CLS]", "[a,b]", "[]", "++", "{}", "info", "010", "-x", "--", "--id"]
+    lists = {term: [number] for number, term in enumerate(terms)}
+    daemon = serve(build_index(tmp_path / "[a,b]", lists, "--separator", "tab"))
+    for split in [0, 1, 8]:
+        done = daemon.ctl(
+            "decode", *terms[:split], "--", *terms[split:], env={"POSTINGCTL_ID": "0"}
+        )
+        assert done.stdout == as_text(lists)
+    assert daemon.ctl("decode", "--id", "010,08").stdout == "--id\t10\n-x\t8\n"
+    daemon.ctl("info", "--timeout", "nan", status=2)
+
+
+def test_the_terms_that_it_prints_can_be_exported(serve, tmp_path):
+    lists = {'" pad "': [1], '"""quoted"""': [2]}
+    daemon = serve(build_index(tmp_path / "a.pdx", lists))
+    terms = re.sub("\t.*", "", daemon.ctl("terms").stdout)
+    done = daemon.ctl("export", "-o", "-", "--format", "text", "--terms", "-", input=terms)
+    assert done.stdout == as_text(lists)
+
+
+def test_an_export_to_a_name_for_standard_output_appends(daemon, lists, tmp_path):
+    (tmp_path / "stdout").symlink_to("/proc/self/fd/1")
+    (tmp_path / "log").write_text("old")
+    command = ["export", "-o", tmp_path / "stdout", "--server", daemon.address]
+    with (tmp_path / "log").open("ab") as log:
+        subprocess.run(command_for("postingctl", *command), stdout=log, check=True)
+    assert (tmp_path / "log").read_bytes() == b"old" + as_pisa(lists)
+    assert "--format" in daemon.ctl("export", "-o", tmp_path / "a.csv", status=1).stderr
+    assert len(list(tmp_path.iterdir())) == 2

@@ -181,3 +181,9 @@ def test_a_broken_stream_never_continues_on_another_version(break_stream, index,
 def test_a_broken_stream_is_given_up_in_the_end(break_stream):
     with pytest.raises(postingd.UnavailableError, match="broke off: cannot reach"):
         break_stream(None, resume_timeout=0.3)
+
+
+def test_a_replica_that_cannot_be_found_is_passed_over(daemon):
+    # No name has an empty label, so this fails without a lookup.
+    with postingd.Client(f"a..b:1,{daemon.address}") as client:
+        assert client.decode(["motto"])[0].tolist() == [2, 3, 4]

@@ -124,3 +124,12 @@ def test_bad_security_files_are_named(pki, tmp_path):
     ]:
         assert words in run("postingd", "serve", "absent.pdx", *flags, status=1).stderr
     assert "empty" in run("postingd", "serve", "absent.pdx", "--token-file", "", status=2).stderr
+    done = run("postingd", "serve", "absent.pdx", status=2, env={"POSTINGD_TOKEN_FILE": ""})
+    assert "POSTINGD_TOKEN_FILE is empty" in done.stderr
+
+
+def test_a_token_can_come_through_a_pipe():
+    flags = ["--token-file", "-", "--listen", "127.0.0.1:0", "--backends", "cpu"]
+    assert (
+        "absent.pdx" in run("postingd", "serve", "absent.pdx", *flags, status=1, input="a").stderr
+    )

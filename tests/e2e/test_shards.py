@@ -3,6 +3,8 @@
 import json
 import shutil
 import subprocess
+import threading
+import time
 import zlib
 
 import pytest
@@ -135,3 +137,52 @@ def test_replicas_by_name_by_socket_and_with_tls(serve, index, pki, tmp_path):
     for flags in [[by_name, "--tls-ca", pki.cert("ca")], sockets]:
         assert run("postingctl", *flags, "decode", "motto").stdout == "motto\t2,3,4\n"
         assert len(run("postingctl", *flags, "reload").stdout.splitlines()) == 2
+
+
+def test_a_shard_that_is_encoded_again_keeps_its_place(serve, files, lists, tmp_path):
+    run("postingd", "build", files[0], "-o", tmp_path / "again.pdx", "--codec", "ef")
+    again, other = serve(tmp_path / "again.pdx"), serve(files[1])
+    assert again.ctl("export", "-o-", "--server", other.address, text=False).stdout == as_pisa(
+        lists
+    )
+    env = {"POSTINGCTL_SERVER": f"{again.address};{other.address}"}
+    assert run("postingctl", "decode", "motto", env=env).stdout == "motto\t2,3,4\n"
+    run("postingd", "build", files[0], "-o", tmp_path / "again.pdx", "--shards", 2, status=1)
+
+
+@pytest.mark.parametrize("trouble", ["restart", "deadline"])
+def test_a_stream_from_shards_is_one_call(serve, files, lists, tmp_path, trouble):
+    def start(number):
+        return serve(files[number], "--listen", f"unix:{tmp_path}/{number}")
+
+    shards = [start(0), start(1)]
+    (tmp_path / "terms").write_text("long\n" * 30)
+    command = ["export", "-o-", "--terms", tmp_path / "terms", *flags_for(*shards)]
+    command += ["--timeout", 2] if trouble == "deadline" else []
+    with subprocess.Popen(command_for("postingctl", *command), stdout=subprocess.PIPE) as export:
+        received = export.stdout.read(1 << 20)
+        if trouble == "restart":
+            holder = zlib.crc32(b"long") % 2
+            shards[holder].kill()
+            threading.Timer(0.5, start, [holder]).start()
+        else:
+            time.sleep(2)
+        received += export.stdout.read()
+    whole = as_pisa(lists)[:8] + as_pisa({"long": lists["long"]})[8:] * 30
+    assert (export.returncode, received == whole) == (
+        (0, True) if trouble == "restart" else (1, False)
+    )
+
+
+def test_an_export_from_replicas_that_differ_stays_on_one_version(serve, tmp_path):
+    versions = [{"a": [1], "b": [2]}, {"a": [3], "b": [4]}]
+    replicas = [serve(build_index(tmp_path / "a.pdx", lists)) for lists in versions]
+    for _ in range(5):
+        done = run("postingctl", *flags_for(replicas), "export", "-o-", "--format", "text")
+        assert done.stdout in map(as_text, versions)
+
+
+def test_a_replica_that_cannot_be_found_is_passed_over(daemon):
+    servers = f"--server=127.0.0.1:no-such-service,{daemon.address}"
+    assert run("postingctl", servers, "decode", "motto").stdout == "motto\t2,3,4\n"
+    assert "1 of 2 servers" in run("postingctl", servers, "reload", status=1).stderr

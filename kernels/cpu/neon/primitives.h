@@ -37,10 +37,6 @@ POSTINGD_INLINE uint32_t TopBits(U8x16 bytes) {
 
 POSTINGD_INLINE bool AnyLane(U32x4 matches) { return vmaxvq_u32(matches) != 0; }
 
-POSTINGD_INLINE uint64_t KeepLow(uint64_t word, uint32_t bits) {
-  return bits >= 64 ? word : word & ((uint64_t{1} << bits) - 1);
-}
-
 POSTINGD_INLINE void Pin(U32x4& values) { asm("" : "+w"(values)); }
 
 }  // namespace postingd::vec128

@@ -1,5 +1,6 @@
 """Addresses, which may stand for several replicas of one server."""
 
+import contextlib
 import socket
 from typing import NamedTuple
 
@@ -22,16 +23,15 @@ def find_replicas(address: str) -> list[Target]:
     """Every server behind `address` now."""
     if not is_replicated(address):
         return [Target(_checked(address))]
-    parts = address.removeprefix(_DNS_SCHEME).replace(",", " ").split() or [""]
-    return list(dict.fromkeys(replica for part in parts for replica in _resolve(_checked(part))))
+    return list(dict.fromkeys(replica for part in _parts(address) for replica in _resolve(part)))
 
 
 def as_one_target(address: str) -> Target:
     if address.startswith(_DNS_SCHEME) and "," not in address:
         return Target(_DNS_SCHEME + _checked(address.removeprefix(_DNS_SCHEME)))
-    replicas = find_replicas(address)
     if not is_replicated(address):
-        return replicas[0]
+        return Target(_checked(address))
+    replicas = _findable_replicas(address)
     schemes = {_scheme(replica.address) for replica in replicas}
     if len(schemes) > 1:
         raise RequestError(
@@ -39,6 +39,20 @@ def as_one_target(address: str) -> Target:
         )
     places = ",".join(replica.address.removeprefix(_UNIX_SCHEME) for replica in replicas)
     return Target(schemes.pop() + places, replicas[0].name)
+
+
+def _parts(address: str) -> list[str]:
+    parts = address.removeprefix(_DNS_SCHEME).replace(",", " ").split() or [""]
+    return [_checked(part) for part in parts]
+
+
+def _findable_replicas(address: str) -> list[Target]:
+    """The name of a replica that is down may have gone with it."""
+    replicas: list[Target] = []
+    for part in _parts(address):
+        with contextlib.suppress(UnavailableError):
+            replicas += _resolve(part)
+    return list(dict.fromkeys(replicas)) or find_replicas(address)
 
 
 def _checked(address: str) -> str:
