@@ -53,7 +53,7 @@ class BufferPool {
 
   const uint64_t budget_;
   std::mutex mutex_;
-  uint64_t mapped_bytes_ = 0;  // Lent or idle.
+  uint64_t mapped_bytes_ = 0;          // Lent or idle.
   std::map<uint64_t, Shelf> shelves_;  // By footprint.
 };
 
