@@ -162,7 +162,8 @@ class SingleServer final : public Source {
  private:
   // Runs a fetch on this thread.
   absl::StatusOr<CallSummary> Run(const Query& query, Receiver& receiver) const {
-    grpc::CompletionQueue queue;
+    // A consumer may make calls too, since its own fetch has nothing on the queue while it runs.
+    thread_local grpc::CompletionQueue queue;
     std::optional<absl::StatusOr<CallSummary>> result;
     Fetch fetch(*connection_, query, decoder_, receiver, queue);
     fetch.Start([&](absl::StatusOr<CallSummary> outcome) { result = std::move(outcome); });

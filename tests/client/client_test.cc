@@ -124,6 +124,11 @@ TEST_P(ClientTest, AConsumersErrorEndsAStream) {
   EXPECT_EQ(calls, 1);
 }
 
+TEST_P(ClientTest, AConsumerMayMakeCalls) {
+  const auto nested = [&](auto) { return client_->Decode(Ask({.terms = {"t0"}})).status(); };
+  EXPECT_EQ(client_->Stream(Ask({.span = {2, 2}}), nested)->doc_ids, 700'001U);
+}
+
 TEST_P(ClientTest, IntersectsInPages) {
   EXPECT_EQ(client_->Intersect({.terms = {"t2", "t2"}})->doc_ids, lists_[2].doc_ids);
   std::vector<DocId> two, three;
