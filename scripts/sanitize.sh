@@ -8,11 +8,13 @@ scripts/setup.sh build test
 cmake --preset "$SANITIZER" >/dev/null
 export POSTINGD_TEST_BUILD=$PWD/build-$SANITIZER
 export LSAN_OPTIONS=suppressions=$PWD/tests/support/leaks.supp:print_suppressions=0
-export TSAN_OPTIONS=suppressions=$PWD/tests/support/races.supp:halt_on_error=1
+export ASAN_OPTIONS=verify_asan_link_order=0 # Oclgrind preloads itself.
+export TSAN_OPTIONS=suppressions=$PWD/tests/support/races.supp:halt_on_error=1:ignore_interceptors_accesses=1
 
 if [[ $SANITIZER == tsan ]]; then
   cmake --build build-tsan --parallel "$(nproc)" \
-    --target postingd postingctl client_test device_test routing_test rpc_test
+    --target postingd postingctl client_test device_test routing_test rpc_test grpc_ordering
+  export LD_PRELOAD=$PWD/build-tsan/tests/libgrpc_ordering.so
   ctest --test-dir build-tsan --output-on-failure -R '^(client|device|routing|rpc)_test$'
   build/venv/bin/pytest tests/e2e/test_{api,overload,reload,shards}.py
 else

@@ -12,6 +12,10 @@ function(postingd_test name)
   add_test(NAME ${name} COMMAND ${name})
 endfunction()
 
+add_library(grpc_ordering MODULE EXCLUDE_FROM_ALL support/grpc_ordering.cc)
+set_target_properties(grpc_ordering PROPERTIES LINK_OPTIONS -fno-sanitize=thread)
+target_compile_options(grpc_ordering PRIVATE -fno-sanitize=thread)
+
 add_subdirectory(client)
 add_subdirectory(common)
 add_subdirectory(cuda_sim)

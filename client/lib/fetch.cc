@@ -3,7 +3,6 @@
 #include <grpcpp/support/proto_buffer_reader.h>
 
 #include "client/lib/requests.h"
-#include "common/handoff.h"
 #include "kernels/codecs/registry.h"
 
 namespace postingd::client {
@@ -18,7 +17,7 @@ bool Fetch::Step(grpc::CompletionQueue& queue) {
   void* tag = nullptr;
   bool ok = false;
   if (!queue.Next(&tag, &ok)) return false;
-  Fetch& fetch = *TakeOver<Fetch>(tag);
+  Fetch& fetch = *static_cast<Fetch*>(tag);
   (fetch.*fetch.on_event_)(ok);
   return true;
 }
@@ -58,7 +57,7 @@ void Fetch::CallUnary() {
                                                Serialize(*request_), &queue_);
   on_event_ = &Fetch::OnUnaryDone;
   unary_->StartCall();
-  unary_->Finish(&message_, &call_status_, HandOver(this));
+  unary_->Finish(&message_, &call_status_, this);
 }
 
 void Fetch::OnUnaryDone(bool /*ok*/) {
@@ -79,7 +78,7 @@ void Fetch::OpenStream(bool /*ok*/) {
   context_ = connection_.NewContext(deadline_);
   stream_ = connection_.stub().PrepareCall(context_.get(), MethodPath("DecodeStream"), &queue_);
   on_event_ = &Fetch::OnStreamOpen;
-  stream_->StartCall(HandOver(this));
+  stream_->StartCall(this);
 }
 
 void Fetch::OnStreamOpen(bool ok) {

@@ -3,10 +3,15 @@
 #include <algorithm>
 #include <bit>
 
-#include "common/handoff.h"
 #include "common/status.h"
+#include "server/rpc/handoff.h"
 
 namespace postingd {
+
+grpc::Slice ReplyBuffer::Part(const uint8_t* from, const uint8_t* to) const {
+  HandOver(loan);
+  return slice.sub(from - data, to - data);
+}
 
 uint64_t BufferPool::Footprint(uint64_t bytes) {
   return std::bit_ceil(std::max<uint64_t>(bytes, 4096));
@@ -23,12 +28,13 @@ absl::StatusOr<ReplyBuffer> BufferPool::Acquire(uint64_t bytes, Permit permit) {
     Permit permit;
   };
   const auto repay = [](void* pointer) {
-    const std::unique_ptr<Loan> loan(TakeOver<Loan>(pointer));
+    TakeOver(pointer);
+    const std::unique_ptr<Loan> loan(static_cast<Loan*>(pointer));
     loan->pool->Return(std::move(loan->pages));
   };
   uint8_t* data = pages.get();
-  return ReplyBuffer{
-      data, {data, size, repay, HandOver(new Loan{this, std::move(pages), std::move(permit)})}};
+  auto* loan = new Loan{this, std::move(pages), std::move(permit)};
+  return ReplyBuffer{data, {data, size, repay, loan}, loan};
 }
 
 Pages BufferPool::Take(uint64_t size) {

@@ -16,12 +16,11 @@ namespace postingd {
 // Memory for one reply. gRPC sends parts of `slice` without copying them, and the memory goes back
 // to its pool when the last part is gone.
 struct ReplyBuffer {
-  grpc::Slice Part(const uint8_t* from, const uint8_t* to) const {
-    return slice.sub(from - data, to - data);
-  }
+  grpc::Slice Part(const uint8_t* from, const uint8_t* to) const;
 
   uint8_t* data;  // Aligned to a page.
   grpc::Slice slice;
+  void* loan;  // The pool's record of it.
 };
 
 // Reuses reply buffers, because faulting in fresh pages costs more than decoding into them. Safe to

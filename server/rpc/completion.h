@@ -4,16 +4,12 @@
 #include <atomic>
 #include <functional>
 
-#include "common/handoff.h"
-
 namespace postingd {
 
 // What a tag points to. Whoever takes it from the queue runs and deletes it.
 using Completion = std::function<void(bool ok)>;
 
-inline Completion* Tag(Completion completion) {
-  return HandOver(new Completion(std::move(completion)));
-}
+inline Completion* Tag(Completion completion) { return new Completion(std::move(completion)); }
 
 // For the arrival of a call, whose context has the tag `done`.
 template <typename OnArrival>

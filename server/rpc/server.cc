@@ -204,7 +204,7 @@ class GrpcServer final : public Server {
   void Poll() {
     void* tag = nullptr;
     for (bool ok = false; queue_->Next(&tag, &ok);) {
-      const std::unique_ptr<Completion> completion(TakeOver<Completion>(tag));
+      const std::unique_ptr<Completion> completion(static_cast<Completion*>(tag));
       (*completion)(ok);
     }
   }

@@ -101,7 +101,8 @@ class Soak:
                     self.live.symlink_to(self.files[len(samples) % 2])
                     daemon.process.send_signal(signal.SIGHUP)
                     descriptors = len(os.listdir(f"/proc/{daemon.process.pid}/fd"))
-                    samples.append((memory_mib(daemon), descriptors))
+                    # The system may drop and reread the pages of libraries as it likes.
+                    samples.append((memory_mib(daemon, "RssAnon"), descriptors))
             finally:
                 self.stop.set()
             print(
@@ -115,7 +116,7 @@ class Soak:
                 "cuts of stalled readers",
             )
         quarter = len(samples) // 4
-        for column, (name, slack) in enumerate([("MiB resident", 8), ("descriptors", 4)]):
+        for column, (name, slack) in enumerate([("MiB of own memory", 8), ("descriptors", 4)]):
             early, late = (
                 statistics.median(sample[column] for sample in part)
                 for part in (samples[quarter : 2 * quarter], samples[-quarter:])

@@ -4,7 +4,6 @@ import json
 import os
 import platform
 import re
-import resource
 import shutil
 import subprocess
 from pathlib import Path
@@ -97,12 +96,9 @@ def test_a_full_disk_leaves_the_old_output(tmp_path, index, flags, room):
     for path in tmp_path.iterdir():
         path.write_text("old")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    done = run(
-        *["postingd", "build", index, "-o", tmp_path / "out.pdx", *flags],
-        status=1,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
-    )
-    assert "cannot write" in done.stderr
+    build = command_for("postingd", "build", index, "-o", tmp_path / "out.pdx", *flags)
+    done = subprocess.run(["prlimit", f"--fsize={room}", *build], capture_output=True, text=True)
+    assert done.returncode == 1 and "cannot write" in done.stderr
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 

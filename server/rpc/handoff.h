@@ -8,20 +8,16 @@
 namespace postingd {
 
 // Everything that this thread has done comes before what follows any later TakeOver of `object`.
-template <typename T>
-T* HandOver(T* object) {
+inline void HandOver([[maybe_unused]] void* object) {
 #ifdef __SANITIZE_THREAD__
   __tsan_release(object);
 #endif
-  return object;
 }
 
-template <typename T>
-T* TakeOver(void* object) {
+inline void TakeOver([[maybe_unused]] void* object) {
 #ifdef __SANITIZE_THREAD__
   __tsan_acquire(object);
 #endif
-  return static_cast<T*>(object);
 }
 
 }  // namespace postingd
