@@ -26,9 +26,9 @@ struct ServerSettings {
   SecuritySettings security;
   std::string metrics_listen;  // Empty means no metrics.
   unsigned threads = 1;
-  uint64_t chunk_bytes = 256 << 10;
+  uint64_t chunk_bytes = 512 << 10;
   uint64_t max_reply_bytes = 64 << 20;
-  uint64_t reply_memory = 256 << 20;
+  uint64_t reply_memory = 512 << 20;
   uint32_t max_queued = 256;
   uint32_t max_streams = 256;
   double stall_seconds = 120;

@@ -1,7 +1,7 @@
 """Calls to one server that outlive a broken connection, and stay on one index version."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import grpc
@@ -12,6 +12,11 @@ from postingd._errors import IndexChangedError, OverloadedError, UnavailableErro
 
 _ATTEMPTS_ON_REPLICAS = 3
 _RESUME_PAUSE = 0.1
+_LARGEST_UNARY_REPLY = 4 << 20
+
+
+class _StreamAdvisedError(Exception):
+    pass
 
 
 class Pieces(NamedTuple):
@@ -53,6 +58,17 @@ class Caller:
         self._note(reply)
         return reply, doc_ids
 
+    def decode(self, **fields: Any) -> Iterable[Pieces]:
+        """One Decode, which is quickest for a small reply, or a stream if the server advises it."""
+        unary = {**fields, "batch": {}, "max_reply_bytes": _LARGEST_UNARY_REPLY}
+        try:
+            reply, doc_ids = self.read("Decode", **unary)
+        except _StreamAdvisedError:
+            return self.stream(**fields)
+        if not reply.batch.last:
+            raise malformed_reply()
+        return [_take_pieces(reply.batch, doc_ids, {"request_index": 0, "offset": 0})]
+
     def stream(self, **fields: Any) -> Iterator[Pieces]:
         """DecodeStream, continued from where it broke. gRPC retries only until a reply begins."""
         position = {"request_index": 0, "offset": 0}
@@ -89,6 +105,8 @@ class Caller:
 
     def _wait_or_raise(self, failure: grpc.RpcError) -> None:
         """Returns if the call is worth making again."""
+        if any(key == "postingd-advice" for key, _ in failure.trailing_metadata() or ()):
+            raise _StreamAdvisedError from None
         error = self._connection.explain(failure, self._deadline)
         if self._failures == 0:
             self._give_up_at = time.monotonic() + self._connection.settings.resume_timeout

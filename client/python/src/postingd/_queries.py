@@ -108,7 +108,7 @@ def _decode(caller: Caller, fields: dict[str, Any], **names: Any) -> list[DocIds
     """Copies each docID once. The lists that start in one message share an allocation."""
     lists: list[DocIds | None] = []
     unfilled: DocIds = np.empty(0, np.uint32)  # The end of a list that has more pieces to come.
-    for offset, remaining, counts, missing, doc_ids in caller.stream(**fields, **names):
+    for offset, remaining, counts, missing, doc_ids in caller.decode(**fields, **names):
         if offset:
             count = counts.pop(0)
             unfilled[:count] = doc_ids[:count]
