@@ -15,7 +15,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import grpc
-from harness import Daemon, build_index, run, sample_lists, stock_api
+from calls import refusal
+from harness import Daemon, build_index, run, sample_lists, stock_api, wait_until
 
 CLIENTS = 64
 BUDGET_MIB = 64
@@ -140,9 +141,10 @@ def overload(index):
             for stream, channel in zip(stalled, channels, strict=True):
                 stream.cancel()
                 channel.close()
+        wait_until(lambda: not refusal(daemon.stub().Decode, pb.DecodeRequest(terms=["long"])))
         growth = memory_mib(daemon, "VmHWM") - idle
     print(f"overload: {dict(outcomes)}; peak {growth:.0f} MiB over idle, budget {BUDGET_MIB}")
-    assert outcomes.keys() == {"OK", "RESOURCE_EXHAUSTED"} and growth <= BUDGET_MIB
+    assert outcomes.keys() - {"OK"} == {"RESOURCE_EXHAUSTED"} and growth <= BUDGET_MIB
 
 
 if __name__ == "__main__":

@@ -105,7 +105,8 @@ class Caller:
 
     def _wait_or_raise(self, failure: grpc.RpcError) -> None:
         """Returns if the call is worth making again."""
-        if any(key == "postingd-advice" for key, _ in failure.trailing_metadata() or ()):
+        trailers: Any = failure.trailing_metadata() or ()
+        if any(key == "postingd-advice" for key, _ in trailers):
             raise _StreamAdvisedError from None
         error = self._connection.explain(failure, self._deadline)
         if self._failures == 0:
