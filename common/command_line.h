@@ -69,8 +69,14 @@ class CommandLine {
   std::function<absl::Status()> chosen_;
 };
 
-// A check for a flag whose absence weakens security, so that an unset shell variable is no absence.
-inline std::string NotEmpty(const std::string& value) { return value.empty() ? "it is empty" : ""; }
+// An option whose absence weakens security, so that an unset shell variable is no absence.
+inline void AddSecurityFile(CLI::App& command, const std::string& flag, std::string& path,
+                            const std::string& description) {
+  const auto not_empty = [](const std::string& value) -> std::string {
+    return value.empty() ? "it is empty" : "";
+  };
+  command.add_option(flag, path, description)->type_name("FILE")->check(not_empty);
+}
 
 // An option that takes one of a few words, and stores the value that goes with it.
 template <typename Value>

@@ -49,16 +49,16 @@ void AddServerFlags(CLI::App& command, Flags& flags) {
   command.add_option("--timeout", flags.timeout_seconds, "Seconds that a call may take [no limit]")
       ->check(CLI::Range(0.0, 1e7).description(""));
   TlsOptions& tls = flags.options.tls;
-  const auto add_file = [&](const char* flag, std::string& path, const char* description) {
-    command.add_option(flag, path, description)->type_name("FILE")->check(NotEmpty);
-  };
   command.add_flag("--tls", tls.enabled, "Use TLS; any other --tls flag also does");
-  add_file("--tls-ca", tls.ca_file, "The authority of the server's certificate [the system's]");
-  add_file("--tls-cert", tls.cert_file, "This client's certificate, for mutual TLS");
-  add_file("--tls-key", tls.key_file, "Its private key");
+  AddSecurityFile(command, "--tls-ca", tls.ca_file,
+                  "The authority of the server's certificate [the system's]");
+  AddSecurityFile(command, "--tls-cert", tls.cert_file,
+                  "This client's certificate, for mutual TLS");
+  AddSecurityFile(command, "--tls-key", tls.key_file, "Its private key");
   command.add_option("--tls-server-name", tls.server_name,
                      "The name in the server's certificate, if not the address's");
-  add_file("--token-file", flags.options.token_file, "A file that holds the bearer token");
+  AddSecurityFile(command, "--token-file", flags.options.token_file,
+                  "A file that holds the bearer token");
 }
 
 void AddRange(CLI::App& command, Range& range) {

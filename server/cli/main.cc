@@ -141,15 +141,13 @@ void AddBench(CommandLine& line, Flags& flags) {
 }
 
 void AddSecurityFlags(CLI::App& command, SecuritySettings& security) {
-  const auto add_file = [&](const char* flag, std::string& path, const char* description) {
-    command.add_option(flag, path, description)->type_name("FILE")->check(NotEmpty);
-  };
-  add_file("--tls-cert", security.tls_cert, "Use TLS, with this certificate chain");
-  add_file("--tls-key", security.tls_key, "The certificate's private key");
-  add_file("--tls-client-ca", security.tls_client_ca,
-           "Require clients' certificates from this authority");
-  add_file("--token-file", security.token_file, "Require this bearer token");
-  add_file("--admin-token-file", security.admin_token_file, "The token of administrators");
+  AddSecurityFile(command, "--tls-cert", security.tls_cert, "Use TLS, with this certificate chain");
+  AddSecurityFile(command, "--tls-key", security.tls_key, "The certificate's private key");
+  AddSecurityFile(command, "--tls-client-ca", security.tls_client_ca,
+                  "Require clients' certificates from this authority");
+  AddSecurityFile(command, "--token-file", security.token_file, "Require this bearer token");
+  AddSecurityFile(command, "--admin-token-file", security.admin_token_file,
+                  "The token of administrators");
   command
       .add_option("--admin-name", security.admin_names,
                   "A name in an administrator's certificate; may be repeated")
