@@ -1,8 +1,7 @@
+file(GLOB library_sources CONFIGURE_DEPENDS lib/*.cc)
 postingd_library(postingd_client
-  SOURCES lib/client.cc lib/connection.cc lib/fetch.cc lib/receivers.cc lib/replicas.cc
-          lib/reply_parser.cc lib/shard_layout.cc lib/shard_set.cc lib/sharded_query.cc
-          lib/single_server.cc
-  LINKS postingd_kernels postingd_proto PkgConfig::grpc)
+  SOURCES ${library_sources}
+  LINKS postingd_index_messages PkgConfig::grpc)
 target_include_directories(postingd_client PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
 target_compile_options(postingd_client PRIVATE -O2)

@@ -1,8 +1,4 @@
 # What the client library needs, here and wherever it is installed.
-find_package(Threads REQUIRED)
-find_package(PkgConfig REQUIRED)
-find_package(absl REQUIRED)
-find_package(fmt REQUIRED)
+include("${CMAKE_CURRENT_LIST_DIR}/IndexDependencies.cmake")
 find_package(Protobuf REQUIRED)
-find_package(ZLIB REQUIRED)
 pkg_check_modules(grpc REQUIRED IMPORTED_TARGET grpc++>=1.51)

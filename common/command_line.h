@@ -93,6 +93,14 @@ CLI::Option* AddChoice(CLI::App& command, const std::string& flag, Value& value,
       ->check(CLI::IsMember(words));
 }
 
+inline void AddPollLimit(CLI::App& command, uint32_t& microseconds) {
+  command
+      .add_option("--poll-us", microseconds,
+                  "The most microseconds to poll the network before sleeping; 0 for none")
+      ->check(CLI::Range(0, 100'000).description(""))
+      ->capture_default_str();
+}
+
 // An option that takes a size such as 4096, 256KiB or 1G, within bounds.
 inline CLI::Option* AddSize(CLI::App& command, const std::string& flag, uint64_t& bytes,
                             uint64_t least, uint64_t most, const std::string& description) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstdlib>
 #include <memory>
 
 namespace postingd {
@@ -24,6 +25,14 @@ inline Pages MapPages(size_t size) {
   if (pages == MAP_FAILED) return nullptr;
   if (size >= size_t{2} << 20) madvise(pages, size, MADV_HUGEPAGE);
   return {static_cast<uint8_t*>(pages), UnmapPages{size}};
+}
+
+// Has malloc reuse large blocks, which it would otherwise give back to the system and fault in
+// again for every reply. glibc raises its thresholds to the largest block that has been freed, so
+// this leaves alone a program that has set them itself, or has another allocator.
+inline void KeepFreedMemory() {
+  void* volatile block = std::malloc(16 << 20);
+  std::free(block);
 }
 
 }  // namespace postingd

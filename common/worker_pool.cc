@@ -28,6 +28,11 @@ WorkerPool::~WorkerPool() {
   for (std::thread& thread : threads_) thread.join();
 }
 
+bool WorkerPool::idle() const {
+  const std::lock_guard lock(mutex_);
+  return running_ == 0 && tasks_.empty();
+}
+
 bool WorkerPool::saturated() const {
   const std::lock_guard lock(mutex_);
   return running_ + tasks_.size() >= threads_.size();

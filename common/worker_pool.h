@@ -22,6 +22,9 @@ class WorkerPool {
 
   unsigned size() const { return threads_.size(); }
 
+  // Whether no task runs or waits.
+  bool idle() const;
+
   // Whether a new task would have to wait.
   bool saturated() const;
 

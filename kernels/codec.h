@@ -9,7 +9,8 @@
 
 namespace postingd {
 
-// These numbers are in files and on the wire: never change or reuse one.
+// These numbers are in files and on the wire: never change or reuse one. 0 and 255 mark other
+// things on the wire.
 enum class CodecId : uint8_t {
   kPfor = 1,
   kEf = 2,

@@ -20,6 +20,11 @@ target_include_directories(postingd_proto SYSTEM PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>")
 target_compile_options(postingd_proto PRIVATE -O2)
 
+postingd_library(postingd_index_messages
+  SOURCES index_messages.cc
+  LINKS postingd_index postingd_proto)
+target_compile_options(postingd_index_messages PRIVATE -O2)
+
 if(NOT POSTINGD_PROGRAMS)
   return()
 endif()

@@ -1,5 +1,5 @@
 add_subdirectory(import)
-add_subdirectory(index)
+add_subdirectory(build)
 add_subdirectory(bench)
 add_subdirectory(routing)
 add_subdirectory(rpc)

@@ -25,11 +25,14 @@ struct LoadFlags {
 absl::Status RunInfo(const Client& client);
 absl::Status RunReload(const Client& client);
 absl::Status RunTerms(const Client& client);
-absl::Status RunDecode(const Client& client, Query query);
-absl::Status RunIntersect(const Client& client, const Query& query, bool count_only);
+absl::Status RunDecode(const Client& client, const Options& options, Query query);
+absl::Status RunIntersect(const Client& client, const Options& options, const Query& query,
+                          bool count_only);
 
-// In these two `query` gives the range, the backend and the kind of delivery.
-absl::Status RunExport(const Client& client, Query query, const ExportFlags& flags);
-absl::Status RunLoad(const Client& client, const Query& query, const LoadFlags& flags);
+// In these two `query` gives the range, the backend and whether to pack.
+absl::Status RunExport(const Client& client, const Options& options, Query query,
+                       const ExportFlags& flags);
+absl::Status RunLoad(const Client& client, const Options& options, const Query& query,
+                     const LoadFlags& flags);
 
 }  // namespace postingd::client

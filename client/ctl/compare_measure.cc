@@ -220,6 +220,10 @@ class BandTimer {
 absl::StatusOr<Comparison> Compare(const Client& client, const Options& options,
                                    const CompareFlags& flags) {
   const std::string& address = options.shards.empty() ? options.address : options.shards.front();
+  if (IsFile(address)) {
+    return InvalidArgument(
+        "compare measures a daemon's backends; serve the file, or use 'postingd bench'");
+  }
   if (options.shards.size() > 1 || address.find(',') != std::string::npos) {
     return InvalidArgument("compare measures one server; give --server one address");
   }

@@ -91,7 +91,8 @@ void TakeTerms(std::vector<std::string>& terms, size_t& next, Query& query) {
 
 }  // namespace
 
-absl::Status RunExport(const Client& client, Query query, const ExportFlags& flags) {
+absl::Status RunExport(const Client& client, const Options& options, Query query,
+                       const ExportFlags& flags) {
   std::vector<std::string> terms;
   if (flags.terms_file.empty()) {
     query.span = kAllLists;
@@ -110,6 +111,7 @@ absl::Status RunExport(const Client& client, Query query, const ExportFlags& fla
   POSTINGD_RETURN_IF_ERROR(writer.Open(flags, index->documents()));
   query.with_terms = writer.needs_terms();
   uint64_t lists = 0, doc_ids = 0, missing = 0;
+  Deliveries deliveries;
   {
     ProgressBar bar("exporting");
     const bool whole = terms.empty() && query.range.first == 0 && query.range.last == UINT32_MAX;
@@ -131,10 +133,12 @@ absl::Status RunExport(const Client& client, Query query, const ExportFlags& fla
     size_t next = 0;
     do {
       TakeTerms(terms, next, query);
-      POSTINGD_RETURN_IF_ERROR(client.Stream(query, write).status());
+      POSTINGD_ASSIGN_OR_RETURN(const CallSummary summary, client.Stream(query, write));
+      deliveries |= summary.deliveries;
     } while (next < terms.size());
   }
   POSTINGD_RETURN_IF_ERROR(writer.Commit());
+  ReportDeliveries(options, deliveries);
   fmt::print(stderr, "exported {} lists, {} docIDs\n", lists - missing, doc_ids);
   return MissingLists(missing);
 }

@@ -22,6 +22,10 @@ absl::Status RunInfo(const Client& client) {
   }
   fmt::print("\n{}", BackendsText(server));
   const v1::Limits& limits = server.limits();
+  if (limits.max_reply_bytes() == 0) {  // A file, which sends no replies.
+    fmt::print("\nlimits: {} lists a request\n", limits.max_lists());
+    return absl::OkStatus();
+  }
   fmt::print(
       "\nlimits: {} a unary reply; {} and {} lists a request; {} streams, in messages of {}\n",
       HumanBytes(limits.max_reply_bytes()), HumanBytes(limits.max_request_bytes()),

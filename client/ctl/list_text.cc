@@ -44,4 +44,14 @@ absl::Status MissingLists(size_t count) {
                "the index lacks {} of the lists; 'postingctl terms' shows what it has", count);
 }
 
+void ReportDeliveries(const Options& options, const Deliveries& used) {
+  if (options.delivery != Delivery::kAuto) return;
+  std::string names;
+  for (const auto& [came, name] :
+       {std::pair{used.local, "local"}, {used.packed, "packed"}, {used.plain, "plain"}}) {
+    if (came) names += fmt::format("{}{}", names.empty() ? "" : ", ", name);
+  }
+  if (!names.empty()) fmt::print(stderr, "delivery: {}\n", names);
+}
+
 }  // namespace postingd::client

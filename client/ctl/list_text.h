@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/output_file.h"
-#include "postingd/query.h"
+#include "postingd/client.h"
 
 namespace postingd::client {
 
@@ -21,5 +21,8 @@ void ReportMissing(const Query& query, uint32_t request_index);
 
 // The error for a command that has reported `count` missing lists; OK for none.
 absl::Status MissingLists(size_t count);
+
+// Says on standard error which deliveries `auto` chose. Silent for any other.
+void ReportDeliveries(const Options& options, const Deliveries& used);
 
 }  // namespace postingd::client

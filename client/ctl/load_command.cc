@@ -24,12 +24,22 @@ struct Tally {
     doc_ids += other.doc_ids;
     missing += other.missing;
     errors += other.errors;
+    plain += other.plain;
+    packed += other.packed;
+    local += other.local;
     first_error.Update(other.first_error);
+  }
+
+  void Count(const Deliveries& used) {
+    plain += used.plain ? 1 : 0;
+    packed += used.packed ? 1 : 0;
+    local += used.local ? 1 : 0;
   }
 
   std::vector<double> waits;     // From when each call was due.
   std::vector<double> services;  // From when it was sent.
   uint64_t doc_ids = 0, missing = 0, errors = 0;
+  uint64_t plain = 0, packed = 0, local = 0;  // The calls that used each delivery.
   absl::Status first_error;
 };
 
@@ -67,6 +77,7 @@ class Replay {
   absl::Status Call(const Query& query, Tally& tally) const {
     if (flags_.intersect) {
       POSTINGD_ASSIGN_OR_RETURN(const Intersection shared, client_.Intersect(query));
+      tally.Count(shared.deliveries);
       tally.doc_ids += shared.count;
       tally.missing += shared.missing.size();
       return absl::OkStatus();
@@ -76,6 +87,7 @@ class Replay {
       return absl::OkStatus();
     };
     POSTINGD_ASSIGN_OR_RETURN(const CallSummary summary, client_.Stream(query, count_missing));
+    tally.Count(summary.deliveries);
     tally.doc_ids += summary.doc_ids;
     return absl::OkStatus();
   }
@@ -87,7 +99,8 @@ class Replay {
   std::atomic<uint64_t> next_ticket_ = 0;
 };
 
-void PrintTally(const Tally& tally, double seconds, unsigned callers, const LoadFlags& flags) {
+void PrintTally(const Tally& tally, double seconds, unsigned callers, const Options& options,
+                const LoadFlags& flags) {
   const Latencies service(tally.services);
   const Latencies latency = flags.rate > 0 ? Latencies(tally.waits) : service.WithOmittedCalls();
   const size_t calls = tally.services.size();
@@ -105,10 +118,11 @@ void PrintTally(const Tally& tally, double seconds, unsigned callers, const Load
     fmt::print(
         R"({{"calls": {}, "errors": {}, "missing_terms": {}, "docids": {}, "seconds": {:.3f}, )"
         R"("concurrency": {}, "rate": {}, "calls_per_second": {:.1f}, "docids_per_second": {:.0f}, )"
-        R"("latency_us": {}, "service_time_us": {}}})"
+        R"("latency_us": {}, "service_time_us": {}, )"
+        R"("deliveries": {{"plain": {}, "packed": {}, "local": {}}}}})"
         "\n",
         calls, tally.errors, tally.missing, tally.doc_ids, seconds, callers, flags.rate, call_rate,
-        doc_id_rate, show(latency), show(service));
+        doc_id_rate, show(latency), show(service), tally.plain, tally.packed, tally.local);
     return;
   }
   fmt::print("{} calls in {:.2f} s, at most {} at once; {} errors, {} missing terms\n", calls,
@@ -116,11 +130,16 @@ void PrintTally(const Tally& tally, double seconds, unsigned callers, const Load
   fmt::print(
       "rate          {:.0f} calls/s, {:.1f} M docIDs/s\nlatency       {}\nservice time  {}\n",
       call_rate, doc_id_rate / 1e6, show(latency), show(service));
+  if (options.delivery == Delivery::kAuto) {
+    fmt::print("delivery      {} calls local, {} packed, {} plain\n", tally.local, tally.packed,
+               tally.plain);
+  }
 }
 
 }  // namespace
 
-absl::Status RunLoad(const Client& client, const Query& query, const LoadFlags& flags) {
+absl::Status RunLoad(const Client& client, const Options& options, const Query& query,
+                     const LoadFlags& flags) {
   POSTINGD_ASSIGN_OR_RETURN(const std::vector<std::string> lines, ReadLines(flags.queries));
   if (lines.empty())
     return InvalidArgument("{} has no queries; write one a line", Printable(flags.queries));
@@ -144,7 +163,7 @@ absl::Status RunLoad(const Client& client, const Query& query, const LoadFlags& 
   const double seconds = replay.Elapsed();
   Tally total;
   for (const Tally& tally : tallies) total.Merge(tally);
-  PrintTally(total, seconds, callers, flags);
+  PrintTally(total, seconds, callers, options, flags);
   return WithContext(fmt::format("{} calls failed, one with", total.errors), total.first_error);
 }
 

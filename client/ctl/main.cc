@@ -6,7 +6,6 @@
 #include "client/ctl/commands.h"
 #include "client/ctl/compare_flags.h"
 #include "common/command_line.h"
-#include "common/process_tuning.h"
 
 namespace postingd::client {
 namespace {
@@ -26,10 +25,11 @@ struct Flags {
 CLI::App& AddClientCommand(CommandLine& line, Flags& flags, const std::string& name,
                            const std::string& description, const std::string& examples,
                            const std::function<absl::Status(const Client&)>& run) {
-  return line.AddCommand(name, description, examples, [&flags, run]() -> absl::Status {
+  return line.AddCommand(name, description, examples, [&flags, name, run]() -> absl::Status {
     flags.options.timeout = std::chrono::ceil<std::chrono::milliseconds>(
         std::chrono::duration<double>(flags.timeout_seconds));
     std::ranges::copy(flags.servers_before_command, std::back_inserter(flags.options.shards));
+    if (name == "compare") flags.options.delivery = Delivery::kPlain;  // It measures the daemon.
     POSTINGD_ASSIGN_OR_RETURN(const Client client, Client::Create(flags.options));
     return run(client);
   });
@@ -40,7 +40,8 @@ void AddServerFlags(CLI::App& command, Flags& flags) {
   command
       .add_option("--server",
                   command.get_parent() ? flags.options.shards : flags.servers_before_command,
-                  "HOST:PORT or unix:PATH; once for each shard, with commas between replicas [" +
+                  "HOST:PORT, unix:PATH, or file:PATH.pdx with no daemon; once for each shard, "
+                  "with commas between replicas [" +
                       flags.options.address + "]")
       ->type_name("ADDRESS")
       ->delimiter(';')
@@ -48,6 +49,13 @@ void AddServerFlags(CLI::App& command, Flags& flags) {
   command.add_option("--index", flags.options.index, "The index, if the server has several");
   command.add_option("--timeout", flags.timeout_seconds, "Seconds that a call may take [no limit]")
       ->check(CLI::Range(0.0, 1e7).description(""));
+  AddChoice(command, "--delivery", flags.options.delivery,
+            {{"plain", Delivery::kPlain},
+             {"packed", Delivery::kPacked},
+             {"local", Delivery::kLocal},
+             {"auto", Delivery::kAuto}},
+            "Fetch docIDs, fetch tiles, map the server's index, or the best that works [plain]");
+  AddPollLimit(command, flags.options.poll_us);
   TlsOptions& tls = flags.options.tls;
   command.add_flag("--tls", tls.enabled, "Use TLS; any other --tls flag also does");
   AddSecurityFile(command, "--tls-ca", tls.ca_file,
@@ -80,14 +88,14 @@ void AddRange(CLI::App& command, Range& range) {
       ->type_name("FIRST-LAST");
 }
 
-void AddDelivery(CLI::App& command, Query& query) {
+void AddDecodeFlags(CLI::App& command, Query& query) {
   AddChoice(command, "--backend", query.backend,
             {{"auto", v1::BACKEND_AUTO},
              {"cpu", v1::BACKEND_CPU},
              {"cuda", v1::BACKEND_CUDA},
              {"opencl", v1::BACKEND_OPENCL}},
             "Where the server decodes [auto]");
-  command.add_flag("--packed", query.packed, "Fetch the lists compressed, and decode them here");
+  command.add_flag("--packed", query.packed, "Short for --delivery packed");
   AddRange(command, query.range);
 }
 
@@ -114,19 +122,21 @@ void AddQueryCommands(CommandLine& line, Flags& flags) {
                    "  postingctl reload --tls-ca ca.pem --token-file admin.token",
                    RunReload);
 
-  CLI::App& decode =
-      AddClientCommand(line, flags, "decode", "Print lists as term<TAB>1,2,3",
-                       "  postingctl decode mutex spinlock\n"
-                       "  postingctl decode --id 0 --range 1000-1999 --backend cpu",
-                       [&](const Client& client) { return RunDecode(client, flags.query); });
+  CLI::App& decode = AddClientCommand(
+      line, flags, "decode", "Print lists as term<TAB>1,2,3",
+      "  postingctl decode mutex spinlock\n"
+      "  postingctl decode --id 0 --range 1000-1999 --backend cpu",
+      [&](const Client& client) { return RunDecode(client, flags.options, flags.query); });
   AddLists(decode, flags.query);
-  AddDelivery(decode, flags.query);
+  AddDecodeFlags(decode, flags.query);
 
-  CLI::App& intersect = AddClientCommand(
-      line, flags, "intersect", "Print the docIDs that all the lists hold",
-      "  postingctl intersect mutex spinlock\n"
-      "  postingctl intersect mutex spinlock --count",
-      [&](const Client& client) { return RunIntersect(client, flags.query, flags.count_only); });
+  CLI::App& intersect =
+      AddClientCommand(line, flags, "intersect", "Print the docIDs that all the lists hold",
+                       "  postingctl intersect mutex spinlock\n"
+                       "  postingctl intersect mutex spinlock --count",
+                       [&](const Client& client) {
+                         return RunIntersect(client, flags.options, flags.query, flags.count_only);
+                       });
   AddLists(intersect, flags.query);
   AddRange(intersect, flags.query.range);
   intersect.add_flag("--count", flags.count_only, "Print only how many");
@@ -139,23 +149,23 @@ void AddExport(CommandLine& line, Flags& flags) {
       "  postingctl export -o copy.docs            # and copy.terms\n"
       "  postingctl export -o - --packed | sha256sum\n"
       "  postingctl export -o some.tsv --terms wanted.txt",
-      [&](const Client& client) { return RunExport(client, flags.query, out); });
+      [&](const Client& client) { return RunExport(client, flags.options, flags.query, out); });
   command.add_option("-o,--output", out.output, "The file to write, or - for standard output")
       ->required();
   command.add_option("--format", out.format, "[text for .tsv and .txt, otherwise pisa]")
       ->check(CLI::IsMember({"pisa", "text"}));
   command.add_option("--terms", out.terms_file, "Only the terms in this file, one a line")
       ->type_name("FILE");
-  AddDelivery(command, flags.query);
+  AddDecodeFlags(command, flags.query);
 }
 
 void AddLoad(CommandLine& line, Flags& flags) {
   LoadFlags& load = flags.load;
-  CLI::App& command =
-      AddClientCommand(line, flags, "load", "Replay queries, and report rates and latencies",
-                       "  postingctl load --queries queries.txt --concurrency 8\n"
-                       "  postingctl load --queries queries.txt --rate 500 --duration 30 --json",
-                       [&](const Client& client) { return RunLoad(client, flags.query, load); });
+  CLI::App& command = AddClientCommand(
+      line, flags, "load", "Replay queries, and report rates and latencies",
+      "  postingctl load --queries queries.txt --concurrency 8\n"
+      "  postingctl load --queries queries.txt --rate 500 --duration 30 --json",
+      [&](const Client& client) { return RunLoad(client, flags.options, flags.query, load); });
   command.add_option("--queries", load.queries, "A query a line, with spaces between its terms")
       ->type_name("FILE")
       ->required();
@@ -170,7 +180,7 @@ void AddLoad(CommandLine& line, Flags& flags) {
       ->check(CLI::Range(1e-3, 1e6).description(""));
   command.add_flag("--intersect", load.intersect, "Intersect each query's lists, not decode them");
   command.add_flag("--json", load.json, "Print JSON");
-  AddDelivery(command, flags.query);
+  AddDecodeFlags(command, flags.query);
 }
 
 void AddCompare(CommandLine& line, Flags& flags) {
@@ -185,7 +195,6 @@ void AddCompare(CommandLine& line, Flags& flags) {
 int Main(int argc, char** argv) {
   // Whatever gRPC would log comes back as the call's error too.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
-  TuneProcessForGrpc();
   Flags flags;
   CommandLine line("postingctl", "The command-line client of postingd.",
                    "  postingctl info\n"

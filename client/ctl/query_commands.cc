@@ -41,7 +41,7 @@ absl::Status RunTerms(const Client& client) {
   return out->Commit();
 }
 
-absl::Status RunDecode(const Client& client, Query query) {
+absl::Status RunDecode(const Client& client, const Options& options, Query query) {
   POSTINGD_ASSIGN_OR_RETURN(const auto out, OutputFile::Create("-"));
   query.with_terms = true;
   size_t missing = 0;
@@ -56,15 +56,18 @@ absl::Status RunDecode(const Client& client, Query query) {
     }
     return absl::OkStatus();
   };
-  POSTINGD_RETURN_IF_ERROR(client.Stream(query, print).status());
+  POSTINGD_ASSIGN_OR_RETURN(const CallSummary summary, client.Stream(query, print));
+  ReportDeliveries(options, summary.deliveries);
   POSTINGD_RETURN_IF_ERROR(out->Commit());
   return MissingLists(missing);
 }
 
-absl::Status RunIntersect(const Client& client, const Query& query, bool count_only) {
+absl::Status RunIntersect(const Client& client, const Options& options, const Query& query,
+                          bool count_only) {
   POSTINGD_ASSIGN_OR_RETURN(const auto out, OutputFile::Create("-"));
   POSTINGD_ASSIGN_OR_RETURN(const Intersection shared,
                             count_only ? client.CountIntersection(query) : client.Intersect(query));
+  ReportDeliveries(options, shared.deliveries);
   // A term that no document has makes the answer empty, which is no failure.
   for (const uint32_t missing : shared.missing) ReportMissing(query, missing);
   POSTINGD_RETURN_IF_ERROR(count_only ? out->Write(std::to_string(shared.count))

@@ -3,7 +3,7 @@
 #include <grpcpp/create_channel.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 
-#include "client/lib/replicas.h"
+#include "client/lib/event_wait.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "common/text_file.h"
@@ -48,7 +48,7 @@ grpc::ChannelArguments ArgumentsFor(const std::string& address, const std::strin
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 20'000);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetMaxReceiveMessageSize(-1);
-  // Two clients get two connections, so that an export does not share one with short calls.
+  // Otherwise all the channels to one address would share a connection.
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
@@ -72,9 +72,20 @@ absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const Options& opti
     POSTINGD_ASSIGN_OR_RETURN(token, ReadToken(options.token_file));
   }
   const std::string& name = options.tls.server_name.empty() ? target.name : options.tls.server_name;
-  const auto channel =
-      grpc::CreateCustomChannel(target.address, credentials, ArgumentsFor(address, name));
-  return std::unique_ptr<Connection>(new Connection(options, address, token, channel));
+  const auto open_channel = [target = target.address, credentials,
+                             arguments = ArgumentsFor(address, name)] {
+    return grpc::CreateCustomChannel(target, credentials, arguments);
+  };
+  return std::unique_ptr<Connection>(new Connection(options, address, token, open_channel));
+}
+
+absl::StatusOr<std::unique_ptr<Connection>> Connection::ToReplica(const Replica& replica) const {
+  POSTINGD_RETURN_IF_ERROR(replica.found);
+  Options options = options_;
+  if (options.tls.in_use() && options.tls.server_name.empty()) {
+    options.tls.server_name = replica.name;
+  }
+  return Open(options, replica.address);
 }
 
 Connection::Deadline Connection::NewDeadline() const {
@@ -91,21 +102,22 @@ std::unique_ptr<grpc::ClientContext> Connection::NewContext(Deadline deadline) c
 
 absl::Status Connection::Call(const std::string& method,
                               const google::protobuf::MessageLite& request,
-                              google::protobuf::MessageLite& response) {
-  grpc::CompletionQueue queue;
+                              google::protobuf::MessageLite& response,
+                              const std::stop_token& stop) {
+  grpc::CompletionQueue& queue = ThreadsQueue();
   const Deadline deadline = NewDeadline();
   grpc::ByteBuffer reply;
   grpc::Status status;
   int attempts = 0;
   do {
     const auto context = NewContext(deadline);
+    const std::stop_callback cancel(stop, [&] { context->TryCancel(); });
+    const ChannelPool::Loan stub = channels_.Borrow(ChannelPool::Use::kUnary);
     const auto call =
-        stub_.PrepareUnaryCall(context.get(), MethodPath(method), Serialize(request), &queue);
+        stub->PrepareUnaryCall(context.get(), MethodPath(method), Serialize(request), &queue);
     call->StartCall();
     call->Finish(&reply, &status, this);
-    void* tag = nullptr;
-    bool ok = false;
-    queue.Next(&tag, &ok);
+    NextEvent(queue, poll_limit());
   } while (ShouldRetry(status, ++attempts));
   if (status.ok()) {
     status = grpc::GenericDeserialize<grpc::ProtoBufferReader, void>(&reply, &response);

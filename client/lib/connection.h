@@ -1,18 +1,19 @@
 #pragma once
 
-#include <grpcpp/channel.h>
 #include <grpcpp/client_context.h>
-#include <grpcpp/generic/generic_stub.h>
 
 #include <chrono>
 #include <memory>
+#include <stop_token>
 
+#include "client/lib/channel_pool.h"
+#include "client/lib/replicas.h"
 #include "postingd/client.h"
 
 namespace postingd::client {
 
-// A channel to one server or its replicas, and what all calls on it share. Safe to call from many
-// threads.
+// The channels to one server or its replicas, and what all calls on them share. Safe to call from
+// many threads.
 class Connection {
  public:
   using Deadline = std::chrono::system_clock::time_point;
@@ -20,16 +21,23 @@ class Connection {
   static absl::StatusOr<std::unique_ptr<Connection>> Open(const Options& options,
                                                           const std::string& address);
 
+  // To one of its replicas alone.
+  absl::StatusOr<std::unique_ptr<Connection>> ToReplica(const Replica& replica) const;
+
   const Options& options() const { return options_; }
-  grpc::GenericStub& stub() { return stub_; }
+  const std::string& address() const { return address_; }
+  ChannelPool& channels() { return channels_; }
+  std::chrono::microseconds poll_limit() const {
+    return std::chrono::microseconds(options_.poll_us);
+  }
 
   // When a call that starts now must end.
   Deadline NewDeadline() const;
   std::unique_ptr<grpc::ClientContext> NewContext(Deadline deadline) const;
 
-  // A blocking unary call of a method of postingd.v1.Decoder.
+  // A blocking unary call of a method of postingd.v1.Decoder. `stop` cancels it.
   absl::Status Call(const std::string& method, const google::protobuf::MessageLite& request,
-                    google::protobuf::MessageLite& response);
+                    google::protobuf::MessageLite& response, const std::stop_token& stop = {});
 
   // Whether a call that has failed `attempts` times, the last with `status`, should go to another
   // replica. gRPC's own retries stop once a reply has begun to arrive.
@@ -40,15 +48,15 @@ class Connection {
 
  private:
   Connection(Options options, std::string address, const std::string& token,
-             const std::shared_ptr<grpc::Channel>& channel)
+             std::function<std::shared_ptr<grpc::Channel>()> open_channel)
       : options_(std::move(options)),
         address_(std::move(address)),
         authorization_(token.empty() ? "" : "Bearer " + token),
-        stub_(channel) {}
+        channels_(std::move(open_channel)) {}
 
   const Options options_;
   const std::string address_, authorization_;
-  grpc::GenericStub stub_;
+  ChannelPool channels_;
 };
 
 // Whether a stream that this error broke is worth trying to continue, and how often.

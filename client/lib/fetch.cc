@@ -2,6 +2,7 @@
 
 #include <grpcpp/support/proto_buffer_reader.h>
 
+#include "client/lib/event_wait.h"
 #include "client/lib/requests.h"
 #include "kernels/codecs/registry.h"
 
@@ -11,14 +12,30 @@ namespace {
 // Past this a stream is quicker, because its messages stay in the cache and overlap.
 constexpr uint64_t kLargestUnaryReply = 4 << 20;
 
+bool TravelsPacked(const Query& query, Delivery delivery) {
+  return query.packed || delivery == Delivery::kPacked ||
+         (delivery == Delivery::kAuto && query.backend == v1::BACKEND_AUTO);
+}
+
+bool AdvisesAStream(const grpc::ClientContext& context) {
+  return context.GetServerTrailingMetadata().contains("postingd-advice");
+}
+
+// Any other end of a standing stream may have had nothing to do with the request on it.
+bool IsAnswerToRequest(const grpc::Status& status) {
+  return std::ranges::count(
+             std::array{grpc::INVALID_ARGUMENT, grpc::NOT_FOUND, grpc::FAILED_PRECONDITION,
+                        grpc::RESOURCE_EXHAUSTED, grpc::DEADLINE_EXCEEDED},
+             status.error_code()) > 0;
+}
+
 }  // namespace
 
-bool Fetch::Step(grpc::CompletionQueue& queue) {
-  void* tag = nullptr;
-  bool ok = false;
-  if (!queue.Next(&tag, &ok)) return false;
-  Fetch& fetch = *static_cast<Fetch*>(tag);
-  (fetch.*fetch.on_event_)(ok);
+bool Fetch::Step(grpc::CompletionQueue& queue, std::chrono::microseconds poll_limit) {
+  const std::optional<Event> event = NextEvent(queue, poll_limit);
+  if (!event) return false;
+  Fetch& fetch = *static_cast<Fetch*>(event->tag);
+  (fetch.*fetch.on_event_)(event->ok);
   return true;
 }
 
@@ -28,12 +45,14 @@ Fetch::Fetch(Connection& connection, const Query& query, const ListDecoder& deco
       queue_(queue),
       deadline_(connection.NewDeadline()),
       request_(RequestFor<v1::DecodeRequest>(query, connection)),
-      parser_(query, &decoder, receiver) {
+      parser_(query, TravelsPacked(query, connection.options().delivery) ? &decoder : nullptr,
+              receiver) {
   if (!request_.ok()) return;
   request_->set_backend(query.backend);
   request_->set_max_reply_bytes(kLargestUnaryReply);
   request_->mutable_batch()->set_with_terms(query.with_terms);
-  if (!query.packed) return;
+  if (!TravelsPacked(query, connection.options().delivery)) return;
+  request_->mutable_batch()->set_tile_runs(true);
   for (const Codec* codec : AllCodecs()) {
     request_->mutable_batch()->add_packed_codecs(static_cast<uint32_t>(codec->id));
   }
@@ -45,6 +64,27 @@ void Fetch::Start(Done done) {
   request_->has_list_span() ? OpenStream() : CallUnary();
 }
 
+void Fetch::Start(Done done, StandingStreams& streams) {
+  std::unique_ptr<StandingStream> stream =
+      request_.ok() && !request_->has_list_span() ? streams.Take() : nullptr;
+  if (!stream) return Start(std::move(done));
+  done_ = std::move(done);
+  stream->Send(Serialize(*request_));
+  while (!parser_.finished() && stream->Receive(message_, deadline_)) {
+    if (const absl::Status status = ParseMessage(); !status.ok()) return End(status);
+  }
+  if (parser_.finished()) {
+    streams.PutBack(std::move(stream));
+    return End(absl::OkStatus());
+  }
+  call_status_ = stream->Close();
+  streams.NoteEnd(call_status_);
+  if (parser_.started()) return OnStreamDone(true);
+  if (AdvisesAStream(stream->context())) return OpenStream();
+  if (IsAnswerToRequest(call_status_)) return End(connection_.Explain(call_status_));
+  CallUnary();
+}
+
 void Fetch::Cancel(const absl::Status& reason) {
   own_error_.Update(reason);
   if (context_) context_->TryCancel();
@@ -53,8 +93,9 @@ void Fetch::Cancel(const absl::Status& reason) {
 void Fetch::CallUnary() {
   unary_ = nullptr;  // A call lives in its context's memory.
   context_ = connection_.NewContext(deadline_);
-  unary_ = connection_.stub().PrepareUnaryCall(context_.get(), MethodPath("Decode"),
-                                               Serialize(*request_), &queue_);
+  stub_ = connection_.channels().Borrow(ChannelPool::Use::kUnary);
+  unary_ =
+      stub_->PrepareUnaryCall(context_.get(), MethodPath("Decode"), Serialize(*request_), &queue_);
   on_event_ = &Fetch::OnUnaryDone;
   unary_->StartCall();
   unary_->Finish(&message_, &call_status_, this);
@@ -62,7 +103,7 @@ void Fetch::CallUnary() {
 
 void Fetch::OnUnaryDone(bool /*ok*/) {
   if (call_status_.ok()) return End(ParseMessage());
-  if (context_->GetServerTrailingMetadata().contains("postingd-advice")) return OpenStream();
+  if (AdvisesAStream(*context_)) return OpenStream();
   if (own_error_.ok() && connection_.ShouldRetry(call_status_, ++attempts_)) return CallUnary();
   End(connection_.Explain(call_status_));
 }
@@ -76,13 +117,10 @@ void Fetch::OpenStream(bool /*ok*/) {
   unary_ = nullptr;
   stream_ = nullptr;
   context_ = connection_.NewContext(deadline_);
-  stream_ = connection_.stub().PrepareCall(context_.get(), MethodPath("DecodeStream"), &queue_);
-  on_event_ = &Fetch::OnStreamOpen;
+  context_->set_initial_metadata_corked(true);  // The headers leave with the request.
+  stub_ = connection_.channels().Borrow(ChannelPool::Use::kStream);
+  stream_ = stub_->PrepareCall(context_.get(), MethodPath("DecodeStream"), &queue_);
   stream_->StartCall(this);
-}
-
-void Fetch::OnStreamOpen(bool ok) {
-  if (!ok) return FinishStream();
   on_event_ = &Fetch::ReadNext;
   stream_->WriteLast(Serialize(*request_), {}, this);
 }
@@ -137,6 +175,7 @@ absl::Status Fetch::ParseMessage() {
 void Fetch::End(absl::Status status) {
   if (status.ok() && !parser_.finished())
     status = absl::DataLossError("the server's reply stops short");
+  stub_ = nullptr;
   const Done done = std::move(done_);
   status.ok() ? done(parser_.summary()) : done(status);
 }

@@ -7,6 +7,7 @@
 
 #include "client/lib/connection.h"
 #include "client/lib/reply_parser.h"
+#include "client/lib/standing_stream.h"
 
 namespace postingd::client {
 
@@ -20,13 +21,16 @@ class Fetch {
   using Done = std::function<void(absl::StatusOr<CallSummary>)>;
 
   // Runs the fetch that the queue's next event belongs to. False once the queue has shut down.
-  static bool Step(grpc::CompletionQueue& queue);
+  static bool Step(grpc::CompletionQueue& queue, std::chrono::microseconds poll_limit);
 
   Fetch(Connection& connection, const Query& query, const ListDecoder& decoder, Receiver& receiver,
         grpc::CompletionQueue& queue);
 
   // `done` runs once, here or within Step.
   void Start(Done done);
+
+  // The same for a caller that waits anyway: it blocks while a standing stream carries the query.
+  void Start(Done done, StandingStreams& streams);
 
   // Hastens `done`. Only from the thread that calls Step.
   void Cancel(const absl::Status& reason);
@@ -35,7 +39,6 @@ class Fetch {
   void CallUnary();
   void OnUnaryDone(bool ok);
   void OpenStream(bool ok = true);
-  void OnStreamOpen(bool ok);
   void ReadNext(bool ok);
   void OnMessage(bool ok);
   void FinishStream();
@@ -51,6 +54,7 @@ class Fetch {
   Done done_;
 
   void (Fetch::*on_event_)(bool ok) = nullptr;
+  ChannelPool::Loan stub_;
   std::unique_ptr<grpc::ClientContext> context_;
   std::unique_ptr<grpc::GenericClientAsyncResponseReader> unary_;
   std::unique_ptr<grpc::GenericClientAsyncReaderWriter> stream_;

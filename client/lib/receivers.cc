@@ -5,31 +5,30 @@
 #include "common/status.h"
 
 namespace postingd::client {
-namespace {
 
-// Not zeroed, since the docIDs are about to overwrite it.
-absl::StatusOr<std::unique_ptr<uint32_t[]>> Allocate(uint64_t doc_ids) {
-  std::unique_ptr<uint32_t[]> memory(new (std::nothrow) uint32_t[doc_ids]);
+absl::StatusOr<std::unique_ptr<uint32_t[]>> AllocateDocIds(uint64_t count) {
+  std::unique_ptr<uint32_t[]> memory(new (std::nothrow) uint32_t[count]);
   if (memory) return memory;
   return Error(absl::StatusCode::kResourceExhausted,
-               "there is no memory for {} docIDs; stream them instead", doc_ids);
+               "there is no memory for {} docIDs; stream them instead", count);
 }
 
-}  // namespace
+absl::Status CheckRoom(std::span<uint32_t> buffer, uint64_t doc_ids) {
+  if (doc_ids <= buffer.size()) return absl::OkStatus();
+  return Error(absl::StatusCode::kOutOfRange,
+               "the buffer is at least {} docIDs too small; size it from GetLengths",
+               doc_ids - buffer.size());
+}
 
 absl::StatusOr<Receiver::Room> ListCollector::Reserve(const Need& need) {
   Room room = {.continued = next_};
   const uint64_t size = need.fresh + need.later;
   if (buffer_) {
-    if (size > buffer_->size()) {
-      return Error(absl::StatusCode::kOutOfRange,
-                   "the buffer is at least {} docIDs too small; size it from GetLengths",
-                   size - buffer_->size());
-    }
+    POSTINGD_RETURN_IF_ERROR(CheckRoom(*buffer_, size));
     room.fresh = buffer_->data();
     buffer_ = buffer_->subspan(size);
   } else if (size > 0) {
-    POSTINGD_ASSIGN_OR_RETURN(auto memory, Allocate(size));
+    POSTINGD_ASSIGN_OR_RETURN(auto memory, AllocateDocIds(size));
     room.fresh = result_.memory.emplace_back(std::move(memory)).get();
   }
   next_ = size > 0 ? room.fresh + need.fresh : next_ + need.continued;
@@ -54,10 +53,11 @@ absl::StatusOr<Lists> ListCollector::Finish(absl::StatusOr<CallSummary> outcome)
 
 absl::StatusOr<Receiver::Room> PieceForwarder::Reserve(const Need& need) {
   if (const uint64_t size = need.continued + need.fresh; size > capacity_) {
-    POSTINGD_ASSIGN_OR_RETURN(buffer_, Allocate(size));
+    POSTINGD_ASSIGN_OR_RETURN(buffer_, AllocateDocIds(size + kCacheLineDocIds));
     capacity_ = size;
   }
-  return Room{buffer_.get(), buffer_.get() + need.continued};
+  uint32_t* const start = AlignedToCacheLine(buffer_.get());
+  return Room{start, start + need.continued};
 }
 
 }  // namespace postingd::client

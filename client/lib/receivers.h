@@ -7,6 +7,18 @@
 
 namespace postingd::client {
 
+// Not zeroed, since the docIDs are about to overwrite it.
+absl::StatusOr<std::unique_ptr<uint32_t[]>> AllocateDocIds(uint64_t count);
+
+// An error if the caller's buffer has no room for so many docIDs.
+absl::Status CheckRoom(std::span<uint32_t> buffer, uint64_t doc_ids);
+
+// Vector stores are quickest when none crosses a cache line. This skips fewer docIDs than a line's.
+inline constexpr size_t kCacheLineDocIds = 16;
+inline uint32_t* AlignedToCacheLine(uint32_t* memory) {
+  return memory + (0 - reinterpret_cast<uintptr_t>(memory) / sizeof *memory) % kCacheLineDocIds;
+}
+
 // Gathers whole lists, in the caller's buffer or in memory of its own.
 class ListCollector final : public Receiver {
  public:

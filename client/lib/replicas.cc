@@ -25,7 +25,9 @@ std::string HostOf(const std::string& address) {
 
 absl::Status CheckForm(const std::string& address) {
   if (address.find(':') != std::string::npos && !address.ends_with(':')) return absl::OkStatus();
-  return InvalidArgument("{} is not an address; write HOST:PORT or unix:PATH", Quoted(address));
+  return InvalidArgument(
+      "{} is not an address; write HOST:PORT or unix:PATH, or file:PATH for an index file",
+      Quoted(address));
 }
 
 // A host with both kinds of address is one server, so only one kind is taken.
@@ -61,6 +63,13 @@ std::string SchemeOf(const Replica& replica) {
 
 }  // namespace
 
+bool IsFile(const std::string& address) {
+  constexpr std::string_view kScheme = "file:";
+  if (!address.starts_with(kScheme)) return false;
+  const std::string first = address.substr(kScheme.size(), address.find(',') - kScheme.size());
+  return first.empty() || first.find_first_not_of("0123456789") != std::string::npos;
+}
+
 bool IsReplicated(const std::string& address) {
   return address.starts_with(kDnsScheme) || address.find(',') != std::string::npos;
 }
@@ -77,6 +86,9 @@ absl::StatusOr<std::vector<Replica>> FindReplicas(const std::string& address) {
   std::vector<Replica> replicas;
   for (const std::string& part : parts) {
     POSTINGD_RETURN_IF_ERROR(CheckForm(part));
+    if (IsFile(part)) {
+      return InvalidArgument("{} cannot be one of several replicas; give it alone", Quoted(part));
+    }
     if (IsUnix(part)) {
       replicas.push_back({part, HostOf(part)});
     } else if (const absl::Status status = Resolve(part, replicas); !status.ok()) {

@@ -14,6 +14,9 @@ struct Replica {
   absl::Status found = absl::OkStatus();  // Why the name has no address.
 };
 
+// file:PATH. With only digits after the colon it is a host and a port.
+bool IsFile(const std::string& address);
+
 bool IsReplicated(const std::string& address);
 
 // Every server behind `address` now.

@@ -23,7 +23,7 @@ absl::Status BadReply(std::string_view cause) {
 }  // namespace
 
 ReplyParser::ReplyParser(const Query& query, const ListDecoder* decoder, Receiver& receiver)
-    : decoder_(query.packed ? decoder : nullptr),
+    : decoder_(decoder),
       receiver_(receiver),
       fewest_lists_(query.terms.size() + query.list_ids.size()),
       most_lists_(fewest_lists_ + query.span.count),
@@ -38,6 +38,8 @@ absl::Status ReplyParser::Parse(google::protobuf::io::ZeroCopyInputStream& messa
     return BadReply("it changes the index's version");
   }
   POSTINGD_ASSIGN_OR_RETURN(const Receiver::Need need, ListPieces(head.batch()));
+  summary_.deliveries |=
+      {.plain = decoder_ == nullptr || plain_bytes_ > 0, .packed = decoder_ != nullptr};
   const uint64_t doc_ids = need.continued + need.fresh;
   if (doc_ids > plain_bytes_ / sizeof(uint32_t) + tiles_.size() * kMaxTileDocIds) {
     return BadReply("it has fewer docIDs than it says");
@@ -84,10 +86,15 @@ absl::Status ReplyParser::ReadHead(Input& input, size_t size, v1::DecodeResponse
         plain_bytes_ = length;
         break;
       }
-      tile_memory_.resize(std::max(tile_memory_.size(), length + kInputPadding));
-      if (!input.ReadRaw(tile_memory_.data(), static_cast<int>(length)))
+      if (length + kInputPadding > tile_capacity_) {
+        tile_capacity_ = length + kInputPadding;
+        tile_memory_ = std::make_unique_for_overwrite<uint8_t[]>(tile_capacity_);
+      }
+      if (!input.ReadRaw(tile_memory_.get(), static_cast<int>(length))) {
         return BadReply("it is cut short");
-      tiles_ = {tile_memory_.data(), length};
+      }
+      std::fill_n(&tile_memory_[length], kInputPadding, 0);
+      tiles_ = {tile_memory_.get(), length};
     }
   }
   if (!head.ParseFromString(others) || !head.has_batch()) return BadReply("it has no batch");
@@ -154,11 +161,11 @@ absl::Status ReplyParser::Fill(Input& input, std::span<Piece> pieces, std::span<
               UnpackTiles(*decoder_, tiles_, count, {next, out.data() + out.size()})) {
         return BadReply(fmt::format("a tile of list {}: {}", piece.request_index, fault.cause));
       }
-      piece.backend = v1::BACKEND_CPU;
       plain_from = next + count;
     } else if (!tiles_.empty()) {
       tiles_ = tiles_.subspan(1);
     }
+    if (piece.backend == v1::BACKEND_AUTO && !piece.missing) piece.backend = v1::BACKEND_CPU;
     next += count;
   }
   return CopyPlain(input, plain_from, next);

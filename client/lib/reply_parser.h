@@ -30,7 +30,7 @@ class Receiver {
 // Reads the columnar replies to one query, in order. It trusts nothing in them. Not thread-safe.
 class ReplyParser {
  public:
-  // `decoder` is needed only for a packed query.
+  // `decoder` is null unless packed delivery was asked for.
   ReplyParser(const Query& query, const ListDecoder* decoder, Receiver& receiver);
 
   // Reads one serialised DecodeResponse of `size` bytes, copying each plain docID once.
@@ -64,7 +64,8 @@ class ReplyParser {
   // Of the message at hand.
   std::vector<Piece> pieces_;
   std::vector<uint32_t> counts_;
-  Bytes tile_memory_;
+  std::unique_ptr<uint8_t[]> tile_memory_;
+  size_t tile_capacity_ = 0;
   std::span<const uint8_t> tiles_;
   uint64_t plain_bytes_ = 0;
 };

@@ -7,13 +7,25 @@
 
 namespace postingd::client {
 
+inline bool WantsWholeIndex(const Options& options) { return options.shards.size() <= 1; }
+
+inline absl::Status CheckTerms(const Query& query) {
+  const auto wrong = std::ranges::find_if_not(query.terms, IsValidUtf8);
+  if (wrong == query.terms.end()) return absl::OkStatus();
+  return InvalidArgument("the term {} is not UTF-8, as every term is; convert it", Quoted(*wrong));
+}
+
+inline absl::Status SpanRefusal() {
+  return InvalidArgument("this call takes terms and list numbers, not a span");
+}
+
 // Any kind of request, for the connection's index.
 template <typename Request>
 Request RequestFor(const std::string& index_version, const Connection& connection) {
   Request request;
   request.set_index(connection.options().index);
   request.set_index_version(index_version);
-  request.set_whole_index(connection.options().shards.size() <= 1);
+  request.set_whole_index(WantsWholeIndex(connection.options()));
   return request;
 }
 
@@ -21,20 +33,15 @@ Request RequestFor(const std::string& index_version, const Connection& connectio
 template <typename Request>
 absl::StatusOr<Request> RequestFor(const Query& query, const Connection& connection) {
   auto request = RequestFor<Request>(query.index_version, connection);
-  for (const std::string& term : query.terms) {
-    if (!IsValidUtf8(term)) {
-      return InvalidArgument("the term {} is not UTF-8, as every term is; convert it",
-                             Quoted(term));
-    }
-    request.add_terms(term);
-  }
+  POSTINGD_RETURN_IF_ERROR(CheckTerms(query));
+  for (const std::string& term : query.terms) request.add_terms(term);
   request.mutable_list_ids()->Add(query.list_ids.begin(), query.list_ids.end());
   if (query.span.count > 0) {
     if constexpr (requires { request.list_span(); }) {
       request.mutable_list_span()->set_first(query.span.first);
       request.mutable_list_span()->set_count(query.span.count);
     } else {
-      return InvalidArgument("this call takes terms and list numbers, not a span");
+      return SpanRefusal();
     }
   }
   if constexpr (requires { request.range(); }) {

@@ -36,10 +36,11 @@ class ShardLayout {
   template <typename T, typename Wanted, typename Ask>
   absl::StatusOr<std::vector<T>> AskAll(Wanted wanted, Ask ask) const {
     std::vector<std::future<absl::StatusOr<T>>> futures(size());
-    std::launch how = std::launch::deferred;  // This thread takes the first.
+    bool waiting = false;  // This thread takes the first that has to wait for a server.
     for (uint32_t shard = 0; shard < size(); ++shard) {
-      if (wanted(shard))
-        futures[shard] = std::async(std::exchange(how, std::launch::async), ask, shard);
+      if (!wanted(shard)) continue;
+      const bool apart = !source(shard).answers_here() && std::exchange(waiting, true);
+      futures[shard] = std::async(apart ? std::launch::async : std::launch::deferred, ask, shard);
     }
     return Await(futures);
   }

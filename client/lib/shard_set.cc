@@ -1,25 +1,20 @@
 // The Source that is the shards of one index.
 #include <algorithm>
-#include <deque>
 #include <mutex>
 
+#include "client/lib/caller_threads.h"
+#include "client/lib/receivers.h"
 #include "client/lib/sharded_query.h"
 #include "common/text.h"
-#include "common/worker_pool.h"
+#include "index/queries.h"
 
 namespace postingd::client {
 namespace {
 
-constexpr unsigned kAsyncCallsAtOnce = 8;
 constexpr uint32_t kSpanListsAStep = 1 << 16;
-constexpr uint32_t kStandardPageSize = 1000;
 
 absl::StatusOr<Lists> MoveInto(Lists lists, std::span<uint32_t> buffer) {
-  if (lists.summary.doc_ids > buffer.size()) {
-    return Error(absl::StatusCode::kOutOfRange,
-                 "the buffer is {} docIDs too small; size it from GetLengths",
-                 lists.summary.doc_ids - buffer.size());
-  }
+  POSTINGD_RETURN_IF_ERROR(CheckRoom(buffer, lists.summary.doc_ids));
   for (List& list : lists.lists) {
     std::ranges::copy(list.doc_ids, buffer.begin());
     list.doc_ids = buffer.first(list.doc_ids.size());
@@ -52,7 +47,7 @@ v1::ListTermsResponse MergePages(const std::vector<v1::ListTermsResponse>& pages
 }
 
 absl::Status StreamInSteps(const ShardLayout& layout, Query query,
-                           const Client::PieceConsumer& consume, Perseverance& effort,
+                           const Client::PieceConsumer& consume, RetryPolicy& retries,
                            CallSummary& summary) {
   const uint64_t span_end = std::min(uint64_t{query.span.first} + query.span.count,
                                      layout.description().indexes(0).lists());
@@ -61,8 +56,8 @@ absl::Status StreamInSteps(const ShardLayout& layout, Query query,
     const uint64_t left = span_end - std::min<uint64_t>(span_end, query.span.first);
     query.span.count = std::min<uint64_t>(left, kSpanListsAStep);
     POSTINGD_ASSIGN_OR_RETURN(const ShardedQuery step,
-                              effort.Try([&] { return ShardedQuery::Split(layout, query); }));
-    POSTINGD_RETURN_IF_ERROR(step.Stream(done, consume, effort, summary));
+                              retries.Try([&] { return ShardedQuery::Split(layout, query); }));
+    POSTINGD_RETURN_IF_ERROR(step.Stream(done, consume, retries, summary));
     done += step.size();
     query.terms.clear();
     query.list_ids.clear();
@@ -83,45 +78,28 @@ class ShardSet final : public Source {
   }
 
   std::future<absl::StatusOr<Lists>> DecodeAsync(const Query& query, Buffer buffer) override {
-    std::call_once(callers_started_, [this] { callers_.emplace(kAsyncCallsAtOnce); });
-    const auto task = std::make_shared<std::packaged_task<absl::StatusOr<Lists>()>>(
-        [this, query, buffer] { return Decode(query, buffer); });
-    std::future<absl::StatusOr<Lists>> future = task->get_future();
-    callers_->Post([task] { (*task)(); });
-    return future;
+    return threads_.DecodeAsync(query, buffer);
   }
 
   absl::Status Pipeline(const NextQuery& next, const ListsConsumer& consume,
                         size_t depth) override {
-    std::deque<std::future<absl::StatusOr<Lists>>> flights;
-    for (bool more = true; more || !flights.empty();) {
-      if (more && flights.size() < depth) {
-        const std::optional<Query> query = next();
-        more = query.has_value();
-        if (more) flights.push_back(DecodeAsync(*query, std::nullopt));
-        continue;
-      }
-      POSTINGD_ASSIGN_OR_RETURN(Lists lists, flights.front().get());
-      flights.pop_front();
-      POSTINGD_RETURN_IF_ERROR(consume(std::move(lists)));
-    }
-    return absl::OkStatus();
+    return threads_.Pipeline(next, consume, depth);
   }
 
   absl::StatusOr<CallSummary> Stream(const Query& query,
                                      const Client::PieceConsumer& consume) override {
     absl::Status broken;  // Once something has been handed over, nothing may start again.
-    Perseverance effort(options_);
+    RetryPolicy retries(options_);
     const Client::PieceConsumer noting = [&](std::span<const Piece> pieces) {
-      effort.NoteProgress();
+      retries.NoteProgress();
       return consume(pieces);
     };
     return OnLayout(query.index_version,
                     [&](const ShardLayout& layout) -> absl::StatusOr<CallSummary> {
-                      if (effort.started()) return broken;
+                      if (retries.started()) return broken;
                       CallSummary summary;
                       summary.head.set_index_version(layout.build());
-                      broken = StreamInSteps(layout, query, noting, effort, summary);
+                      broken = StreamInSteps(layout, query, noting, retries, summary);
                       POSTINGD_RETURN_IF_ERROR(broken);
                       return summary;
                     });
@@ -154,6 +132,14 @@ class ShardSet final : public Source {
           merged.set_index_version(layout.build());
           return merged;
         });
+  }
+
+  std::vector<ReloadOutcome> Reload() override {
+    std::vector<ReloadOutcome> outcomes;
+    for (const ShardLayout::Server& server : servers_) {
+      std::ranges::move(server.source->Reload(), std::back_inserter(outcomes));
+    }
+    return outcomes;
   }
 
  private:
@@ -196,8 +182,7 @@ class ShardSet final : public Source {
   const std::vector<ShardLayout::Server> servers_;
   std::mutex mutex_;
   Layout layout_;  // Null until first needed.
-  std::once_flag callers_started_;
-  std::optional<WorkerPool> callers_;
+  CallerThreads threads_{*this};
 };
 
 }  // namespace
@@ -205,7 +190,7 @@ class ShardSet final : public Source {
 absl::StatusOr<std::unique_ptr<Source>> OpenShards(const Options& options) {
   std::vector<ShardLayout::Server> servers;
   for (const std::string& address : options.shards) {
-    POSTINGD_ASSIGN_OR_RETURN(auto source, OpenServer(options, address));
+    POSTINGD_ASSIGN_OR_RETURN(auto source, OpenAddress(options, address));
     servers.push_back({address, std::move(source)});
   }
   return std::make_unique<ShardSet>(options, std::move(servers));

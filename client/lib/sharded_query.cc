@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "client/lib/requests.h"
 #include "common/shard.h"
 
 namespace postingd::client {
@@ -21,6 +22,7 @@ absl::Status WrongCount() {
 void AddTo(CallSummary& total, const CallSummary& part) {
   total.doc_ids += part.doc_ids;
   total.reply_bytes += part.reply_bytes;
+  total.deliveries |= part.deliveries;
 }
 
 }  // namespace
@@ -102,7 +104,11 @@ absl::StatusOr<Lists> ShardedQuery::Decode(uint32_t begin, uint32_t end) const {
     std::vector<std::future<absl::StatusOr<Lists>>> futures(parts.size());
     for (uint32_t shard = 0; shard < parts.size(); ++shard) {
       if (!HasLists(parts[shard])) continue;
-      futures[shard] = layout_.source(shard).DecodeAsync(parts[shard], std::nullopt);
+      Source& source = layout_.source(shard);
+      futures[shard] = source.answers_here()
+                           ? std::async(std::launch::deferred, &Source::Decode, &source,
+                                        std::cref(parts[shard]), std::nullopt)
+                           : source.DecodeAsync(parts[shard], std::nullopt);
     }
     POSTINGD_ASSIGN_OR_RETURN(std::vector<Lists> answers, layout_.Await(futures));
     std::vector<size_t> taken(parts.size());
@@ -132,9 +138,7 @@ std::vector<uint32_t> ShardedQuery::MergeMissing(const std::vector<Answer>& answ
 }
 
 absl::StatusOr<Intersection> ShardedQuery::Intersect(bool count_only) const {
-  if (query_.span.count > 0) {
-    return InvalidArgument("this call takes terms and list numbers, not a span");
-  }
+  if (query_.span.count > 0) return SpanRefusal();
   if (size() == 0) return InvalidArgument("name at least one list to intersect");
   const std::vector<Query> parts = Parts(0, size());
   const bool one_shard = std::ranges::count_if(parts, HasLists) == 1;
@@ -150,6 +154,7 @@ absl::StatusOr<Intersection> ShardedQuery::Intersect(bool count_only) const {
   Intersection result = std::move(answers[first]);
   for (uint32_t shard = 0; shard < parts.size(); ++shard) {
     if (shard == first || !HasLists(parts[shard])) continue;
+    result.deliveries |= answers[shard].deliveries;
     std::vector<uint32_t> shared;
     std::ranges::set_intersection(result.doc_ids, answers[shard].doc_ids,
                                   std::back_inserter(shared));
@@ -184,9 +189,9 @@ absl::StatusOr<v1::GetLengthsResponse> ShardedQuery::GetLengths() const {
 }
 
 absl::Status ShardedQuery::Stream(uint32_t first_index, const Client::PieceConsumer& consume,
-                                  Perseverance& effort, CallSummary& summary) const {
+                                  RetryPolicy& retries, CallSummary& summary) const {
   POSTINGD_ASSIGN_OR_RETURN(const v1::GetLengthsResponse answer,
-                            effort.Try([&] { return GetLengths(); }));
+                            retries.Try([&] { return GetLengths(); }));
   const std::span<const uint32_t> lengths(answer.lengths().data(), size());
   std::vector<Piece> pieces;
   for (uint32_t begin = 0, end = 0; begin < size(); begin = end) {
@@ -200,13 +205,13 @@ absl::Status ShardedQuery::Stream(uint32_t first_index, const Client::PieceConsu
         for (Piece& piece : pieces) piece.request_index = first_index + begin;
         return consumed = consume(pieces);
       };
-      const auto part = effort.Try(
+      const auto part = retries.Try(
           [&] { return layout_.source(shard).Stream(Parts(begin, end)[shard], forward); });
       if (!part.ok()) return consumed.ok() ? layout_.Blame(shard, part.status()) : consumed;
       AddTo(summary, *part);
       continue;
     }
-    POSTINGD_ASSIGN_OR_RETURN(const Lists window, effort.Try([&] { return Decode(begin, end); }));
+    POSTINGD_ASSIGN_OR_RETURN(const Lists window, retries.Try([&] { return Decode(begin, end); }));
     pieces.clear();
     for (const List& list : window.lists) {
       const auto index = static_cast<uint32_t>(first_index + begin + pieces.size());

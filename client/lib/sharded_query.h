@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "client/lib/perseverance.h"
+#include "client/lib/retry_policy.h"
 #include "client/lib/shard_layout.h"
 
 namespace postingd::client {
@@ -19,7 +19,7 @@ class ShardedQuery {
 
   // Counts request indexes from `first_index`, and adds what it fetched to `summary`.
   absl::Status Stream(uint32_t first_index, const Client::PieceConsumer& consume,
-                      Perseverance& effort, CallSummary& summary) const;
+                      RetryPolicy& retries, CallSummary& summary) const;
 
   uint32_t size() const { return places_.size(); }
 

@@ -2,7 +2,13 @@
 
 #include "postingd/client.h"
 
+namespace postingd {
+struct Isa;
+}
+
 namespace postingd::client {
+
+class Connection;
 
 // Where a Client's answers come from. The contracts are Client's.
 class Source {
@@ -12,6 +18,9 @@ class Source {
   using ListsConsumer = std::function<absl::Status(Lists)>;
 
   virtual ~Source() = default;
+
+  // Whether calls are answered in this process just now, and so are not worth a thread.
+  virtual bool answers_here() const { return false; }
 
   virtual absl::StatusOr<Lists> Decode(const Query& query, Buffer buffer) = 0;
   virtual std::future<absl::StatusOr<Lists>> DecodeAsync(const Query& query, Buffer buffer) = 0;
@@ -25,12 +34,19 @@ class Source {
   virtual absl::StatusOr<v1::ListTermsResponse> ListTerms(uint32_t first_list_id,
                                                           uint32_t page_size,
                                                           const std::string& index_version) = 0;
+  virtual std::vector<ReloadOutcome> Reload() = 0;
 };
 
-// The server, or its replicas, at `address`. If `options` has several shards it may be one of them.
-absl::StatusOr<std::unique_ptr<Source>> OpenServer(const Options& options,
-                                                   const std::string& address);
+// A server, its replicas or a file. If `options` has several shards it may be one of them.
+absl::StatusOr<std::unique_ptr<Source>> OpenAddress(const Options& options,
+                                                    const std::string& address);
 
 absl::StatusOr<std::unique_ptr<Source>> OpenShards(const Options& options);
+
+// What OpenAddress chooses from.
+std::unique_ptr<Source> OpenRemote(std::shared_ptr<Connection> connection, const Isa& isa);
+std::unique_ptr<Source> OpenAttached(std::shared_ptr<Connection> connection, const Isa& isa);
+absl::StatusOr<std::unique_ptr<Source>> OpenFile(const Options& options, const std::string& address,
+                                                 const Isa& isa);
 
 }  // namespace postingd::client

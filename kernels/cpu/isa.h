@@ -11,6 +11,10 @@ namespace postingd {
 // Decodes a verified tile. May use kInputPadding and kOutputSlack.
 using TileDecoder = void (*)(const Tile& tile, DocId* out);
 
+// Checks a padded tile of pfor, ef or auto that has a possible count, and decodes it with `decode`.
+// False if anything is wrong with it or with the order of its docIDs.
+using CheckedDecoder = bool (*)(CodecId codec, TileDecoder decode, const Tile& tile, DocId* out);
+
 // Writes the values that both increasing arrays hold, and returns how many. `out` needs room for
 // all of `a`, and may be `a`'s own memory or start before it.
 using Intersector = size_t (*)(std::span<const DocId> a, std::span<const DocId> b, DocId* out);
@@ -33,6 +37,9 @@ struct Isa {
 
   // Optional. It spares most lists a call of their own, which costs more than decoding them.
   ShortListDecoder short_lists = nullptr;
+
+  // Optional. Without it the codecs' own checks run, which cost as much as decoding.
+  CheckedDecoder checked = nullptr;
 };
 
 // The portable Intersector.

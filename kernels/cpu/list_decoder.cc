@@ -40,10 +40,12 @@ ListDecoder::ListDecoder(const Isa& isa) : isa_(&isa) {
   for (const Codec* codec : AllCodecs()) {
     kernels_[static_cast<uint8_t>(codec->id)] = {codec, isa.decoder(codec->id)};
   }
+  for (const CodecId codec : {CodecId::kAuto, CodecId::kPfor, CodecId::kEf}) {
+    kernels_[static_cast<uint8_t>(codec)].checked = isa.checked;
+  }
 }
 
-Fault ListDecoder::DecodeUntrusted(CodecId codec, const Tile& tile, DocId* out) const {
-  const Kernels& kernels = kernels_[static_cast<uint8_t>(codec)];
+Fault ListDecoder::DecodeOrFindFault(const Kernels& kernels, const Tile& tile, DocId* out) {
   if (kernels.codec == nullptr) return {"its codec is unknown"};
   if (tile.count == 0 || tile.count > kernels.codec->tile_size) return {"its count is impossible"};
   if (kernels.tuned != nullptr && kernels.codec->check != nullptr) {

@@ -30,7 +30,14 @@ class ListDecoder {
   }
 
   // The same for bytes, a count and a codec number from anywhere.
-  Fault DecodeUntrusted(CodecId codec, const Tile& tile, DocId* out) const;
+  Fault DecodeUntrusted(CodecId codec, const Tile& tile, DocId* out) const {
+    const Kernels& kernels = kernels_[static_cast<uint8_t>(codec)];
+    if (kernels.checked != nullptr && tile.count - 1 < kernels.codec->tile_size &&
+        kernels.checked(codec, kernels.tuned, tile, out)) [[likely]] {
+      return {};
+    }
+    return DecodeOrFindFault(kernels, tile, out);
+  }
 
   // Runs the jobs in order. Touches nothing outside `out`, but within it may spoil up to
   // kOutputSlack docIDs after each job's own.
@@ -43,8 +50,10 @@ class ListDecoder {
   struct Kernels {
     const Codec* codec = nullptr;
     TileDecoder tuned = nullptr;
+    CheckedDecoder checked = nullptr;
   };
 
+  static Fault DecodeOrFindFault(const Kernels& kernels, const Tile& tile, DocId* out);
   void DecodeTiles(const DecodeJob& job, std::span<DocId> out) const;
 
   const Isa* isa_;

@@ -1,6 +1,6 @@
 postingd_library(postingd_commands
   SOURCES codec_parameter.cc index_commands.cc logging.cc serve_command.cc
-  LINKS postingd_bench postingd_import postingd_rpc absl::strings)
+  LINKS postingd_bench postingd_build postingd_import postingd_rpc absl::strings)
 target_compile_options(postingd_commands PRIVATE -O1)
 
 add_executable(postingd main.cc)

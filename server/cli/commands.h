@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "server/build/generator.h"
 #include "server/cli/logging.h"
 #include "server/import/import.h"
-#include "server/index/generator.h"
 #include "server/routing/backend_settings.h"
 #include "server/rpc/settings.h"
 

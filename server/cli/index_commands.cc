@@ -9,10 +9,10 @@
 #include "kernels/codecs/registry.h"
 #include "kernels/cpu/cpu_backend.h"
 #include "server/bench/report.h"
+#include "server/build/index_builder.h"
+#include "server/build/index_source.h"
 #include "server/cli/codec_parameter.h"
 #include "server/cli/commands.h"
-#include "server/index/index_builder.h"
-#include "server/index/index_source.h"
 
 namespace postingd {
 namespace {

@@ -179,6 +179,8 @@ void AddServe(CommandLine& line, Flags& flags) {
   command.add_flag("--allow-insecure", settings.allow_insecure,
                    "Listen beyond loopback without authentication");
   AddSecurityFlags(command, settings.security);
+  AddChoice(command, "--local-reads", settings.local_reads, {{"yes", true}, {"no", false}},
+            "Whether clients on this machine may map the indexes [yes]");
   AddSize(command, "--chunk-bytes", settings.chunk_bytes, 4096, kMaxChunkBytes,
           "The size of a stream's messages, from 4KiB to 1MiB");
   AddSize(command, "--max-reply-bytes", settings.max_reply_bytes, 4096, 1 << 30,
@@ -191,6 +193,7 @@ void AddServe(CommandLine& line, Flags& flags) {
   command
       .add_option("--threads", settings.threads, "Threads that decode, and as many for the network")
       ->check(CLI::Range(1U, kMostThreads));
+  AddPollLimit(command, settings.poll_microseconds);
   command.add_option("--max-queued", settings.max_queued, "Calls that may wait for reply memory");
   command.add_option("--max-streams", settings.max_streams, "Streams at once")
       ->check(CLI::Range(1, 1 << 20));

@@ -39,7 +39,8 @@ absl::Status RunServe(const ServeFlags& flags) {
   POSTINGD_ASSIGN_OR_RETURN(const Isa* isa, ChooseIsa());
   Processors processors(*isa, flags.settings.threads, flags.backends);
   POSTINGD_RETURN_IF_ERROR(processors.CheckRequested());
-  Catalog catalog(flags.files, processors);
+  Catalog catalog(flags.files, processors,
+                  flags.settings.local_reads ? Residence::kSealed : Residence::kPrivate);
   POSTINGD_ASSIGN_OR_RETURN(auto server, Server::Create(flags.settings, catalog, processors));
   POSTINGD_RETURN_IF_ERROR(LoadUnlessStopped(catalog));
   POSTINGD_RETURN_IF_ERROR(server->Listen());

@@ -7,11 +7,10 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "index/format.h"
 #include "kernels/doc_id.h"
 
 namespace postingd {
-
-inline constexpr size_t kMaxTermBytes = 65535;
 
 struct PostingList {
   std::string term;

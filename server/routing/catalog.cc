@@ -1,11 +1,10 @@
 #include "server/routing/catalog.h"
 
 #include <algorithm>
-#include <filesystem>
 
-#include "common/shard.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "index/queries.h"
 
 namespace postingd {
 namespace {
@@ -14,14 +13,9 @@ std::string NamesOf(const Catalog::Indexes& indexes) {
   constexpr size_t kMostNamed = 10;  // gRPC limits the size of an error.
   std::string names;
   for (size_t i = 0; i < std::min(indexes.size(), kMostNamed); ++i) {
-    names += (i == 0 ? "" : ", ") + Quoted(indexes[i]->name);
+    names += (i == 0 ? "" : ", ") + Quoted(indexes[i]->name());
   }
   return indexes.size() > kMostNamed ? names + " and more" : names;
-}
-
-bool IsShardOf(const ServedIndex& served, const std::string& whole_name) {
-  const std::optional<pdx::Shard>& shard = served.index->shard();
-  return shard && served.name == whole_name + ShardSuffix(shard->number, shard->count);
 }
 
 }  // namespace
@@ -29,15 +23,12 @@ bool IsShardOf(const ServedIndex& served, const std::string& whole_name) {
 absl::Status Catalog::Load() {
   Indexes loaded;
   for (const std::string& path : paths_) {
-    std::string name = std::filesystem::path(path).stem();
-    if (!IsValidUtf8(name)) {
-      return InvalidArgument("{}: an index's name must be UTF-8; rename the file", Printable(path));
+    POSTINGD_ASSIGN_OR_RETURN(auto index, LoadNamed(path, processors_.decoder(), residence_));
+    if (std::ranges::count(loaded, index->name(), &ServedIndex::name) != 0) {
+      return InvalidArgument("two files would both be the index {}; rename one",
+                             Quoted(index->name()));
     }
-    if (std::ranges::count(loaded, name, &ServedIndex::name) != 0) {
-      return InvalidArgument("two files would both be the index {}; rename one", Quoted(name));
-    }
-    POSTINGD_ASSIGN_OR_RETURN(auto index, Index::Load(path, processors_.decoder()));
-    loaded.push_back(std::make_shared<ServedIndex>(std::move(name), std::move(index), processors_));
+    loaded.push_back(std::make_shared<ServedIndex>(std::move(index), processors_));
   }
   auto swapped = std::make_shared<const Indexes>(std::move(loaded));  // Freed outside the lock.
   const std::lock_guard lock(mutex_);
@@ -54,7 +45,7 @@ absl::StatusOr<std::shared_ptr<ServedIndex>> Catalog::Find(const std::string& na
   const std::shared_ptr<const Indexes> indexes = Current();
   const auto exact = std::ranges::find(*indexes, name, &ServedIndex::name);
   if (exact != indexes->end()) return *exact;
-  const auto fits = [&](const auto& served) { return name.empty() || IsShardOf(*served, name); };
+  const auto fits = [&](const auto& served) { return AnswersTo(*served->index, name); };
   const auto count = std::ranges::count_if(*indexes, fits);
   if (count == 1) return *std::ranges::find_if(*indexes, fits);
   if (count > 1) {
@@ -68,17 +59,7 @@ absl::StatusOr<std::shared_ptr<ServedIndex>> Catalog::Find(const std::string& na
                                                            const std::string& version,
                                                            bool whole) const {
   POSTINGD_ASSIGN_OR_RETURN(auto served, Find(name));
-  if (!version.empty() && version != served->index->version()) {
-    return Error(absl::StatusCode::kFailedPrecondition,
-                 "the index {} is now version {}, not {}; start again on the new version",
-                 Quoted(served->name), served->index->version(), Quoted(version));
-  }
-  if (const auto& shard = served->index->shard(); whole && shard && shard->count > 1) {
-    return Error(absl::StatusCode::kFailedPrecondition,
-                 "the index {} is only shard {} of {}; give an address for each shard, as in "
-                 "--server A --server B (commas are for replicas)",
-                 Quoted(served->name), shard->number, shard->count);
-  }
+  POSTINGD_RETURN_IF_ERROR(CheckConditions(*served->index, version, whole));
   return served;
 }
 

@@ -5,18 +5,19 @@
 #include <string>
 #include <vector>
 
-#include "server/index/index.h"
+#include "index/index.h"
 #include "server/routing/router.h"
 
 namespace postingd {
 
-// An index with its name and its place on the backends. A call holds it for as long as it runs.
+// An index with its place on the backends. A call holds it for as long as it runs.
 struct ServedIndex {
-  ServedIndex(std::string name, std::unique_ptr<const Index> loaded, Processors& processors)
-      : name(std::move(name)), index(std::move(loaded)), router(*index, processors) {}
+  ServedIndex(std::shared_ptr<const Index> loaded, Processors& processors)
+      : index(std::move(loaded)), router(*index, processors) {}
 
-  const std::string name;
-  const std::unique_ptr<const Index> index;
+  const std::string& name() const { return index->name(); }
+
+  const std::shared_ptr<const Index> index;  // Replies on their way may hold it too.
   Router router;
 };
 
@@ -26,8 +27,8 @@ class Catalog {
   using Indexes = std::vector<std::shared_ptr<ServedIndex>>;
 
   // Empty until Load. Each index is named by its file's stem.
-  Catalog(std::vector<std::string> paths, Processors& processors)
-      : paths_(std::move(paths)), processors_(processors) {}
+  Catalog(std::vector<std::string> paths, Processors& processors, Residence residence)
+      : paths_(std::move(paths)), processors_(processors), residence_(residence) {}
 
   // Reads every file, then swaps them all in at once. On failure nothing changes. Not from two
   // threads at once.
@@ -51,6 +52,7 @@ class Catalog {
 
   const std::vector<std::string> paths_;
   Processors& processors_;
+  const Residence residence_;
   mutable std::mutex mutex_;
   std::shared_ptr<const Indexes> indexes_ = std::make_shared<Indexes>();
 };

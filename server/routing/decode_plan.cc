@@ -2,6 +2,7 @@
 
 #include "common/status.h"
 #include "kernels/packed_tiles.h"
+#include "proto/index_messages.h"
 
 namespace postingd {
 namespace {
@@ -16,19 +17,18 @@ constexpr uint64_t kBatchPieceOverhead = 16;
 absl::StatusOr<std::shared_ptr<const DecodeOrder>> DecodeOrder::From(v1::DecodeRequest request,
                                                                      const Catalog& catalog,
                                                                      const ListDecoder& decoder) {
-  std::shared_ptr<DecodeOrder> order(new DecodeOrder(decoder));
-  POSTINGD_ASSIGN_OR_RETURN(order->served_, catalog.FindFor(request));
-  POSTINGD_ASSIGN_OR_RETURN(order->bounds_, DocIdBounds::From(request.range()));
-  POSTINGD_ASSIGN_OR_RETURN(order->selection_,
-                            Selection::Resolve(*order->served_->index, request.terms(),
-                                               request.list_ids(), request.list_span()));
+  POSTINGD_ASSIGN_OR_RETURN(auto served, catalog.FindFor(request));
+  POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, BoundsOf(request.range()));
+  POSTINGD_ASSIGN_OR_RETURN(Selection selection, SelectionOf(request, *served->index));
+  std::shared_ptr<DecodeOrder> order(
+      new DecodeOrder(decoder, std::move(served), std::move(selection), bounds));
   const v1::Backend backend = request.backend();
   if (!v1::Backend_IsValid(backend)) {
     return InvalidArgument("this server knows no backend number {}", static_cast<int>(backend));
   }
   POSTINGD_RETURN_IF_ERROR(order->served_->router.CheckAvailable(backend));
   for (const uint32_t codec : request.batch().packed_codecs()) {
-    if (codec != kPlainPiece && codec <= UINT8_MAX) order->packed_codecs_.set(codec);
+    if (codec != kPlainPiece && codec < kTileRun) order->packed_codecs_.set(codec);
   }
   if (order->packed_codecs_.any() && backend != v1::BACKEND_AUTO && backend != v1::BACKEND_CPU) {
     return InvalidArgument(
@@ -47,11 +47,11 @@ absl::StatusOr<std::shared_ptr<const DecodeOrder>> DecodeOrder::From(v1::DecodeR
 Piece DecodeOrder::Result(uint32_t request_index) const {
   Piece piece = {.id = selection_[request_index], .request_index = request_index};
   if (piece.missing()) return piece;
-  piece.list = served_->index->list(piece.id);
+  const DecodeJob job = bounds_.Cut(selection_.list(request_index), decoder_);
+  piece.list = job.list;
   piece.id = served_->index->NumberOf(piece.id);
-  piece.begin = bounds_.first == 0 ? 0 : decoder_.CountBelow(piece.list, bounds_.first);
-  piece.end =
-      bounds_.end > UINT32_MAX ? piece.list.count : decoder_.CountBelow(piece.list, bounds_.end);
+  piece.begin = job.begin;
+  piece.end = job.end;
   return piece;
 }
 
@@ -74,6 +74,13 @@ uint64_t DecodeOrder::Cost(const Piece& piece) const {
          std::max<uint64_t>(PackedSizeBound(piece.list, piece.begin, piece.end), piece.count());
 }
 
+uint64_t DecodeOrder::Effort(const Piece& piece) const {
+  // Planning and describing a list takes about as long as decoding this many docIDs.
+  constexpr uint64_t kDocIdsAList = 64;
+  if (!IsPacked(piece)) return kDocIdsAList + piece.count();
+  return kDocIdsAList + piece.count() / (request_.batch().tile_runs() ? 16 : 2);
+}
+
 MessagePlanner::MessagePlanner(const DecodeOrder& order)
     : order_(order),
       request_index_(order.request().resume_from().request_index()),
@@ -93,7 +100,7 @@ MessagePlanner::Extent MessagePlanner::Measure(uint64_t enough) const {
   for (uint32_t i = request_index_; i < order_.list_count() && extent.bytes <= enough; ++i) {
     const Piece piece = Rest(i);
     extent.bytes += order_.Cost(piece);
-    extent.doc_ids += piece.count();
+    extent.effort += order_.Effort(piece);
     extent.lists += 1;
   }
   return extent;
@@ -130,7 +137,7 @@ MessagePlan MessagePlanner::Next(uint64_t bytes) {
       if (cost > room && !plan.pieces.empty()) break;
     }
     room -= std::min(room, cost);
-    plan.doc_ids += piece.count();
+    plan.effort += order_.Effort(piece);
     plan.pieces.push_back(piece);
     if (piece.remaining > 0) {
       offset_ += piece.count();

@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "index/selection.h"
 #include "server/routing/catalog.h"
-#include "server/routing/selection.h"
 
 namespace postingd {
 
@@ -47,14 +47,22 @@ class DecodeOrder {
   // At least the bytes that the piece takes in a reply.
   uint64_t Cost(const Piece& piece) const;
 
+  // The time that the piece takes to prepare, as so many docIDs decoded.
+  uint64_t Effort(const Piece& piece) const;
+
  private:
-  explicit DecodeOrder(const ListDecoder& decoder) : decoder_(decoder) {}
+  DecodeOrder(const ListDecoder& decoder, std::shared_ptr<ServedIndex> served, Selection selection,
+              DocIdBounds bounds)
+      : decoder_(decoder),
+        served_(std::move(served)),
+        selection_(std::move(selection)),
+        bounds_(bounds) {}
 
   const ListDecoder& decoder_;
   v1::DecodeRequest request_;
   std::shared_ptr<ServedIndex> served_;
   Selection selection_;
-  DocIdBounds bounds_ = {};
+  DocIdBounds bounds_;
   std::bitset<256> packed_codecs_;
 };
 
@@ -62,7 +70,7 @@ class DecodeOrder {
 struct MessagePlan {
   v1::Position start;
   std::vector<Piece> pieces;
-  uint64_t doc_ids = 0;
+  uint64_t effort = 0;
   bool last = false;
 };
 
@@ -70,7 +78,7 @@ struct MessagePlan {
 class MessagePlanner {
  public:
   struct Extent {
-    uint64_t bytes = 0, doc_ids = 0;
+    uint64_t bytes = 0, effort = 0;
     uint32_t lists = 0;
   };
 

@@ -2,8 +2,8 @@
 
 #include <atomic>
 
+#include "index/index.h"
 #include "kernels/device/device_backend.h"
-#include "server/index/index.h"
 #include "server/routing/device_slot.h"
 
 namespace postingd {

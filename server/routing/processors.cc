@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kernels/codecs/registry.h"
+#include "proto/index_messages.h"
 #include "server/routing/router.h"
 
 namespace postingd {
@@ -29,12 +29,7 @@ absl::Status Processors::CheckRequested() const {
 }
 
 void Processors::Describe(v1::DescribeResponse& response) const {
-  v1::BackendInfo& cpu = *response.add_backends();
-  cpu.set_backend(v1::BACKEND_CPU);
-  cpu.set_available(true);
-  cpu.set_device(std::string(decoder_.isa().name));
-  cpu.set_kind(v1::DEVICE_KIND_CPU);
-  for (const Codec* codec : AllCodecs()) cpu.add_codecs(std::string(codec->name));
+  v1::BackendInfo& cpu = *response.add_backends() = DescribeCpu(decoder_);
   cpu.set_doc_ids(cpu_doc_ids_);
   cpu.set_kernel_nanoseconds(cpu_nanoseconds_);
 

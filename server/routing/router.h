@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "server/index/index.h"
+#include "index/index.h"
 #include "server/routing/device_route.h"
 #include "server/routing/processors.h"
 

@@ -25,29 +25,34 @@ void Call::Await(const Endpoint& endpoint) {
   Completion* done = Tag([call](bool) { call->OnDone(); });
   call->context_.AsyncNotifyWhenDone(done);
   Completion* arrival = ArrivalTag(done, [call] { call->OnArrival(); });
-  if (endpoint.streams) {
-    endpoint.request_call(call->context_, call->request_, call->stream_, arrival);
-  } else {
-    endpoint.request_call(call->context_, call->request_, call->unary_, arrival);
-  }
-}
-
-Call::~Call() {
-  if (!in_flight_ || !endpoint_.record) return;
-  if (cancelled_ && outcome_ == absl::StatusCode::kOk) {
-    // A client gives up at its own deadline, which may be a moment before the server's copy of it.
-    const bool late =
-        std::chrono::system_clock::now() + std::chrono::milliseconds(20) >= context_.deadline();
-    outcome_ = late ? absl::StatusCode::kDeadlineExceeded : absl::StatusCode::kCancelled;
-  }
-  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - arrived_;
-  endpoint_.record(outcome_, backends_, taken.count());
+  using Responder = grpc::internal::ServerAsyncStreamingInterface;
+  Responder& responder = endpoint.shape == Shape::kUnary    ? static_cast<Responder&>(call->unary_)
+                         : endpoint.shape == Shape::kStream ? static_cast<Responder&>(call->stream_)
+                                                            : call->standing_;
+  endpoint.request_call(call->context_, call->request_, responder, arrival);
 }
 
 void Call::OnArrival() {
+  const absl::Cleanup await_next = [this] { Await(endpoint_); };  // Once the reply is on its way.
+  // Without a token a standing call is refused at once, as if it had come with a request.
+  const bool stands = endpoint_.shape == Shape::kStanding &&
+                      endpoint_.gatekeeper.Admit(context_, endpoint_.role).ok();
+  stands ? AwaitRequest() : OnRequest();
+}
+
+void Call::AwaitRequest() {
+  if (traffic_.draining) return Finish({grpc::UNAVAILABLE, "the server is stopping"});
+  const auto self = shared_from_this();
+  traffic_.idle_calls.Start(this, 0, [self] { self->context_.TryCancel(); });
+  standing_.Read(&request_, Tag([self](bool ok) {
+    self->traffic_.idle_calls.Stop(self.get());
+    ok ? self->OnRequest() : self->Finish(grpc::Status::OK);
+  }));
+}
+
+void Call::OnRequest() {
   if (endpoint_.record) arrived_ = std::chrono::steady_clock::now();
   in_flight_.emplace(traffic_.calls);
-  const absl::Cleanup await_next = [this] { Await(endpoint_); };  // Once the reply is on its way.
   if (const absl::Status refusal = endpoint_.gatekeeper.Admit(context_, endpoint_.role);
       !refusal.ok()) {
     return Fail(refusal);
@@ -56,6 +61,25 @@ void Call::OnArrival() {
   request_permit_ = traffic_.large_requests.TryEnter(request_.Length());
   if (!request_permit_) return Fail(Overloaded(traffic_, "too many large requests"));
   endpoint_.workers.Post([self = shared_from_this()] { self->Prepare(); });
+}
+
+// Lets go of what the request held, its index included, and counts it.
+void Call::EndRequest() {
+  if (!in_flight_) return;
+  reply_ = {};
+  memory_permit_ = nullptr;
+  if (endpoint_.record) {
+    if (cancelled_ && outcome_ == absl::StatusCode::kOk) {
+      // A client gives up at its own deadline, which may be a moment before the server's copy of
+      // it.
+      const bool late =
+          std::chrono::system_clock::now() + std::chrono::milliseconds(20) >= context_.deadline();
+      outcome_ = late ? absl::StatusCode::kDeadlineExceeded : absl::StatusCode::kCancelled;
+    }
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - arrived_;
+    endpoint_.record(outcome_, backends_.exchange(0), taken.count());
+  }
+  in_flight_.reset();
 }
 
 // The call has ended, or been cancelled, or passed its deadline.
@@ -68,7 +92,7 @@ void Call::OnDone() {
 
 void Call::Prepare() {
   if (cancelled_) return;
-  if (endpoint_.streams) {
+  if (endpoint_.shape == Shape::kStream) {
     stream_permit_ = traffic_.streams.TryEnter(1);
     if (!stream_permit_)
       return Fail(Overloaded(traffic_, "it has as many streams as --max-streams allows"));
@@ -85,31 +109,41 @@ void Call::Prepare() {
   Admission& lane = is_short ? traffic_.short_calls : traffic_.long_calls;
   // This may run deep inside gRPC, where the call must not be advanced or destroyed.
   auto later = [self = shared_from_this()](Permit permit) mutable {
-    self->memory_permit_ = std::move(permit);
     WorkerPool& workers = self->endpoint_.workers;
-    workers.Post([call = std::move(self)] { call->Advance(); });
+    workers.Post([call = std::move(self), permit = std::move(permit)]() mutable {
+      call->StartReply(std::move(permit));
+    });
   };
   std::optional<Permit> permit =
       lane.Enter(memory, {this, 1 + request_size / kSmallRequestBytes, std::move(later)});
   if (!permit) return Fail(Overloaded(traffic_, "its reply memory and its queue are full"));
   if (*permit) {
-    memory_permit_ = *std::move(permit);
-    Advance();
+    StartReply(*std::move(permit));
   } else if (cancelled_) {
     lane.Withdraw(this);  // OnDone came too early to find it there.
   }
 }
 
+void Call::StartReply(Permit permit) {
+  {
+    const std::lock_guard lock(mutex_);
+    memory_permit_ = std::move(permit);
+    replying_ = true;
+    planned_all_ = false;
+  }
+  Advance();
+}
+
 // Sends the next message if it is built and the last has gone; plans more while there is room.
 void Call::Advance() {
   std::unique_lock lock(mutex_);
-  while (!ended_ && !cancelled_) {
+  while (replying_ && !cancelled_) {
     if (!sending_ && !messages_.empty() && messages_.front().has_value()) {
       const absl::StatusOr<grpc::ByteBuffer> message = *std::move(messages_.front());
       messages_.pop_front();
       const bool last = planned_all_ && messages_.empty();
       sending_ = true;
-      ended_ = last || !message.ok();
+      replying_ = !last && message.ok();
       lock.unlock();
       message.ok() ? Send(*message, last) : Fail(message.status());
     } else if (!planned_all_ && messages_.size() + sending_ < reply_.most_messages) {
@@ -136,7 +170,7 @@ void Call::Advance() {
 void Call::Build(const PlannedMessage& planned, Message& message) {
   if (cancelled_) return;
   absl::StatusOr<grpc::ByteBuffer> built =
-      planned.build({traffic_.buffers, memory_permit_, cancelled_, backends_});
+      planned.build({context_, traffic_.buffers, memory_permit_, cancelled_, backends_});
   const std::lock_guard lock(mutex_);
   message = std::move(built);
 }
@@ -144,17 +178,21 @@ void Call::Build(const PlannedMessage& planned, Message& message) {
 void Call::Send(const grpc::ByteBuffer& message, bool last) {
   traffic_.stalls.Start(this, message.Length(),
                         [self = shared_from_this()] { self->context_.TryCancel(); });
-  Completion* sent = Tag([self = shared_from_this()](bool ok) {
+  Completion* sent = Tag([self = shared_from_this(), last](bool ok) {
     self->traffic_.stalls.Stop(self.get());
     {
       const std::lock_guard lock(self->mutex_);
       self->sending_ = false;
-      if (!ok) self->ended_ = true;
+      if (!ok) self->replying_ = false;
     }
-    self->Advance();
+    if (!ok || !last || self->endpoint_.shape != Shape::kStanding) return self->Advance();
+    self->EndRequest();
+    self->AwaitRequest();
   });
-  if (!endpoint_.streams) {
+  if (endpoint_.shape == Shape::kUnary) {
     unary_.Finish(message, grpc::Status::OK, sent);
+  } else if (endpoint_.shape == Shape::kStanding) {
+    standing_.Write(message, sent);
   } else if (last) {
     stream_.WriteAndFinish(message, {}, grpc::Status::OK, sent);
   } else {
@@ -167,9 +205,19 @@ void Call::Fail(const absl::Status& status) {
   if (const auto advice = status.GetPayload(kAdviceKey)) {
     context_.AddTrailingMetadata(kAdviceKey, std::string(*advice));
   }
-  const grpc::Status error(static_cast<grpc::StatusCode>(status.code()), MessageOf(status));
+  Finish({static_cast<grpc::StatusCode>(status.code()), MessageOf(status)});
+}
+
+void Call::Finish(const grpc::Status& status) {
   Completion* sent = Tag([self = shared_from_this()](bool) {});
-  endpoint_.streams ? stream_.Finish(error, sent) : unary_.FinishWithError(error, sent);
+  switch (endpoint_.shape) {
+    case Shape::kUnary:
+      return unary_.FinishWithError(status, sent);
+    case Shape::kStream:
+      return stream_.Finish(status, sent);
+    case Shape::kStanding:
+      return standing_.Finish(status, sent);
+  }
 }
 
 }  // namespace postingd

@@ -19,10 +19,16 @@
 
 namespace postingd {
 
+enum class Shape : uint8_t {
+  kUnary,
+  kStream,    // One request, and many messages.
+  kStanding,  // One request after another. Each is admitted and counted as a call of its own.
+};
+
 // One method, as its calls see it.
 struct Endpoint {
   std::string name;
-  bool streams;
+  Shape shape;
   Role role;
   Method method;
   // Asks gRPC for the method's next call.
@@ -45,18 +51,23 @@ class Call : public std::enable_shared_from_this<Call> {
   explicit Call(const Endpoint& endpoint)
       : endpoint_(endpoint), traffic_(endpoint.traffic), alive_(traffic_.call_objects) {}
   Call(const Call&) = delete;
-  ~Call();
+  ~Call() { EndRequest(); }
 
  private:
   using Message = std::optional<absl::StatusOr<grpc::ByteBuffer>>;  // Empty until built.
 
   void OnArrival();
   void OnDone();
+  void AwaitRequest();
+  void OnRequest();
+  void EndRequest();
   void Prepare();
+  void StartReply(Permit permit);
   void Advance();
   void Build(const PlannedMessage& planned, Message& message);
   void Send(const grpc::ByteBuffer& message, bool last);
   void Fail(const absl::Status& status);
+  void Finish(const grpc::Status& status);
 
   const Endpoint& endpoint_;
   Traffic& traffic_;
@@ -66,6 +77,7 @@ class Call : public std::enable_shared_from_this<Call> {
   grpc::ByteBuffer request_;
   grpc::ServerAsyncResponseWriter<grpc::ByteBuffer> unary_{&context_};
   grpc::ServerAsyncWriter<grpc::ByteBuffer> stream_{&context_};
+  grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer> standing_{&context_};
   std::atomic<bool> cancelled_ = false;
   std::chrono::steady_clock::time_point arrived_;
   std::atomic<absl::StatusCode> outcome_ = absl::StatusCode::kOk;
@@ -75,7 +87,8 @@ class Call : public std::enable_shared_from_this<Call> {
 
   std::mutex mutex_;
   std::deque<Message> messages_;  // Planned and not yet sent, in order.
-  bool planned_all_ = false, sending_ = false, ended_ = false;
+  bool replying_ = false;         // From admission until the last message is sent, or cannot be.
+  bool planned_all_ = false, sending_ = false;
 };
 
 }  // namespace postingd

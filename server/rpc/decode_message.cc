@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/status.h"
-#include "kernels/packed_tiles.h"
+#include "server/rpc/tile_field.h"
 #include "server/rpc/wire.h"
 
 namespace postingd {
@@ -149,35 +149,28 @@ void DescribeBatch(const DecodeOrder& order, const MessagePlan& plan, MessageWor
   }
 }
 
-// The buffer holds the plain docIDs, then the tiles.
+// The buffer holds the plain docIDs, then whatever of the tiles is copied.
 absl::StatusOr<grpc::ByteBuffer> BuildBatch(const DecodeOrder& order, const MessagePlan& plan,
                                             const BuildScope& scope, DecodeResponse& head) {
   const bool packing = order.request().batch().packed_codecs_size() > 0;
   MessageWork work(packing ? 0 : plan.pieces.size());
-  size_t plain_size = 0, tiles_bound = packing ? plan.pieces.size() : 0;
+  size_t plain_size = 0;
   for (const Piece& piece : plan.pieces) {
-    if (order.IsPacked(piece)) {
-      tiles_bound += PackedSizeBound(piece.list, piece.begin, piece.end);
-    } else if (!piece.missing()) {
-      work.Add(piece, plain_size);
-      plain_size += size_t{piece.count()} * sizeof(DocId);
-    }
+    if (piece.missing() || order.IsPacked(piece)) continue;
+    work.Add(piece, plain_size);
+    plain_size += size_t{piece.count()} * sizeof(DocId);
   }
+  const size_t tiles_bound = packing ? TileFieldBufferBound(order, plan.pieces) : 0;
   POSTINGD_ASSIGN_OR_RETURN(const ReplyBuffer buffer, scope.Buffer(plain_size + tiles_bound));
   POSTINGD_RETURN_IF_ERROR(work.Run(order, scope, buffer, plain_size));
   uint8_t* const tiles = buffer.data + plain_size;
-  uint8_t* tiles_end = tiles;
-  for (const Piece& piece : packing ? plan.pieces : std::span<const Piece>()) {
-    if (order.IsPacked(piece) && piece.count() > 0) {
-      tiles_end = PackTiles(piece.list, piece.begin, piece.end, tiles_end);
-    } else {
-      *tiles_end++ = kPlainPiece;
-    }
-  }
   DescribeBatch(order, plan, work, *head.mutable_batch());
   MessageParts message;
   message.Add(head);
-  message.Add(DecodeResponse::kTilesFieldNumber, buffer.Part(tiles, tiles_end));
+  if (packing) {
+    message.Add(DecodeResponse::kTilesFieldNumber,
+                WriteTileField(order, plan.pieces, buffer, tiles));
+  }
   message.Add(DecodeResponse::kDocIdsFieldNumber, buffer.Part(buffer.data, tiles));
   return message.Finish();
 }

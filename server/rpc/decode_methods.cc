@@ -4,7 +4,7 @@
 #include "absl/strings/cord.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "kernels/cpu/intersection.h"
+#include "proto/index_messages.h"
 #include "server/rpc/decode_message.h"
 #include "server/rpc/methods.h"
 #include "server/rpc/wire.h"
@@ -12,13 +12,13 @@
 namespace postingd {
 namespace {
 
-// Planning and describing a list takes about as long as decoding this many docIDs...
-constexpr uint64_t kDocIdsAList = 64;
-// ...and this much memory outside the reply's buffer.
+// The memory that planning and describing a list takes, outside the reply's buffer.
 constexpr uint64_t kMemoryAList = 192;
 
-Pace PaceOf(const DecodeOrder& order, uint64_t doc_ids, uint64_t lists) {
-  const uint64_t effort = doc_ids + lists * kDocIdsAList;
+// A query's caller waits for the whole reply, and can start on one message while the next is made.
+constexpr uint64_t kQueryChunkBytes = 256 << 10;
+
+Pace PaceOf(const DecodeOrder& order, uint64_t effort) {
   return order.served().router.IsQuick(order.request().backend(), effort) ? Pace::kQuick
                                                                           : Pace::kWork;
 }
@@ -29,9 +29,43 @@ Reply SingleMessage(const std::shared_ptr<const DecodeOrder>& order,
     return BuildDecodeMessage(*order, MessagePlanner(*order).Next(UINT64_MAX), scope);
   };
   return {.memory = BufferPool::Footprint(extent.bytes) + extent.lists * kMemoryAList,
-          .next = [build, pace = PaceOf(*order, extent.doc_ids, extent.lists)] {
+          .next = [build, pace = PaceOf(*order, extent.effort)] {
             return PlannedMessage{build, pace};
           }};
+}
+
+// `extent` need only have been measured as far as one chunk.
+Reply InChunks(const std::shared_ptr<const DecodeOrder>& order,
+               const MessagePlanner::Extent& extent, uint64_t chunk) {
+  if (extent.bytes <= chunk) return SingleMessage(order, extent);
+  // One message is sent while the next is decoded. The plan of a chunk of very short lists is about
+  // as large as a third.
+  return {.memory = 3 * BufferPool::Footprint(chunk),
+          .most_messages = 2,
+          .next = [order, planner = MessagePlanner(*order), chunk]() mutable {
+            MessagePlan plan = planner.Next(chunk);
+            PlannedMessage message = {.pace = PaceOf(*order, plan.effort), .last = plan.last};
+            message.build = [order, plan = std::move(plan)](const BuildScope& scope) {
+              return BuildDecodeMessage(*order, plan, scope);
+            };
+            return message;
+          }};
+}
+
+// An error, with the advice to stream, if the reply is too large for Decode.
+absl::StatusOr<MessagePlanner::Extent> MeasureWithinLimits(const DecodeOrder& order,
+                                                           const ServerSettings& settings) {
+  const uint64_t asked = order.request().max_reply_bytes();
+  const uint64_t limit = std::min(settings.max_reply_bytes, asked == 0 ? UINT64_MAX : asked);
+  const MessagePlanner::Extent extent = MessagePlanner(order).Measure(limit);
+  const uint64_t most_lists = settings.reply_memory / 4 / kMemoryAList;
+  if (extent.bytes <= limit && extent.lists <= most_lists) return extent;
+  absl::Status refusal =
+      Error(absl::StatusCode::kResourceExhausted,
+            "the reply would pass the limit of {} for one message; call DecodeStream",
+            extent.bytes > limit ? HumanBytes(limit) : fmt::format("{} lists", most_lists));
+  refusal.SetPayload(kAdviceKey, absl::Cord("stream"));
+  return refusal;
 }
 
 // One Intersect call.
@@ -79,70 +113,43 @@ struct IntersectOrder {
 }  // namespace
 
 absl::StatusOr<Reply> Methods::Decode(v1::DecodeRequest& request) const {
-  uint64_t limit = settings_.max_reply_bytes;
-  if (request.max_reply_bytes() != 0) limit = std::min(limit, request.max_reply_bytes());
   POSTINGD_ASSIGN_OR_RETURN(const auto order,
                             DecodeOrder::From(std::move(request), catalog_, processors_.decoder()));
-  const MessagePlanner::Extent extent = MessagePlanner(*order).Measure(limit);
-  const uint64_t most_lists = settings_.reply_memory / 4 / kMemoryAList;
-  if (extent.bytes <= limit && extent.lists <= most_lists) return SingleMessage(order, extent);
-  absl::Status refusal =
-      Error(absl::StatusCode::kResourceExhausted,
-            "the reply would pass the limit of {} for one message; call DecodeStream",
-            extent.bytes > limit ? HumanBytes(limit) : fmt::format("{} lists", most_lists));
-  refusal.SetPayload(kAdviceKey, absl::Cord("stream"));
-  return refusal;
+  POSTINGD_ASSIGN_OR_RETURN(const auto extent, MeasureWithinLimits(*order, settings_));
+  return SingleMessage(order, extent);
 }
 
 absl::StatusOr<Reply> Methods::DecodeStream(v1::DecodeRequest& request) const {
   POSTINGD_ASSIGN_OR_RETURN(const auto order,
                             DecodeOrder::From(std::move(request), catalog_, processors_.decoder()));
   const uint64_t chunk = settings_.chunk_bytes;
-  MessagePlanner planner(*order);
-  const MessagePlanner::Extent first = planner.Measure(chunk);
-  if (first.bytes <= chunk) return SingleMessage(order, first);
-  // One message is sent while the next is decoded. The plan of a chunk of very short lists is about
-  // as large as a third.
-  return Reply{.memory = 3 * BufferPool::Footprint(chunk),
-               .most_messages = 2,
-               .next = [order, planner, chunk]() mutable {
-                 MessagePlan plan = planner.Next(chunk);
-                 PlannedMessage message = {.pace = PaceOf(*order, plan.doc_ids, plan.pieces.size()),
-                                           .last = plan.last};
-                 message.build = [order, plan = std::move(plan)](const BuildScope& scope) {
-                   return BuildDecodeMessage(*order, plan, scope);
-                 };
-                 return message;
-               }};
+  return InChunks(order, MessagePlanner(*order).Measure(chunk), chunk);
+}
+
+absl::StatusOr<Reply> Methods::DecodeEach(v1::DecodeRequest& request) const {
+  if (!request.has_batch()) return InvalidArgument("DecodeEach replies in batches; set batch");
+  POSTINGD_ASSIGN_OR_RETURN(const auto order,
+                            DecodeOrder::From(std::move(request), catalog_, processors_.decoder()));
+  POSTINGD_ASSIGN_OR_RETURN(const auto extent, MeasureWithinLimits(*order, settings_));
+  return InChunks(order, extent, std::min(settings_.chunk_bytes, kQueryChunkBytes));
 }
 
 absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
   POSTINGD_ASSIGN_OR_RETURN(auto served, catalog_.FindFor(request));
-  POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, DocIdBounds::From(request.range()));
-  const Index& index = *served->index;
-  POSTINGD_ASSIGN_OR_RETURN(const Selection selection,
-                            Selection::Resolve(index, request.terms(), request.list_ids()));
-  if (selection.size() == 0) return InvalidArgument("name at least one list to intersect");
-  if (selection.size() > kMaxIntersectLists) {
-    return InvalidArgument("the request intersects {} lists, and the limit is {}", selection.size(),
-                           kMaxIntersectLists);
-  }
+  POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, BoundsOf(request.range()));
+  POSTINGD_ASSIGN_OR_RETURN(const Selection selection, SelectionOf(request, *served->index));
+  POSTINGD_ASSIGN_OR_RETURN(Intersection shared,
+                            StartIntersection(selection, bounds, processors_.decoder()));
   v1::IntersectResponse head;
-  head.set_index_version(index.version());
-  std::vector<StoredList> lists(selection.size());
-  for (uint32_t i = 0; i < selection.size(); ++i) {
-    if (selection[i] == kMissingList) {
-      head.add_missing(i);
-    } else {
-      lists[i] = index.list(selection[i]);
-    }
-  }
-  Intersection shared(processors_.decoder(), lists, bounds.first, bounds.end);
+  head.set_index_version(served->index->version());
+  for (const uint32_t place : selection.Missing()) head.add_missing(place);
   const uint64_t candidates = shared.candidates_left();
   // Each candidate makes each list decode one tile at most.
   uint64_t effort = 0;
-  for (const StoredList& list : lists)
+  for (uint32_t i = 0; i < selection.size(); ++i) {
+    const StoredList list = selection.list(i);
     effort += std::min<uint64_t>(list.count, candidates * list.tile_size());
+  }
   const bool quick = served->router.IsQuick(v1::BACKEND_CPU, effort);
 
   const uint64_t most =

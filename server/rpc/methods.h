@@ -2,6 +2,8 @@
 
 #include "postingd/v1/decoder.pb.h"
 #include "server/routing/catalog.h"
+#include "server/rpc/gatekeeper.h"
+#include "server/rpc/local_readers.h"
 #include "server/rpc/reply.h"
 #include "server/rpc/settings.h"
 
@@ -12,24 +14,31 @@ namespace postingd {
 class Methods {
  public:
   Methods(const ServerSettings& settings, const Catalog& catalog, Processors& processors,
+          const Gatekeeper& gatekeeper, LocalReaders& local_readers,
           std::function<absl::Status()> reload)
       : settings_(settings),
         catalog_(catalog),
         processors_(processors),
+        gatekeeper_(gatekeeper),
+        local_readers_(local_readers),
         reload_(std::move(reload)) {}
 
   absl::StatusOr<Reply> Decode(v1::DecodeRequest& request) const;
   absl::StatusOr<Reply> DecodeStream(v1::DecodeRequest& request) const;
+  absl::StatusOr<Reply> DecodeEach(v1::DecodeRequest& request) const;
   absl::StatusOr<Reply> Intersect(v1::IntersectRequest& request) const;
   absl::StatusOr<Reply> Describe(v1::DescribeRequest& request) const;
   absl::StatusOr<Reply> ListTerms(v1::ListTermsRequest& request) const;
   absl::StatusOr<Reply> GetLengths(v1::GetLengthsRequest& request) const;
   absl::StatusOr<Reply> Reload(v1::ReloadRequest& request) const;
+  absl::StatusOr<Reply> AttachLocal(v1::AttachLocalRequest& request) const;
 
  private:
   const ServerSettings& settings_;
   const Catalog& catalog_;
   Processors& processors_;
+  const Gatekeeper& gatekeeper_;
+  LocalReaders& local_readers_;
   const std::function<absl::Status()> reload_;
 };
 

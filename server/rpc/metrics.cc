@@ -33,8 +33,12 @@ std::string BackendsLabel(uint32_t backends) {
 // Figures that other parts of the daemon keep, read when they are scraped.
 class Readings final : public prometheus::Collectable {
  public:
-  Readings(const Catalog& catalog, const Processors& processors, const Traffic& traffic)
-      : catalog_(catalog), processors_(processors), traffic_(traffic) {}
+  Readings(const Catalog& catalog, const Processors& processors, const Traffic& traffic,
+           const LocalReaders& local_readers)
+      : catalog_(catalog),
+        processors_(processors),
+        traffic_(traffic),
+        local_readers_(local_readers) {}
 
   std::vector<prometheus::MetricFamily> Collect() const override {
     Sheet sheet;
@@ -68,7 +72,7 @@ class Readings final : public prometheus::Collectable {
   void AddIndexes(Sheet& sheet) const {
     for (const auto& served : catalog_.All()) {
       sheet.Level("postingd_index_resident_bytes", "The size of each index in host memory.",
-                  {{"index", Printable(served->name)}, {"version", served->index->version()}},
+                  {{"index", Printable(served->name())}, {"version", served->index->version()}},
                   served->index->file_size());
     }
   }
@@ -93,6 +97,8 @@ class Readings final : public prometheus::Collectable {
     sheet.Level("postingd_calls_in_flight", "Calls that have arrived and not ended.", {},
                 traffic_.calls);
     sheet.Level("postingd_streams_in_flight", "Open streams.", {}, traffic_.streams.in_use());
+    sheet.Level("postingd_local_readers", "Clients that read an index in their own process.", {},
+                local_readers_.count());
     for (const auto& [name, lane] :
          {std::pair{"short", &traffic_.short_calls}, {"long", &traffic_.long_calls}}) {
       sheet.Level("postingd_queued_calls", "Calls that wait for reply memory.", {{"lane", name}},
@@ -105,6 +111,7 @@ class Readings final : public prometheus::Collectable {
   const Catalog& catalog_;
   const Processors& processors_;
   const Traffic& traffic_;
+  const LocalReaders& local_readers_;
 };
 
 class PrometheusMetrics final : public Metrics {
@@ -175,12 +182,13 @@ class PrometheusMetrics final : public Metrics {
 absl::StatusOr<std::unique_ptr<Metrics>> Metrics::Serve(const std::string& address,
                                                         const Catalog& catalog,
                                                         const Processors& processors,
-                                                        const Traffic& traffic) {
+                                                        const Traffic& traffic,
+                                                        const LocalReaders& local_readers) {
   POSTINGD_ASSIGN_OR_RETURN(const ListenAddress checked,
                             ListenAddress::Check(address, "--metrics-listen"));
   try {
     return std::make_unique<PrometheusMetrics>(
-        address, checked, std::make_shared<Readings>(catalog, processors, traffic));
+        address, checked, std::make_shared<Readings>(catalog, processors, traffic, local_readers));
   } catch (const std::exception&) {
     return InvalidArgument("cannot serve metrics on {}; give --metrics-listen an address and port",
                            Printable(address));

@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/routing/catalog.h"
+#include "server/rpc/local_readers.h"
 #include "server/rpc/traffic.h"
 
 namespace postingd {
@@ -20,7 +21,8 @@ class Metrics {
   static absl::StatusOr<std::unique_ptr<Metrics>> Serve(const std::string& address,
                                                         const Catalog& catalog,
                                                         const Processors& processors,
-                                                        const Traffic& traffic);
+                                                        const Traffic& traffic,
+                                                        const LocalReaders& local_readers);
 
   virtual ~Metrics() = default;
 

@@ -1,6 +1,7 @@
 // What a method gives to the machinery that runs its calls.
 #pragma once
 
+#include <grpcpp/server_context.h>
 #include <grpcpp/support/byte_buffer.h>
 
 #include <atomic>
@@ -21,6 +22,7 @@ struct BuildScope {
   // Says, for the metrics, that a v1::Backend did some of the work.
   void NoteBackend(int backend) const { backends |= 1U << backend; }
 
+  const grpc::ServerContext& context;
   BufferPool& pool;
   const Permit& permit;
   const std::atomic<bool>& cancelled;

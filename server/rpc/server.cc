@@ -18,6 +18,7 @@
 #include "server/rpc/health.h"
 #include "server/rpc/listen_address.h"
 #include "server/rpc/methods.h"
+#include "server/rpc/network_threads.h"
 
 namespace postingd {
 namespace {
@@ -28,6 +29,7 @@ using Seconds = std::chrono::duration<double>;
 // The generated service, opened up so that every method takes and returns raw bytes.
 struct RawService : v1::Decoder::Service {
   using grpc::Service::MarkMethodRaw;
+  using grpc::Service::RequestAsyncBidiStreaming;
   using grpc::Service::RequestAsyncServerStreaming;
   using grpc::Service::RequestAsyncUnary;
 };
@@ -51,22 +53,26 @@ class GrpcServer final : public Server {
         catalog_(catalog),
         processors_(processors),
         gatekeeper_(settings.security),
-        methods_(settings_, catalog, processors, [this] { return Reload(); }),
+        methods_(settings_, catalog, processors, gatekeeper_, local_readers_,
+                 [this] { return Reload(); }),
         traffic_(settings) {
     Route("Decode", &Methods::Decode);
     Route("DecodeStream", &Methods::DecodeStream);
+    Route("DecodeEach", &Methods::DecodeEach);
     Route("Intersect", &Methods::Intersect);
     Route("Describe", &Methods::Describe);
     Route("ListTerms", &Methods::ListTerms);
     Route("GetLengths", &Methods::GetLengths);
     Route("Reload", &Methods::Reload, Role::kAdministrator);
+    Route("AttachLocal", &Methods::AttachLocal);
   }
 
   ~GrpcServer() override {
     if (server_) Drain();
     if (queue_) queue_->Shutdown();
-    for (std::thread& thread : threads_) thread.join();
-    if (queue_) Poll();
+    // If it never listened, the queue must still be emptied.
+    if (queue_ && !threads_) StartThreads(1);
+    threads_.reset();
   }
 
   absl::Status Prepare() {
@@ -90,6 +96,7 @@ class GrpcServer final : public Server {
     // Again, because it may have been taken while the indexes loaded.
     POSTINGD_ASSIGN_OR_RETURN(const ListenAddress address, CheckedAddress(settings_));
     POSTINGD_RETURN_IF_ERROR(ServeMetrics());
+    ServeLocalReaders();
     gpr_set_log_function([](gpr_log_func_args* entry) {
       spdlog::log(
           entry->severity == GPR_LOG_SEVERITY_ERROR ? spdlog::level::warn : spdlog::level::debug,
@@ -116,10 +123,11 @@ class GrpcServer final : public Server {
     address_ = address.WithPort(port);
     health_.AwaitWatcher(queue_.get());
     // Never one thread, so that a slow step of one call does not stop the others.
-    while (threads_.size() < std::max(settings_.threads, 2U)) {
+    const unsigned threads = std::max(settings_.threads, 2U);
+    for (unsigned i = 0; i < threads; ++i) {
       for (const Endpoint& endpoint : endpoints_) Call::Await(endpoint);
-      threads_.emplace_back([this] { Poll(); });
     }
+    StartThreads(threads);
     LogIndexes();
     return absl::OkStatus();
   }
@@ -131,6 +139,7 @@ class GrpcServer final : public Server {
     if (metrics_) metrics_->RecordReload(status.ok());
     if (status.ok()) {
       gatekeeper_.SetTokens(*std::move(tokens));
+      local_readers_.RevokeAll();
       LogIndexes();
       spdlog::info("reloaded");
     } else {
@@ -148,6 +157,7 @@ class GrpcServer final : public Server {
     size_t stalled = traffic_.stalls.CancelStalled(Seconds(settings_.stall_seconds));
     stalled += traffic_.stalls.CancelStalled(2s, wanting - std::min(wanting, stalled));
     if (stalled > 0) spdlog::warn("cancelled {} calls whose readers had stalled", stalled);
+    traffic_.idle_calls.CancelStalled(5s);
     traffic_.buffers.Trim();
     if (traffic_.calls == 0) malloc_trim(0);
   }
@@ -155,16 +165,24 @@ class GrpcServer final : public Server {
  private:
   absl::Status ServeMetrics() {
     if (settings_.metrics_listen.empty()) return absl::OkStatus();
-    POSTINGD_ASSIGN_OR_RETURN(
-        metrics_, Metrics::Serve(settings_.metrics_listen, catalog_, processors_, traffic_));
+    POSTINGD_ASSIGN_OR_RETURN(metrics_, Metrics::Serve(settings_.metrics_listen, catalog_,
+                                                       processors_, traffic_, local_readers_));
     for (Endpoint& endpoint : endpoints_) endpoint.record = metrics_->RecorderFor(endpoint.name);
     spdlog::info("metrics at http://{}/metrics", Printable(metrics_->address()));
     return absl::OkStatus();
   }
 
+  // Remote calls work without it.
+  void ServeLocalReaders() {
+    if (!settings_.local_reads) return;
+    if (const absl::Status status = local_readers_.Listen(); !status.ok()) {
+      spdlog::warn("there will be no local reads: {}", MessageOf(status));
+    }
+  }
+
   void LogIndexes() const {
     for (const auto& served : catalog_.All()) {
-      spdlog::info("index {}: version {}, {} lists, {} docIDs", Quoted(served->name),
+      spdlog::info("index {}: version {}, {} lists, {} docIDs", Quoted(served->name()),
                    served->index->version(), served->index->list_count(),
                    served->index->doc_id_count());
     }
@@ -176,7 +194,9 @@ class GrpcServer final : public Server {
     const google::protobuf::MethodDescriptor& method =
         *Request::descriptor()->file()->service(0)->FindMethodByName(name);
     const int number = method.index();
-    const bool streams = method.server_streaming();
+    const Shape shape = method.client_streaming()   ? Shape::kStanding
+                        : method.server_streaming() ? Shape::kStream
+                                                    : Shape::kUnary;
     service_.MarkMethodRaw(number);
     const auto parse_and_handle = [this,
                                    handler](grpc::ByteBuffer& bytes) -> absl::StatusOr<Reply> {
@@ -187,30 +207,32 @@ class GrpcServer final : public Server {
       }
       return (methods_.*handler)(request);
     };
-    const auto request_call = [this, number, streams](auto& context, auto& request, auto& responder,
-                                                      void* tag) {
+    const auto request_call = [this, number, shape](auto& context, auto& request, auto& responder,
+                                                    void* tag) {
       grpc::ServerCompletionQueue* queue = queue_.get();
-      if (streams) {
+      if (shape == Shape::kStanding) {
+        service_.RequestAsyncBidiStreaming(number, &context, &responder, queue, queue, tag);
+      } else if (shape == Shape::kStream) {
         service_.RequestAsyncServerStreaming(number, &context, &request, &responder, queue, queue,
                                              tag);
       } else {
         service_.RequestAsyncUnary(number, &context, &request, &responder, queue, queue, tag);
       }
     };
-    endpoints_.push_back({name, streams, role, parse_and_handle, request_call, traffic_,
+    endpoints_.push_back({name, shape, role, parse_and_handle, request_call, traffic_,
                           processors_.workers(), slow_worker_, gatekeeper_});
   }
 
-  void Poll() {
-    void* tag = nullptr;
-    for (bool ok = false; queue_->Next(&tag, &ok);) {
-      const std::unique_ptr<Completion> completion(static_cast<Completion*>(tag));
-      (*completion)(ok);
-    }
+  void StartThreads(unsigned count) {
+    threads_.emplace(*queue_, count, std::chrono::microseconds(settings_.poll_microseconds),
+                     NetworkThreads::Load{[this] { return traffic_.calls > 1; },
+                                          [this] { return !processors_.workers().idle(); }});
   }
 
   void Drain() {
     health_.Stop();
+    traffic_.draining = true;
+    traffic_.idle_calls.CancelStalled(0s);
     const auto deadline =
         std::chrono::system_clock::now() +
         std::chrono::duration_cast<std::chrono::milliseconds>(Seconds(settings_.drain_seconds));
@@ -231,6 +253,7 @@ class GrpcServer final : public Server {
   Processors& processors_;
   std::shared_ptr<grpc::ServerCredentials> credentials_;
   Gatekeeper gatekeeper_;
+  LocalReaders local_readers_{LocalReaders::Limits()};
   std::mutex reloading_;
   Methods methods_;
   Traffic traffic_;
@@ -241,7 +264,7 @@ class GrpcServer final : public Server {
   std::list<Endpoint> endpoints_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::unique_ptr<grpc::Server> server_;
-  std::vector<std::thread> threads_;
+  std::optional<NetworkThreads> threads_;
   std::string address_;
 };
 

@@ -4,11 +4,12 @@
 #include <string>
 #include <vector>
 
+#include "common/polling.h"
+
 namespace postingd {
 
 inline constexpr uint64_t kMaxChunkBytes = 1 << 20;
 inline constexpr uint64_t kMaxRequestBytes = 16 << 20;
-inline constexpr uint32_t kMaxIntersectLists = 1024;
 
 // Paths, but for `admin_names`. docs/security.md explains each.
 struct SecuritySettings {
@@ -33,6 +34,8 @@ struct ServerSettings {
   uint32_t max_streams = 256;
   double stall_seconds = 120;
   double drain_seconds = 30;
+  uint32_t poll_microseconds = kStandardPollMicroseconds;
+  bool local_reads = true;
 };
 
 }  // namespace postingd

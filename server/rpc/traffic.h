@@ -27,6 +27,8 @@ struct Traffic {
   Admission large_requests;           // In bytes of requests that wait to be parsed.
   BufferPool buffers;
   StallWatch stalls;
+  StallWatch idle_calls;  // Standing calls that wait for their next request.
+  std::atomic<bool> draining = false;
   std::atomic<size_t> refusals = 0;      // For overload, since stalled readers were last cancelled.
   std::atomic<size_t> calls = 0;         // In flight.
   std::atomic<size_t> call_objects = 0;  // The same, and those that wait for a call to arrive.

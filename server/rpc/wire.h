@@ -5,6 +5,7 @@
 #include <grpcpp/support/byte_buffer.h>
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "google/protobuf/message_lite.h"
@@ -36,11 +37,16 @@ class MessageParts {
   void Add(grpc::Slice fields) { parts_.push_back(std::move(fields)); }
 
   // A bytes or packed field, unless it is empty.
-  void Add(int field, grpc::Slice content) {
-    if (content.size() == 0) return;
+  void Add(int field, const grpc::Slice& content) { Add(field, std::span(&content, 1)); }
+
+  // The same, with its content in parts.
+  void Add(int field, std::span<const grpc::Slice> content) {
+    size_t size = 0;
+    for (const grpc::Slice& part : content) size += part.size();
+    if (size == 0) return;
     uint8_t head[1 + kMaxVarintBytes] = {BytesTag(field)};
-    parts_.emplace_back(head, PutVarint(content.size(), head + 1) - head);
-    parts_.push_back(std::move(content));
+    parts_.emplace_back(head, PutVarint(size, head + 1) - head);
+    parts_.insert(parts_.end(), content.begin(), content.end());
   }
 
   grpc::ByteBuffer Finish() const { return {parts_.data(), parts_.size()}; }
@@ -48,5 +54,11 @@ class MessageParts {
  private:
   std::vector<grpc::Slice> parts_;
 };
+
+inline grpc::ByteBuffer Serialized(const google::protobuf::MessageLite& message) {
+  MessageParts parts;
+  parts.Add(message);
+  return parts.Finish();
+}
 
 }  // namespace postingd

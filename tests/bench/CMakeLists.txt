@@ -16,4 +16,5 @@ endfunction()
 
 postingd_benchmark(delivery_bench postingd_client "${HIREDIS}")
 postingd_benchmark(intersect_bench postingd_index "${ROARING}")
-postingd_benchmark(standing_server postingd_grpc)
+postingd_benchmark(library_bench postingd_client)
+postingd_benchmark(untrusted_bench postingd_index)

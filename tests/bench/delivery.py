@@ -1,51 +1,17 @@
-"""Measures whole commands, and delivery over loopback beside a standing buffer and Redis."""
+"""Measures whole commands, and delivery over loopback beside Redis."""
 
 import argparse
-import contextlib
 import os
-import socket
 import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
-BUILD = Path(__file__).resolve().parents[2] / "build"
-POSTINGD, POSTINGCTL = BUILD / "bin/postingd", BUILD / "bin/postingctl"
+from servers import BUILD, PROGRAMS, daemon, free_port, running
 
-
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return int(listener.getsockname()[1])
-
-
-@contextlib.contextmanager
-def running(port: int, *command: object) -> Iterator[subprocess.Popen[bytes]]:
-    """A server, once it accepts connections."""
-    quiet = subprocess.DEVNULL
-    with subprocess.Popen(list(map(str, command)), stdout=quiet, stderr=quiet) as process:
-        try:
-            while True:
-                with socket.socket() as probe:
-                    if probe.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                if process.poll() is not None:
-                    raise SystemExit(f"{command[0]} did not start")
-                time.sleep(0.01)
-            yield process
-        finally:
-            process.kill()
-
-
-@contextlib.contextmanager
-def daemon(index: Path, *flags: object) -> Iterator[tuple[str, int]]:
-    """Gives its address and its process's id."""
-    port = free_port()
-    address = f"127.0.0.1:{port}"
-    command = [POSTINGD, "serve", index, "--listen", address, "--backends", "cpu", *flags]
-    with running(port, *command) as process:
-        yield address, process.pid
+POSTINGD, POSTINGCTL = PROGRAMS / "postingd", PROGRAMS / "postingctl"
 
 
 def measure(*command: object, repeats: int = 1) -> tuple[float, float]:
@@ -79,21 +45,19 @@ def commands(index: Path) -> None:
     print(f"file: {size:.1f} MB, {size * 8 / millions:.2f} bits a docID")
     with daemon(index) as (address, process_id):
         print(f"idle daemon: {resident_megabytes(process_id):.1f} MB")
-        for flags in [], ["--packed"]:
+        for flags in [], ["--packed"], ["--delivery", "local"]:
             print(
                 "export", *flags, f"- {millions / export_seconds(address, *flags):.0f} M docIDs/s"
             )
 
 
 def peers(index: Path) -> None:
-    standing, redis = free_port(), free_port()
+    redis = free_port()
     with (
         daemon(index) as (address, _),
-        running(standing, BUILD / "bench/standing_server", f"127.0.0.1:{standing}"),
         running(redis, "redis-server", "--bind", "127.0.0.1", "--port", redis, "--save", ""),
     ):
-        arguments = [address, f"127.0.0.1:{standing}", str(redis)]
-        subprocess.run([BUILD / "bench/delivery_bench", *arguments], check=True)
+        subprocess.run([BUILD / "bench/delivery_bench", address, str(redis)], check=True)
 
 
 def sweep(index: Path) -> None:

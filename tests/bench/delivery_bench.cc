@@ -1,11 +1,6 @@
-// Times postingd across a socket, beside standing_server and Redis. delivery.py starts the servers.
-#include <grpcpp/create_channel.h>
-#include <grpcpp/generic/generic_stub.h>
+// Times the C++ library beside Redis. delivery.py starts the servers.
 #include <hiredis/hiredis.h>
 
-#include <cstring>
-
-#include "common/process_tuning.h"
 #include "postingd/client.h"
 #include "tests/bench/race.h"
 
@@ -13,44 +8,6 @@ namespace postingd::bench {
 namespace {
 
 constexpr uint32_t kLongList = 65536;
-
-class StandingClient {
- public:
-  explicit StandingClient(const std::string& address) : stub_(Connect(address)) {}
-
-  // Leaves the reply in gRPC's own memory, in pieces, unless `out` is given.
-  void Fetch(size_t bytes, void* out) {
-    grpc::ClientContext context;
-    const grpc::Slice size(&bytes, sizeof bytes);
-    const auto call =
-        stub_.PrepareUnaryCall(&context, "/postingd.v1.Decoder/Decode", {&size, 1}, &queue_);
-    grpc::ByteBuffer reply;
-    grpc::Status status;
-    call->StartCall();
-    call->Finish(&reply, &status, this);
-    void* tag = nullptr;
-    bool ok = false;
-    queue_.Next(&tag, &ok);
-    Require(status.ok() && reply.Length() == bytes, status.error_message());
-    std::vector<grpc::Slice> parts;
-    if (out == nullptr || !reply.Dump(&parts).ok()) return;
-    auto* next = static_cast<uint8_t*>(out);
-    for (const grpc::Slice& part : parts) next = std::copy(part.begin(), part.end(), next);
-  }
-
- private:
-  static std::shared_ptr<grpc::Channel> Connect(const std::string& address) {
-    grpc::ChannelArguments arguments;
-    arguments.SetMaxReceiveMessageSize(-1);
-    arguments.SetInt(GRPC_ARG_ENABLE_CHANNELZ, 0);
-    arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
-    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-    return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
-  }
-
-  grpc::GenericStub stub_;
-  grpc::CompletionQueue queue_;
-};
 
 class RedisClient {
  public:
@@ -76,7 +33,6 @@ class RedisClient {
 
 struct Servers {
   client::Client ours;
-  StandingClient standing;
   RedisClient redis;
 };
 
@@ -101,13 +57,9 @@ void RaceOnLongLists(Servers& servers, const std::vector<uint32_t>& lengths) {
   };
   fmt::print("{} lists of {}+, a call each, one at a time; M docIDs/s:\n", ids.size(), kLongList);
   for (const Runner& runner :
-       Race(11,
+       Race(31,
             {{"postingd", ours(false)},
              {"postingd, packed", ours(true)},
-             {"standing buffer, copied to an array",
-              each([&](uint32_t, size_t bytes) { servers.standing.Fetch(bytes, buffer.data()); })},
-             {"standing buffer, not copied",
-              each([&](uint32_t, size_t bytes) { servers.standing.Fetch(bytes, nullptr); })},
              {"Redis", each([&](uint32_t id, size_t bytes) { servers.redis.Get(id, bytes); })}})) {
     fmt::print("  {:<36} {:6.0f}\n", runner.name, doc_ids / runner.median() / 1e6);
   }
@@ -120,9 +72,20 @@ void RaceOnOneShortList(Servers& servers, const std::vector<uint32_t>& lengths) 
       .terms = {Unwrap(servers.ours.ListTerms(typical - lengths.begin(), 1)).terms(0)}};
   std::vector<uint32_t> buffer(*typical);
   fmt::print("one list of {} docIDs, by term; median microseconds a call:\n", *typical);
-  for (const Runner& runner :
-       Race(20'000, {{"postingd", [&] { Unwrap(servers.ours.DecodeInto(query, buffer)); }},
-                     {"empty call", [&] { servers.standing.Fetch(0, nullptr); }}})) {
+  const uint32_t id = typical - lengths.begin();
+  servers.redis.Set(id, Unwrap(servers.ours.Decode(query)).lists[0].doc_ids);
+  // In long turns, because a server that is still polling would slow the other.
+  const auto median_of_a_turn = [](const std::function<void()>& call) {
+    return Race(2000, {{"", call}})[0].median();
+  };
+  std::vector<Runner> runners = {
+      {"postingd", [&] { Unwrap(servers.ours.DecodeInto(query, buffer)); }},
+      {"Redis", [&] { servers.redis.Get(id, buffer.size() * sizeof(uint32_t)); }}};
+  for (int turn = 0; turn < 15; ++turn) {
+    for (Runner& runner : runners) runner.seconds.push_back(median_of_a_turn(runner.run));
+  }
+  for (Runner& runner : runners) {
+    std::ranges::sort(runner.seconds);
     fmt::print("  {:<36} {:6.1f}\n", runner.name, runner.median() * 1e6);
   }
 }
@@ -149,10 +112,9 @@ void RaceOnEverything(const client::Client& ours) {
 // NOLINTNEXTLINE(bugprone-exception-escape)
 int main(int argc, char** argv) {
   using namespace postingd::bench;
-  Require(argc == 4, "usage: delivery_bench POSTINGD_ADDRESS STANDING_ADDRESS REDIS_PORT");
-  postingd::TuneProcessForGrpc();
+  Require(argc == 3, "usage: delivery_bench POSTINGD_ADDRESS REDIS_PORT");
   Servers servers = {Unwrap(postingd::client::Client::Create({.address = argv[1]})),
-                     StandingClient(argv[2]), RedisClient(std::stoi(argv[3]))};
+                     RedisClient(std::stoi(argv[2]))};
   std::vector<uint32_t> lengths;
   do {
     const auto page = Unwrap(servers.ours.ListTerms(lengths.size(), UINT32_MAX));

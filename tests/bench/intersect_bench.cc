@@ -5,9 +5,9 @@
 
 #include "absl/strings/str_split.h"
 #include "common/text_file.h"
+#include "index/index.h"
 #include "kernels/cpu/cpu_backend.h"
-#include "kernels/cpu/intersection.h"
-#include "server/index/index.h"
+#include "kernels/query/intersection.h"
 #include "tests/bench/race.h"
 
 namespace postingd::bench {

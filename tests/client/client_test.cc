@@ -1,12 +1,17 @@
-// The C++ library, against real servers in this process: one whole index, and three shards.
+// The C++ library, against real servers in this process: one whole index, and three shards,
+// in every delivery and from files.
 #include "postingd/client.h"
 
 #include <gmock/gmock.h>
+#include <grpcpp/generic/async_generic_service.h>
+#include <grpcpp/server_builder.h>
 #include <gtest/gtest.h>
 #include <spdlog/spdlog.h>
 
 #include <list>
+#include <set>
 
+#include "client/lib/connection.h"
 #include "server/rpc/server.h"
 #include "tests/support/scratch_dir.h"
 #include "tests/support/test_index.h"
@@ -15,6 +20,8 @@ namespace postingd::testing {
 namespace {
 
 using client::Client;
+using client::Deliveries;
+using client::Delivery;
 using ::testing::ElementsAre;
 using ::testing::ElementsAreArray;
 
@@ -28,28 +35,41 @@ std::vector<SampleList> ClientLists(uint32_t seed = 1) {
   return lists;
 }
 
-class ClientTest : public ::testing::TestWithParam<std::tuple<uint32_t, bool>> {
+enum class Path : uint8_t { kPlain, kPacked, kLocal, kAuto, kFile, kPackedByQuery };
+
+class ClientTest : public ::testing::TestWithParam<std::tuple<uint32_t, Path>> {
  protected:
   ClientTest() {
     spdlog::set_level(spdlog::level::warn);
     for (const std::string& path : Write(lists_)) {
-      Catalog& catalog = catalogs_.emplace_back(std::vector{path}, processors_);
+      Catalog& catalog = catalogs_.emplace_back(std::vector{path}, processors_, Residence::kSealed);
       EXPECT_TRUE(catalog.Load().ok());
       servers_.push_back(Server::Create({.listen = "127.0.0.1:0", .threads = 2, .drain_seconds = 0},
                                         catalog, processors_)
                              .value());
       EXPECT_TRUE(servers_.back()->Listen().ok());
-      options_.shards.push_back(servers_.back()->address());
+      options_.shards.push_back(Way() == Path::kFile ? "file:" + path : servers_.back()->address());
     }
+    if (Way() < Path::kFile) options_.delivery = static_cast<Delivery>(Way());
     client_ = Client::Create(options_).value();
   }
+
+  // Enough for `auto` to attach, and for a standing stream to take over.
+  void WarmUp() {
+    const client::Query everywhere = Ask({.span = client::kAllLists, .range = {0, 9}});
+    for (int i = 0; i < 20; ++i) ASSERT_TRUE(client_->Decode(Ask({.terms = {"t0"}})).ok());
+    while (Way() == Path::kAuto && client_->Decode(everywhere)->summary.deliveries.packed) {
+    }
+  }
+
+  static Path Way() { return std::get<1>(GetParam()); }
 
   std::vector<std::string> Write(const std::vector<SampleList>& lists) {
     return WriteIndex(folder_.Path("a.pdx"), lists, DefaultCodec(), std::get<0>(GetParam()));
   }
 
   static client::Query Ask(client::Query query) {
-    query.packed = std::get<1>(GetParam());
+    query.packed = Way() == Path::kPackedByQuery;
     return query;
   }
 
@@ -83,6 +103,7 @@ TEST_P(ClientTest, DecodesInRequestOrder) {
 }
 
 TEST_P(ClientTest, FillsTheCallersBufferAndNothingPastIt) {
+  WarmUp();
   const client::Query query = Ask({.terms = {"t0", "t2", "t6"}});
   EXPECT_THAT(client_->GetLengths(query)->lengths(), ElementsAre(3, 700'000, 257));
   std::vector<uint32_t> buffer(700'261, 77);
@@ -91,6 +112,85 @@ TEST_P(ClientTest, FillsTheCallersBufferAndNothingPastIt) {
   EXPECT_EQ(got.lists[2].doc_ids.data(), &buffer[700'003]);
   EXPECT_EQ(buffer.back(), 77U);
   EXPECT_TRUE(absl::IsOutOfRange(client_->DecodeInto(query, {buffer.data(), 700'259}).status()));
+}
+
+TEST_P(ClientTest, SaysHowItsResultsCame) {
+  WarmUp();
+  const bool packed = Way() == Path::kPacked || Way() == Path::kPackedByQuery;
+  const bool local = !packed && Way() != Path::kPlain;
+  const client::Query query = Ask({.terms = {"t0", "t5", "t8"}});
+  EXPECT_EQ(client_->Decode(query)->summary.deliveries,
+            (Deliveries{.plain = !packed && !local, .packed = packed, .local = local}));
+  EXPECT_EQ(client_->Intersect(query)->deliveries, (Deliveries{.plain = !local, .local = local}));
+}
+
+TEST_P(ClientTest, StreamsPiecesThatFitTogether) {
+  WarmUp();
+  for (const client::Range range : {client::Range{}, {1234, 2'000'001}}) {
+    std::vector<std::vector<DocId>> got;
+    uint32_t remaining = 0;
+    const auto gather = [&](std::span<const client::Piece> pieces) {
+      for (const client::Piece& piece : pieces) {
+        if (remaining == 0) got.emplace_back();
+        EXPECT_TRUE(remaining == 0 || remaining == piece.doc_ids.size() + piece.remaining);
+        EXPECT_EQ(piece.request_index + 1, got.size());
+        EXPECT_EQ(piece.offset, got.back().size());
+        got.back().insert(got.back().end(), piece.doc_ids.begin(), piece.doc_ids.end());
+        remaining = piece.remaining;
+      }
+      return absl::OkStatus();
+    };
+    const client::Query query = Ask({.list_ids = {0, 1, 2, 3, 4, 5, 6, 7, 8}, .range = range});
+    ASSERT_TRUE(client_->Stream(query, gather).ok());
+    ASSERT_EQ(got.size(), lists_.size());
+    for (size_t i = 0; i < got.size(); ++i) {
+      const std::vector<DocId>& whole = lists_[i].doc_ids;
+      EXPECT_TRUE(got[i] == std::vector(std::ranges::lower_bound(whole, range.first),
+                                        std::ranges::upper_bound(whole, range.last)))
+          << i;
+    }
+  }
+}
+
+TEST_P(ClientTest, AFailedCallSpoilsNoOther) {
+  WarmUp();
+  EXPECT_TRUE(
+      absl::IsInvalidArgument(client_->Decode(Ask({.terms = {"t0"}, .range = {9, 1}})).status()));
+  const auto refuse = [](auto) { return absl::AbortedError("enough"); };
+  EXPECT_TRUE(absl::IsAborted(client_->Stream(Ask({.terms = {"t2"}}), refuse).status()));
+  ExpectLists(client_->Decode(Ask({.terms = {"t8"}})).value(), {8});
+  // Too long for one call.
+  ExpectLists(client_->Decode(Ask({.list_ids = {2, 2, 2, 2, 2, 2, 2}})).value(),
+              {2, 2, 2, 2, 2, 2, 2});
+}
+
+TEST_P(ClientTest, ASlowConsumerMeetsTheTimeout) {
+  options_.timeout = std::chrono::milliseconds(300);
+  client_ = Client::Create(options_).value();
+  for (int i = 0; i < 20; ++i) client_->Decode(Ask({.terms = {"t0"}})).IgnoreError();
+  const auto dawdle = [&](auto) {
+    std::this_thread::sleep_for(options_.timeout);
+    return absl::OkStatus();
+  };
+  // Shards give a stream in larger windows.
+  const std::vector<uint32_t> ids(servers_.size() > 1 ? 4 : 1, 2);
+  const absl::Status status = client_->Stream(Ask({.list_ids = ids}), dawdle).status();
+  EXPECT_TRUE(absl::IsDeadlineExceeded(status)) << status;
+}
+
+TEST_P(ClientTest, FindsARestartedServer) {
+  WarmUp();
+  const std::string address = servers_[0]->address();
+  servers_[0].reset();
+  servers_[0] =
+      Server::Create({.listen = address, .drain_seconds = 0}, catalogs_.front(), processors_)
+          .value();
+  ASSERT_TRUE(servers_[0]->Listen().ok());
+  absl::StatusOr<client::Lists> got;
+  do {
+    got = client_->Decode(Ask({.list_ids = {0, 3, 4, 6, 7}}));
+  } while (absl::IsUnavailable(got.status()));
+  ExpectLists(got.value(), {0, 3, 4, 6, 7});
 }
 
 TEST_P(ClientTest, AsynchronousCallsOutliveTheirClient) {
@@ -140,6 +240,7 @@ TEST_P(ClientTest, IntersectsInPages) {
 }
 
 TEST_P(ClientTest, FollowsAReloadUnlessPinned) {
+  WarmUp();
   const std::string version = client_->Decode({.terms = {"t0"}})->summary.head.index_version();
   lists_ = ClientLists(2);
   Write(lists_);
@@ -161,8 +262,29 @@ TEST_P(ClientTest, ManyThreadsShareAClientDuringReloads) {
   for (int i = 0; i < 3; ++i) EXPECT_TRUE(servers_[0]->Reload().ok());
 }
 
-INSTANTIATE_TEST_SUITE_P(ShardsAndPacking, ClientTest,
-                         ::testing::Combine(::testing::Values(0, 3), ::testing::Bool()));
+TEST(ChannelPool, AStreamNeverSharesAShortCallsChannel) {
+  // It connects, so that the pool has no reason to fall back.
+  grpc::ServerBuilder builder;
+  grpc::CallbackGenericService service;
+  int port = 0;
+  builder.AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port);
+  const auto server = builder.RegisterCallbackGenericService(&service).BuildAndStart();
+  const auto connection = client::Connection::Open({}, "127.0.0.1:" + std::to_string(port)).value();
+  using Use = client::ChannelPool::Use;
+  std::vector<client::ChannelPool::Loan> loans;
+  std::set<grpc::GenericStub*> unary, streams;
+  for (int i = 0; i < 40; ++i) {
+    unary.insert(loans.emplace_back(connection->channels().Borrow(Use::kUnary)).get());
+    streams.insert(loans.emplace_back(connection->channels().Borrow(Use::kStream)).get());
+  }
+  EXPECT_TRUE(std::ranges::none_of(unary, [&](auto* stub) { return streams.contains(stub); }));
+}
+
+INSTANTIATE_TEST_SUITE_P(ShardsAndPaths, ClientTest,
+                         ::testing::Combine(::testing::Values(0, 3),
+                                            ::testing::Values(Path::kPlain, Path::kPacked,
+                                                              Path::kLocal, Path::kAuto,
+                                                              Path::kFile, Path::kPackedByQuery)));
 
 }  // namespace
 }  // namespace postingd::testing

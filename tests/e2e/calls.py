@@ -4,10 +4,11 @@ import grpc
 
 
 def refusal(call, request, **options):
-    """The error of a call of either kind, or None if it succeeds."""
+    """The error of a call of any kind, or None if it succeeds."""
     try:
-        reply = call(request, **options)
-        if isinstance(call, grpc.UnaryStreamMultiCallable):
+        standing = isinstance(call, grpc.StreamStreamMultiCallable)
+        reply = call(iter([request]) if standing else request, **options)
+        if standing or isinstance(call, grpc.UnaryStreamMultiCallable):
             list(reply)
     except grpc.RpcError as error:
         return error

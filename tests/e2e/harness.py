@@ -95,10 +95,16 @@ def build_index(path, lists, *flags):
     return path
 
 
+def index_copies(process_id):
+    """The inodes of the sealed indexes that a process has mapped."""
+    maps = Path(f"/proc/{process_id}/maps").read_text()
+    return set(re.findall(r"(\d+) +/memfd:postingd-index", maps))
+
+
 class Daemon:
     """A running `postingd serve`: on a free loopback port and the CPU, unless the flags differ."""
 
-    def __init__(self, *arguments, env=None, defaults=True):
+    def __init__(self, *arguments, env=None, defaults=True, prefix=()):
         arguments = [str(argument) for argument in arguments]
         for flag, value in {"--listen": "127.0.0.1:0", "--backends": "cpu"}.items():
             if defaults and flag not in arguments:
@@ -106,7 +112,7 @@ class Daemon:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._channels = []
         self.process = subprocess.Popen(
-            command_for("postingd", "serve", *arguments),
+            [*prefix, *command_for("postingd", "serve", *arguments)],
             stderr=self._log,
             env={**os.environ, **(env or {})},
         )

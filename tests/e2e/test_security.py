@@ -18,6 +18,8 @@ def outcomes(pb):
             request = getattr(pb, method.input_type.name)()
             if method.name == "Intersect":
                 request.terms.append("motto")
+            if method.name == "DecodeEach":
+                request.batch.SetInParent()
             error = refusal(getattr(stub, method.name), request, metadata=metadata)
             codes[method.name] = error.code().name if error else "OK"
         reload = codes.pop("Reload")

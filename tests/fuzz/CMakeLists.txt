@@ -9,6 +9,6 @@ function(postingd_fuzzer name)
 endfunction()
 
 postingd_fuzzer(import postingd_import)
-postingd_fuzzer(index postingd_index)
+postingd_fuzzer(index postingd_build)
 postingd_fuzzer(reply postingd_client)
 postingd_fuzzer(tile postingd_codecs)

@@ -1,5 +1,5 @@
 // Files with true checksums, so that the checks of structure are reached.
-#include "kernels/cpu/intersection.h"
+#include "kernels/query/intersection.h"
 #include "tests/fuzz/fuzzer.h"
 #include "tests/support/test_index.h"
 

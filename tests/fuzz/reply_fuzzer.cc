@@ -24,7 +24,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::vector<uint32_t> buffer(2000);
   client::ListCollector collector(buffer);
   client::PieceForwarder forwarder(read);
-  client::ReplyParser parser(query, &decoder,
+  client::ReplyParser parser(query, query.packed ? &decoder : nullptr,
                              data[0] & 4 ? static_cast<client::Receiver&>(collector) : forwarder);
 
   for (std::span rest(data + 1, size - 1); rest.size() >= 2;) {

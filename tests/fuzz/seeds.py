@@ -38,6 +38,7 @@ def replies():
             batch = {
                 "packed_codecs": range(1, 99) if options & 1 else [],
                 "with_terms": options & 2,
+                "tile_runs": number & 8,
             }
             request = pb.DecodeRequest(index=index.stem, list_span={"count": 99}, batch=batch)
             messages = call(request.SerializeToString())

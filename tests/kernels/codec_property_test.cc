@@ -5,8 +5,9 @@
 #include <random>
 #include <set>
 
+#include "kernels/codecs/forms.h"
 #include "kernels/codecs/registry.h"
-#include "kernels/cpu/intersection.h"
+#include "kernels/query/intersection.h"
 #include "kernels/verifier.h"
 #include "tests/support/guarded_memory.h"
 #include "tests/support/sample_lists.h"
@@ -34,7 +35,9 @@ std::vector<Pairing> Pairings() {
   isas.push_back(&other_width);
 #endif
 #ifdef POSTINGD_EMULATE_AVX512
-  isas.push_back(&kEmulatedAvx512Isa);
+  static Isa emulated = kEmulatedAvx512Isa;
+  if (isas[1]->supported()) emulated.checked = isas[1]->checked;  // As the real one does.
+  isas.push_back(&emulated);
 #endif
   std::vector<Pairing> pairings;
   for (const Codec* codec : AllCodecs()) {
@@ -86,6 +89,11 @@ class CodecProperty : public ::testing::TestWithParam<Pairing> {
                        std::ranges::adjacent_find(expected, std::greater_equal()) == expected.end();
     tile.data = input_.Place(bytes, kInputPadding);
     EXPECT_EQ(!decoder_->DecodeUntrusted(codec_.id, tile, tuned.span().data()), valid);
+    // DecodeUntrusted would hide a quick check that refused too much.
+    const Isa& isa = decoder_->isa();
+    if (isa.checked != nullptr && codec_.id <= CodecId::kAuto) {
+      EXPECT_EQ(isa.checked(codec_.id, isa.decoder(codec_.id), tile, tuned.span().data()), valid);
+    }
     if (readable) {
       decoder_->DecodeTile(codec_.id, tile, tuned.span().data());
       EXPECT_EQ(tuned.Slice(0, count), expected);
@@ -181,6 +189,27 @@ TEST_P(CodecProperty, DamagedTilesAreRefusedOrHarmless) {
     }
   }
   EXPECT_GT(refused, 0);
+}
+
+TEST_P(CodecProperty, ATileThatPassesTheLastDocIdIsRefused) {
+  for (const auto& [name, doc_ids] : SampleLists()) {
+    const std::span tile(doc_ids.data(), std::min<size_t>(doc_ids.size(), codec_.tile_size));
+    Bytes bytes;
+    if (tile.empty() || !codec_.encode(tile, 0, codec_.parameter.standard, bytes)) continue;
+    for (const DocId base : {UINT32_MAX - tile.back(), 0 - tile.back(), UINT32_MAX}) {
+      ReadAlike(bytes, tile.size(), base);
+      ASSERT_FALSE(HasFailure()) << name << ", base " << base;
+    }
+  }
+}
+
+// Their sum wraps and goes on past the base, so the last docID alone looks sound.
+TEST_P(CodecProperty, GapsThatWrapAllTheWayRoundAreRefused) {
+  if (codec_.id != CodecId::kAuto && codec_.id != CodecId::kPfor) return;
+  const std::vector<uint32_t> gaps(kFormTileSize, (1 << 24) + 5);
+  Bytes bytes;
+  EncodePatched(gaps, PatchPlanner(gaps).OneLevel(), bytes);
+  EXPECT_TRUE(ReadAlike(bytes, kFormTileSize, 0));
 }
 
 // These reach what no encoder writes: overlong codes, spare bits that are set, needless widths.

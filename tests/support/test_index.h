@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
+#include "index/index.h"
 #include "kernels/bytes.h"
 #include "kernels/codecs/registry.h"
-#include "server/index/index.h"
-#include "server/index/index_builder.h"
+#include "server/build/index_builder.h"
 #include "tests/support/sample_lists.h"
 
 namespace postingd::testing {

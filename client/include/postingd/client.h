@@ -24,8 +24,17 @@ struct TlsOptions {
   std::string server_name = {};
 };
 
+// How docIDs reach the caller. The answers are the same in every way.
+enum class Delivery : uint8_t {
+  kPlain,   // The server decodes.
+  kPacked,  // The stored tiles travel, a quarter of the bytes or so, and are decoded here.
+  kLocal,   // This process maps the index of a server on the same machine, and answers from that.
+  kAuto,    // Local once it is attached, and packed until then; plain if a query names a backend.
+};
+
 struct Options {
   // HOST:PORT or unix:PATH. Replicas go between commas, or behind one name as dns:///HOST:PORT.
+  // file:PATH opens an index in this process, with no server.
   std::string address = "127.0.0.1:50051";
   std::string index = {};  // Empty means the server's only one.
   // For each call, streams included. Zero means none.
@@ -36,6 +45,11 @@ struct Options {
   std::vector<std::string> shards = {};
   TlsOptions tls = {};
   std::string token_file = {};  // Holds a bearer token.
+  Delivery delivery = Delivery::kPlain;
+  // The most microseconds to poll for a reply before sleeping, while that pays. Zero means never.
+  uint32_t poll_us = 300;
+  // Whether the client may make the settings for the whole process that docs/clients.md lists.
+  bool tune_process = true;
 };
 
 // What one server holds after a reload, or why it changed nothing.
@@ -50,6 +64,7 @@ class Source;
 // call from many threads. Every error is one line that says what went wrong and what to do.
 class Client {
  public:
+  // Reads and checks the index of a file: address.
   static absl::StatusOr<Client> Create(const Options& options = {});
 
   Client(Client&&) noexcept;
@@ -60,9 +75,9 @@ class Client {
   // Returns whole lists, however long.
   absl::StatusOr<Lists> Decode(const Query& query) const;
 
-  // The same, with the lists end to end from the start of `buffer`, copied there once from gRPC's
-  // own memory (twice from shards). Fails with OUT_OF_RANGE if they do not fit; GetLengths tells
-  // what will.
+  // The same, with the lists end to end from the start of `buffer`, decoded there, or copied there
+  // once from gRPC's own memory; lists from shards take one more copy. Fails with OUT_OF_RANGE if
+  // they do not fit; GetLengths tells what will.
   absl::StatusOr<Lists> DecodeInto(const Query& query, std::span<uint32_t> buffer) const;
 
   // Decode, or with a buffer DecodeInto, on a thread of the client's.
@@ -95,9 +110,8 @@ class Client {
   std::vector<ReloadOutcome> Reload() const;
 
  private:
-  Client(Options options, std::unique_ptr<Source> source);
+  explicit Client(std::unique_ptr<Source> source);
 
-  Options options_;
   std::unique_ptr<Source> source_;
 };
 

@@ -33,12 +33,22 @@ struct Query {
   ListSpan span = {};
   Range range = {};
   v1::Backend backend = v1::BACKEND_AUTO;
-  // Fetch the stored tiles, a quarter of the bytes or so, and check and decode them here.
+  // Packed delivery for this query, where it would have been plain.
   bool packed = false;
   // Also fetch each list's term.
   bool with_terms = false;
   // If set, fail unless the index has this version.
   std::string index_version = {};
+};
+
+// The ways in which a call's results came. Shards may differ. A file counts as local.
+struct Deliveries {
+  Deliveries& operator|=(const Deliveries& other) {
+    return *this = {plain || other.plain, packed || other.packed, local || other.local};
+  }
+  bool operator==(const Deliveries&) const = default;
+
+  bool plain = false, packed = false, local = false;
 };
 
 // What is known about a call once it is done.
@@ -47,6 +57,7 @@ struct CallSummary {
   uint64_t reply_bytes = 0;
   // The last message's fields, less its batch and payload. It has the index's version.
   v1::DecodeResponse head = {};
+  Deliveries deliveries = {};
 };
 
 // All or part of one requested list. Its views last until the consumer returns.
@@ -81,6 +92,7 @@ struct Intersection {
   std::vector<uint32_t> doc_ids;  // Empty if only the count was asked for.
   std::vector<uint32_t> missing;  // The requested lists that the index lacks.
   std::string index_version;
+  Deliveries deliveries = {};
 };
 
 }  // namespace postingd::client

@@ -26,6 +26,7 @@ extern const Isa kAvx2Isa = {
     .decoder = avx2::DecoderFor,
     .intersect = vec128::Intersect,
     .short_lists = avx2::DecodeShortLists,
+    .checked = vec128::DecodeChecked,
 };
 
 // For the first Zen processors, which run a 256-bit instruction as two.
@@ -35,6 +36,7 @@ extern const Isa kHalfWidthAvx2Isa = {
     .decoder = vec128::DecoderFor,
     .intersect = vec128::Intersect,
     .short_lists = vec128::DecodeShortLists,
+    .checked = vec128::DecodeChecked,
 };
 
 }  // namespace postingd

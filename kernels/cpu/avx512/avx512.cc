@@ -39,6 +39,8 @@ extern const Isa kAvx512Isa = {
                     DocId* out) { return kAvx2Isa.intersect(a, b, out); },
     .short_lists = [](std::span<const DecodeJob> jobs,
                       std::span<DocId> out) { return kAvx2Isa.short_lists(jobs, out); },
+    .checked = [](CodecId codec, TileDecoder decode, const Tile& tile,
+                  DocId* out) { return kAvx2Isa.checked(codec, decode, tile, out); },
 };
 
 }  // namespace postingd

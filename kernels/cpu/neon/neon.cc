@@ -10,6 +10,7 @@ extern const Isa kNeonIsa = {
     .decoder = vec128::DecoderFor,
     .intersect = vec128::Intersect,
     .short_lists = vec128::DecodeShortLists,
+    .checked = vec128::DecodeChecked,
 };
 
 }  // namespace postingd

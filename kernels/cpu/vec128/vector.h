@@ -3,9 +3,11 @@
 // have none.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <functional>
 #include <span>
 
 #include "kernels/bytes.h"

@@ -7,7 +7,7 @@
 #include <map>
 
 #include "common/status.h"
-#include "server/index/index_builder.h"
+#include "server/build/index_builder.h"
 #include "tests/kernels/device/encoded_lists.h"
 #include "tests/kernels/device/fake_device.h"
 #include "tests/support/scratch_dir.h"

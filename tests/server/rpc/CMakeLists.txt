@@ -1,1 +1,3 @@
-postingd_test(rpc_test SOURCES traffic_test.cc LINKS postingd_rpc)
+postingd_test(rpc_test
+  SOURCES local_readers_test.cc network_threads_test.cc traffic_test.cc
+  LINKS postingd_build postingd_rpc)

@@ -1,0 +1,156 @@
+#include "client/lib/held_index.h"
+
+#include "client/lib/receivers.h"
+#include "client/lib/requests.h"
+#include "index/result_cursor.h"
+#include "proto/index_messages.h"
+
+namespace postingd::client {
+namespace {
+
+// A stream's window, which stays in the cache from decoding until the consumer has read it.
+constexpr uint64_t kWindowDocIds = 1 << 14;
+constexpr uint32_t kWindowLists = 512;
+
+// The timeout of a call that takes many steps.
+class TimeLimit {
+ public:
+  explicit TimeLimit(std::chrono::milliseconds timeout)
+      : timeout_(timeout), start_(timeout.count() > 0 ? Clock::now() : Clock::time_point()) {}
+
+  absl::Status Check() const {
+    if (timeout_.count() <= 0 || Clock::now() - start_ < timeout_) return absl::OkStatus();
+    return Error(absl::StatusCode::kDeadlineExceeded,
+                 "the call did not end within {} ms; allow a longer timeout", timeout_.count());
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  const std::chrono::milliseconds timeout_;
+  const Clock::time_point start_;
+};
+
+v1::Backend BackendOf(const Selection& selection, uint32_t i) {
+  return selection.missing(i) ? v1::BACKEND_AUTO : v1::BACKEND_CPU;
+}
+
+std::string_view TermOf(const Query& query, const Selection& selection, uint32_t i) {
+  if (!query.with_terms) return {};
+  if (i < query.terms.size()) return query.terms[i];
+  return selection.missing(i) ? std::string_view() : selection.index().term(selection[i]);
+}
+
+absl::StatusOr<DocIdBounds> BoundsToDecode(const Query& query) {
+  if (query.backend == v1::BACKEND_AUTO || query.backend == v1::BACKEND_CPU) {
+    return DocIdBounds::From(query.range.first, query.range.last);
+  }
+  return InvalidArgument(
+      "an index in this process is decoded on the CPU; for a device, ask a server for plain "
+      "delivery");
+}
+
+}  // namespace
+
+absl::StatusOr<Selection> HeldIndex::Select(const Query& query) const {
+  POSTINGD_RETURN_IF_ERROR(CheckTerms(query));
+  POSTINGD_RETURN_IF_ERROR(CheckConditions(index_, query.index_version, WantsWholeIndex(options_)));
+  return Selection::Resolve(index_, query.terms, query.list_ids,
+                            {query.span.first, query.span.count});
+}
+
+CallSummary HeldIndex::Summary(uint64_t doc_ids) const {
+  CallSummary summary = {.doc_ids = doc_ids, .deliveries = {.local = true}};
+  summary.head.set_index_version(index_.version());
+  return summary;
+}
+
+absl::StatusOr<Lists> HeldIndex::Decode(const Query& query, Source::Buffer buffer) const {
+  POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
+  POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, BoundsToDecode(query));
+  ResultCursor cursor(selection, bounds, decoder_);
+  const uint64_t doc_ids = cursor.Advance();
+  Lists result = {.summary = Summary(doc_ids)};
+  std::span<uint32_t> out;
+  if (buffer) {
+    POSTINGD_RETURN_IF_ERROR(CheckRoom(*buffer, doc_ids));
+    out = buffer->first(doc_ids);
+  } else if (doc_ids > 0) {
+    POSTINGD_ASSIGN_OR_RETURN(auto memory, AllocateDocIds(doc_ids + kOutputSlack));
+    out = {result.memory.emplace_back(std::move(memory)).get(), doc_ids + kOutputSlack};
+  }
+  cursor.Decode(out);
+  result.lists.reserve(selection.size());
+  for (const DecodeJob& job : cursor.jobs()) {
+    const uint32_t i = result.lists.size();
+    result.lists.push_back({out.subspan(job.out_offset, job.count()), selection.missing(i),
+                            BackendOf(selection, i), std::string(TermOf(query, selection, i))});
+  }
+  return result;
+}
+
+absl::StatusOr<CallSummary> HeldIndex::Stream(const Query& query,
+                                              const Client::PieceConsumer& consume) const {
+  const TimeLimit limit(options_.timeout);
+  POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
+  POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, BoundsToDecode(query));
+  ResultCursor cursor(selection, bounds, decoder_);
+  uint64_t doc_ids = cursor.Advance(kWindowDocIds, kWindowLists);
+  const size_t room = (cursor.done() ? doc_ids : kWindowDocIds) + kOutputSlack;
+  POSTINGD_ASSIGN_OR_RETURN(const auto buffer, AllocateDocIds(room + kCacheLineDocIds));
+  const std::span out(AlignedToCacheLine(buffer.get()), room);
+  std::vector<Piece> pieces;
+  while (true) {
+    cursor.Decode(out);
+    pieces.resize(cursor.jobs().size());
+    for (uint32_t i = 0; i < pieces.size(); ++i) {
+      const DecodeJob& job = cursor.jobs()[i];
+      const uint32_t place = cursor.first_index() + i;
+      pieces[i] = {.request_index = place,
+                   .offset = i == 0 ? cursor.first_offset() : 0,
+                   .remaining = i + 1 == pieces.size() ? cursor.remaining() : 0,
+                   .missing = selection.missing(place),
+                   .backend = BackendOf(selection, place),
+                   .term = TermOf(query, selection, place),
+                   .doc_ids = out.subspan(job.out_offset, job.count())};
+    }
+    POSTINGD_RETURN_IF_ERROR(consume(pieces));
+    if (cursor.done()) return Summary(doc_ids);
+    POSTINGD_RETURN_IF_ERROR(limit.Check());
+    doc_ids += cursor.Advance(kWindowDocIds, kWindowLists);
+  }
+}
+
+absl::StatusOr<Intersection> HeldIndex::Intersect(const Query& query, bool count_only) const {
+  const TimeLimit limit(options_.timeout);
+  if (query.span.count > 0) return SpanRefusal();
+  POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
+  POSTINGD_ASSIGN_OR_RETURN(const auto bounds,
+                            DocIdBounds::From(query.range.first, query.range.last));
+  POSTINGD_ASSIGN_OR_RETURN(auto shared, StartIntersection(selection, bounds, decoder_));
+  Intersection result = {.missing = selection.Missing(),
+                         .index_version = index_.version(),
+                         .deliveries = {.local = true}};
+  while (shared.candidates_left() > 0) {
+    POSTINGD_RETURN_IF_ERROR(limit.Check());
+    const std::span<const DocId> found = shared.Next();
+    result.count += found.size();
+    if (!count_only) result.doc_ids.insert(result.doc_ids.end(), found.begin(), found.end());
+  }
+  return result;
+}
+
+absl::StatusOr<v1::GetLengthsResponse> HeldIndex::GetLengths(const Query& query) const {
+  POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
+  POSTINGD_RETURN_IF_ERROR(CheckLengthsLimit(selection));
+  return LengthsOf(selection);
+}
+
+absl::StatusOr<v1::ListTermsResponse> HeldIndex::ListTerms(uint32_t first_list_id,
+                                                           uint32_t page_size,
+                                                           const std::string& index_version) const {
+  POSTINGD_RETURN_IF_ERROR(CheckConditions(index_, index_version, WantsWholeIndex(options_)));
+  return TermsOf(index_, TermPage(index_, first_list_id, page_size));
+}
+
+}  // namespace postingd::client

@@ -1,0 +1,77 @@
+#include "index/queries.h"
+
+#include "common/shard.h"
+#include "common/text.h"
+
+namespace postingd {
+
+absl::StatusOr<std::unique_ptr<const Index>> LoadNamed(const std::string& path,
+                                                       const ListDecoder& decoder,
+                                                       Residence residence) {
+  POSTINGD_ASSIGN_OR_RETURN(auto index, Index::Load(path, decoder, residence));
+  if (IsValidUtf8(index->name())) return index;
+  return InvalidArgument("{}: an index's name must be UTF-8; rename the file", Printable(path));
+}
+
+absl::Status ReloadFailure(const absl::Status& cause) {
+  return Error(absl::StatusCode::kFailedPrecondition, "nothing was reloaded: {}", MessageOf(cause));
+}
+
+bool AnswersTo(const Index& index, std::string_view name) {
+  if (name.empty() || name == index.name()) return true;
+  const std::optional<pdx::Shard>& shard = index.shard();
+  return shard && index.name() == std::string(name) + ShardSuffix(shard->number, shard->count);
+}
+
+absl::Status CheckName(const Index& index, std::string_view name) {
+  if (AnswersTo(index, name)) return absl::OkStatus();
+  return Error(absl::StatusCode::kNotFound, "there is no index {}; this file has {}", Quoted(name),
+               Quoted(index.name()));
+}
+
+absl::Status CheckConditions(const Index& index, std::string_view version, bool whole) {
+  if (!version.empty() && version != index.version()) {
+    return Error(absl::StatusCode::kFailedPrecondition,
+                 "the index {} is now version {}, not {}; start again on the new version",
+                 Quoted(index.name()), index.version(), Quoted(version));
+  }
+  if (const auto& shard = index.shard(); whole && shard && shard->count > 1) {
+    return Error(absl::StatusCode::kFailedPrecondition,
+                 "the index {} is only shard {} of {}; give an address for each shard, as in "
+                 "--server A --server B (commas are for replicas)",
+                 Quoted(index.name()), shard->number, shard->count);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckLengthsLimit(const Selection& selection) {
+  if (selection.size() <= kMaxRequestLists) return absl::OkStatus();
+  return InvalidArgument("the request names {} lists, and the limit is {}; split it",
+                         selection.size(), kMaxRequestLists);
+}
+
+absl::StatusOr<Intersection> StartIntersection(const Selection& selection, DocIdBounds bounds,
+                                               const ListDecoder& decoder) {
+  if (selection.size() == 0) return InvalidArgument("name at least one list to intersect");
+  if (selection.size() > kMaxIntersectLists) {
+    return InvalidArgument("the request intersects {} lists, and the limit is {}", selection.size(),
+                           kMaxIntersectLists);
+  }
+  std::vector<StoredList> lists(selection.size());
+  for (uint32_t i = 0; i < selection.size(); ++i) lists[i] = selection.list(i);
+  return Intersection(decoder, lists, bounds.first, bounds.end);
+}
+
+TermPage::TermPage(const Index& index, uint32_t first_number, uint32_t size)
+    : first(index.FirstFrom(first_number)), end(first) {
+  constexpr size_t kMostBytes = 1 << 20;
+  if (size == 0) size = kStandardPageSize;
+  for (; end < index.list_count() && end - first < size; ++end) {
+    const size_t entry = index.term(end).size() + 15;
+    if (bytes + entry > kMostBytes) break;
+    bytes += entry;
+  }
+  next_number = end == index.list_count() ? 0 : index.NumberOf(end);
+}
+
+}  // namespace postingd

@@ -1,0 +1,49 @@
+// The rules of the calls that read an index, the same in the daemon and in a client that holds it.
+#pragma once
+
+#include <string_view>
+
+#include "index/selection.h"
+#include "kernels/query/intersection.h"
+
+namespace postingd {
+
+inline constexpr uint32_t kMaxIntersectLists = 1024;
+inline constexpr uint32_t kStandardPageSize = 1000;
+
+// Index::Load, for an index that calls will name.
+absl::StatusOr<std::unique_ptr<const Index>> LoadNamed(const std::string& path,
+                                                       const ListDecoder& decoder,
+                                                       Residence residence);
+
+// What a failed reload tells its caller.
+absl::Status ReloadFailure(const absl::Status& cause);
+
+// Whether a call that asks for `name` may mean this index. An empty name means any, and a shard
+// also answers to its whole index's name.
+bool AnswersTo(const Index& index, std::string_view name);
+
+// For a client that opens a file: an error unless the index answers to `name`.
+absl::Status CheckName(const Index& index, std::string_view name);
+
+// An error unless the index has `version`, where one is given, and is `whole`, where that is asked.
+absl::Status CheckConditions(const Index& index, std::string_view version, bool whole);
+
+// An error if there are too many lists to give the lengths of.
+absl::Status CheckLengthsLimit(const Selection& selection);
+
+// A missing list holds nothing. The selection's index and the decoder must outlive the result.
+absl::StatusOr<Intersection> StartIntersection(const Selection& selection, DocIdBounds bounds,
+                                               const ListDecoder& decoder);
+
+// One page of an index's terms.
+struct TermPage {
+  // A size of 0 means the standard one. A page also ends before it passes 1 MiB.
+  TermPage(const Index& index, uint32_t first_number, uint32_t size);
+
+  ListId first, end;
+  uint32_t next_number;  // Where the next page starts, or 0 after the last.
+  size_t bytes = 64;     // At least its size in a reply.
+};
+
+}  // namespace postingd

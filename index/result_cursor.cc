@@ -1,0 +1,32 @@
+#include "index/result_cursor.h"
+
+#include <algorithm>
+
+namespace postingd {
+
+uint64_t ResultCursor::Advance(uint64_t most_doc_ids, uint32_t most_lists) {
+  first_index_ = next_;
+  first_offset_ = next_offset_;
+  const uint32_t end = next_ + std::min(selection_.size() - next_, most_lists);
+  jobs_.clear();
+  jobs_.reserve(end - next_);
+  uint64_t doc_ids = 0;
+  for (; next_ < end; ++next_, next_offset_ = 0) {
+    DecodeJob job =
+        next_offset_ > 0 ? std::exchange(rest_, {}) : bounds_.Cut(selection_.list(next_), decoder_);
+    job.out_offset = doc_ids;
+    const uint64_t room = most_doc_ids - doc_ids;
+    if (job.count() > room) {
+      const auto cut = static_cast<uint32_t>(job.begin + room) & ~(job.list.tile_size() - 1);
+      if (cut <= job.begin) break;
+      rest_ = {job.list, cut, std::exchange(job.end, cut), 0};
+      next_offset_ += job.count();
+    }
+    jobs_.push_back(job);
+    doc_ids += job.count();
+    if (remaining() > 0) break;
+  }
+  return doc_ids;
+}
+
+}  // namespace postingd

@@ -1,0 +1,31 @@
+// The API's messages about an index, made by the daemon and by a client that holds the index.
+#pragma once
+
+#include "index/queries.h"
+#include "postingd/v1/decoder.pb.h"
+
+namespace postingd {
+
+v1::IndexInfo DescribeIndex(const Index& index);
+
+// This process's own processor, with no counts.
+v1::BackendInfo DescribeCpu(const ListDecoder& decoder);
+
+v1::ListTermsResponse TermsOf(const Index& index, const TermPage& page);
+v1::GetLengthsResponse LengthsOf(const Selection& selection);
+
+// Of any request that has these fields.
+template <typename Request>
+absl::StatusOr<Selection> SelectionOf(const Request& request, const Index& index) {
+  NumberSpan span;
+  if constexpr (requires { request.list_span(); }) {
+    span = {request.list_span().first(), request.list_span().count()};
+  }
+  return Selection::Resolve(index, request.terms(), request.list_ids(), span);
+}
+
+inline absl::StatusOr<DocIdBounds> BoundsOf(const v1::DocIdRange& range) {
+  return DocIdBounds::From(range.first(), range.has_last() ? range.last() : UINT32_MAX);
+}
+
+}  // namespace postingd

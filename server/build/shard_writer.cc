@@ -1,0 +1,61 @@
+#include "server/build/shard_writer.h"
+
+#include <filesystem>
+
+#include "common/shard.h"
+#include "common/status.h"
+#include "common/text.h"
+
+namespace postingd {
+
+absl::StatusOr<ShardWriter> ShardWriter::Create(const std::string& path, uint32_t shards,
+                                                const Index* original) {
+  std::error_code ignored;
+  if (path == "-" || std::filesystem::is_fifo(path, ignored) || path.ends_with('/') ||
+      std::filesystem::is_directory(path, ignored)) {
+    return InvalidArgument("{}: an index cannot go to a pipe or be a folder; name a file",
+                           Printable(path));
+  }
+  if (original != nullptr && shards > 0) {
+    return InvalidArgument("the input is itself a shard; split the whole index instead");
+  }
+  ShardWriter writer;
+  writer.shards_ = shards;
+  writer.original_ = original;
+  if (shards == 0) writer.paths_ = {path};
+  const size_t stem = path.ends_with(".pdx") ? path.rfind('.') : path.size();
+  for (uint32_t number = 0; number < shards; ++number) {
+    writer.paths_.push_back(path.substr(0, stem) + ShardSuffix(number, shards) + ".pdx");
+  }
+  for (const std::string& each : writer.paths_) {
+    POSTINGD_ASSIGN_OR_RETURN(writer.writers_.emplace_back(), IndexWriter::Create(each));
+  }
+  return writer;
+}
+
+absl::Status ShardWriter::Add(std::string_view term, const StoredList& list) {
+  if (lists_ == pdx::kMaxLists) {
+    return InvalidArgument("an index holds at most {} lists", pdx::kMaxLists);
+  }
+  const uint32_t number = original_ == nullptr ? lists_ : original_->NumberOf(lists_);
+  ++lists_;
+  return writers_[shards_ == 0 ? 0 : ShardOf(term, shards_)]->Add(number, term, list);
+}
+
+absl::StatusOr<uint64_t> ShardWriter::Finish(uint64_t documents) {
+  std::vector<uint64_t> content = {documents};
+  for (const auto& writer : writers_) content.push_back(writer->Digest());
+  const uint64_t build = XXH3_64bits(content.data(), content.size() * sizeof(uint64_t));
+  uint64_t total = 0;
+  for (uint32_t number = 0; number < writers_.size(); ++number) {
+    std::optional<pdx::Shard> shard;
+    if (original_ != nullptr) shard = original_->shard();
+    if (shards_ > 0) shard = {build, number, shards_};
+    POSTINGD_ASSIGN_OR_RETURN(const uint64_t size, writers_[number]->Finish(documents, shard));
+    total += size;
+  }
+  for (const auto& writer : writers_) POSTINGD_RETURN_IF_ERROR(writer->Commit());
+  return total;
+}
+
+}  // namespace postingd

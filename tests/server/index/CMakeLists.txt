@@ -1,2 +1,0 @@
-postingd_test(index_test SOURCES index_test.cc LINKS postingd_index postingd_import)
-target_compile_definitions(index_test PRIVATE POSTINGD_RELEASED="${PROJECT_SOURCE_DIR}/tests/data")
