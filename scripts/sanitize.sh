@@ -5,6 +5,9 @@ cd "$(dirname "$0")/.."
 export SANITIZER=${1:?name asan or tsan}
 
 scripts/setup.sh build test
+# Python is not instrumented, so it takes the ordinary build of the native module.
+cmake --preset test "-DPOSTINGD_PYTHON=$PWD/build/venv/bin/python" >/dev/null
+cmake --build build --parallel "$(nproc)" --target _native
 cmake --preset "$SANITIZER" >/dev/null
 export POSTINGD_TEST_BUILD=$PWD/build-$SANITIZER
 export LSAN_OPTIONS=suppressions=$PWD/tests/support/leaks.supp:print_suppressions=0

@@ -19,7 +19,7 @@ for purpose in "${@:-build}"; do
       ;;
     test)
       packages+=(default-jre-headless git libgmock-dev libgtest-dev libsimde-dev oclgrind openssl pocl-opencl-icd
-        python3-venv qemu-user)
+        python3-dev python3-venv qemu-user)
       requirements+=(scripts/requirements.txt)
       ;;
     lint)

@@ -1,4 +1,4 @@
-"""The Python client's calls, which must answer alike from one server and from shards."""
+"""The Python client's calls, which must answer alike on every path, whole or from shards."""
 
 import contextlib
 import math
@@ -24,9 +24,12 @@ def daemons(request, tmp_path_factory, lists):
         yield [stack.enter_context(Daemon(file, "--chunk-bytes", "4KiB")) for file in files]
 
 
-@pytest.fixture(scope="module")
-def client(daemons):
-    with Client([daemon.address for daemon in daemons]) as connected:
+@pytest.fixture(scope="module", params=["plain", "packed", "local", "auto", "file"])
+def client(request, daemons):
+    addresses, delivery = [daemon.address for daemon in daemons], request.param
+    if delivery == "file":
+        addresses, delivery = [f"file:{daemon.process.args[2]}" for daemon in daemons], "plain"
+    with Client(addresses, delivery=delivery) as connected:
         yield connected
 
 
@@ -145,7 +148,7 @@ def test_describe(client, daemons, lists):
 
 def test_a_named_backend_is_never_a_fallback(client):
     assert plain(client.decode(["motto"], backend="cpu")) == [[2, 3, 4]]
-    with pytest.raises(postingd.RequestError, match="backend|cuda"):
+    with pytest.raises(postingd.RequestError, match="backend|cuda|device"):
         client.decode(["motto"], backend="cuda")
 
 
@@ -219,7 +222,7 @@ def test_replies_parse_as_protobuf_defines_them(pb):
     version = pb.DecodeResponse(index_version="v").SerializeToString()
     unknown = b"\xa0\x06\x81\x01" + b"\xad\x06abcd" + b"\xb1\x06abcdefgh"
     raw = first.SerializeToString() + unknown + second.SerializeToString() + version
-    reply, doc_ids = _api.parse_reply("DecodeResponse", raw)
+    reply, doc_ids, _ = _api.parse_reply("DecodeResponse", raw)
     assert (reply.index_version, doc_ids.tolist()) == ("v", [1, 2, 2**32 - 1])
     for broken in [raw[:5], raw[:-1], b"\x7a\x03abc", b"\xff" * 11]:
         with pytest.raises(postingd.PostingdError, match="malformed"):

@@ -33,7 +33,8 @@ def tls(pki, own="client", authority="ca", **more):
 
 
 def test_every_public_call_is_tried_here():
-    assert {name for name in vars(Client) if not name.startswith("_")} == {*CALLS, "close"}
+    public = {name for name in vars(Client) if not name.startswith("_")}
+    assert public == {*CALLS, "close", "deliveries"}
 
 
 @every_call

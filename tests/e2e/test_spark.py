@@ -119,6 +119,14 @@ def test_pushed_filters_spare_the_servers(spark, options, shards, lists):
     assert load(spark, options, pushFilters=True).where("term = 'nope'").count() == 0
 
 
+@pytest.mark.parametrize("delivery", ["packed", "local"])
+def test_tasks_can_decode_for_themselves(spark, options, shards, lists, delivery):
+    before = decoded_so_far(shards)
+    frame = load(spark, options, delivery=delivery, termPrefix="t29")
+    assert dict(frame.collect()) == {t: ids for t, ids in lists.items() if t.startswith("t29")}
+    assert decoded_so_far(shards) == before
+
+
 def test_a_dataframe_can_be_used_again_after_a_filter(spark, options):
     frame = load(spark, options, termPrefix="t29")
     assert frame.where("term = 't290'").count() == 1

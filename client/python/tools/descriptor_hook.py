@@ -1,14 +1,12 @@
 """Compiles the API into the package, so that the repository holds no second copy of it.
 
-Hatch runs this for each build, and pytest.ini before the tests, which import from `src`.
+Each build runs this, and so does pytest.ini before the tests, which import from `src`.
 """
 
 import tempfile
 from pathlib import Path
-from typing import Any
 
 from grpc_tools import protoc
-from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 PROJECT = Path(__file__).resolve().parents[1]
 PROTO_ROOT = PROJECT.parent.parent / "proto"
@@ -24,11 +22,6 @@ def write_descriptor() -> None:
         if protoc.main(["protoc", f"-I{PROTO_ROOT}", f"--descriptor_set_out={fresh}", PROTO]):
             raise RuntimeError(f"cannot compile {PROTO_ROOT / PROTO}; build from a whole checkout")
         fresh.replace(DESCRIPTOR)
-
-
-class DescriptorHook(BuildHookInterface[Any]):
-    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        write_descriptor()
 
 
 def pytest_configure() -> None:

@@ -4,7 +4,7 @@ with postingd.Client("127.0.0.1:50051") as client:
     mutex, spinlock = client.decode(["mutex", "spinlock"])
 """
 
-from postingd._api import Backend, DocIds
+from postingd._api import Backend, Delivery, DocIds
 from postingd._client import Client
 from postingd._credentials import Tls
 from postingd._errors import (
@@ -18,8 +18,7 @@ from postingd._errors import (
     UnavailableError,
 )
 from postingd._info import BackendInfo, Description, IndexInfo, ShardInfo, TermInfo
-
-__version__ = "0.1.0"
+from postingd._version import __version__ as __version__
 
 __all__ = [
     "AccessError",
@@ -27,6 +26,7 @@ __all__ = [
     "BackendInfo",
     "Client",
     "DeadlineError",
+    "Delivery",
     "Description",
     "DocIds",
     "IndexChangedError",

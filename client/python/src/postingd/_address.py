@@ -8,11 +8,22 @@ from postingd._errors import RequestError, UnavailableError
 
 _DNS_SCHEME = "dns:///"
 _UNIX_SCHEME = "unix:"
+_FILE_SCHEME = "file:"
 
 
 class Target(NamedTuple):
     address: str  # For gRPC.
     name: str = ""  # What its certificate says, if `address` does not.
+
+
+def file_path(address: str) -> str | None:
+    """The PATH of file:PATH. With only digits after the colon it is a host and a port."""
+    path = address.removeprefix(_FILE_SCHEME)
+    if path == address or path.partition(",")[0].isdecimal():
+        return None
+    if not path or "\0" in path:
+        raise RequestError(f"the address {address!r} names no file; write file:PATH.pdx")
+    return path
 
 
 def is_replicated(address: str) -> bool:
@@ -31,7 +42,7 @@ def as_one_target(address: str) -> Target:
         return Target(_DNS_SCHEME + _checked(address.removeprefix(_DNS_SCHEME)))
     if not is_replicated(address):
         return Target(_checked(address))
-    replicas = _findable_replicas(address)
+    replicas = findable_replicas(address)
     schemes = {_scheme(replica.address) for replica in replicas}
     if len(schemes) > 1:
         raise RequestError(
@@ -46,7 +57,7 @@ def _parts(address: str) -> list[str]:
     return [_checked(part) for part in parts]
 
 
-def _findable_replicas(address: str) -> list[Target]:
+def findable_replicas(address: str) -> list[Target]:
     """The name of a replica that is down may have gone with it."""
     replicas: list[Target] = []
     for part in _parts(address):
@@ -56,9 +67,14 @@ def _findable_replicas(address: str) -> list[Target]:
 
 
 def _checked(address: str) -> str:
+    if file_path(address):
+        raise RequestError(f"{address!r} cannot be one of several replicas; give it alone")
     host, _, port = address.rpartition(":")
     if not (host and port and (port.isdigit() or address.startswith(("unix:", "unix-abstract:")))):
-        raise RequestError(f"{address!r} is not an address; write HOST:PORT or unix:PATH")
+        raise RequestError(
+            f"{address!r} is not an address; write HOST:PORT or unix:PATH, "
+            "or file:PATH for an index file"
+        )
     if address.startswith(("http://", "https://", "grpc://")):
         raise RequestError(f"{address!r} is a URL; write only HOST:PORT")
     return address

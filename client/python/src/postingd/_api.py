@@ -1,7 +1,7 @@
 """The API's messages, and docIDs taken from their bytes."""
 
 from importlib import resources
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
@@ -12,6 +12,7 @@ from postingd._errors import PostingdError
 
 DocIds: TypeAlias = NDArray[np.uint32]
 Backend: TypeAlias = Literal["auto", "cpu", "cuda", "opencl"]
+Delivery: TypeAlias = Literal["plain", "packed", "local", "auto"]
 Message: TypeAlias = Any  # Their classes are made at run time.
 
 SERVICE = "postingd.v1.Decoder"
@@ -19,6 +20,8 @@ MAX_UINT32 = 2**32 - 1
 
 _VARINT, _FIXED64, _BYTES, _FIXED32 = 0, 1, 2, 5
 _DOC_IDS_TAG = 15 << 3 | _BYTES  # The same in every reply that has docIDs.
+_TILES_TAG = 14 << 3 | _BYTES
+_NO_TILES = memoryview(b"")
 
 # A pool of our own cannot clash with stubs that the program has generated from the same file.
 _POOL = descriptor_pool.DescriptorPool()
@@ -34,6 +37,12 @@ _CLASSES = {
 }
 
 
+class Reply(NamedTuple):
+    head: Message  # The message, less these two fields, which are read-only views of its bytes.
+    doc_ids: DocIds
+    tiles: memoryview
+
+
 def message_class(name: str) -> Any:
     return _CLASSES[name]
 
@@ -43,13 +52,13 @@ def backend_name(number: int) -> str:
     return str(value.name.removeprefix("BACKEND_").lower() if value else number)
 
 
-def parse_reply(name: str, raw: bytes) -> tuple[Message, DocIds]:
-    """Returns a message less any `doc_ids`, and those as a read-only view of `raw`."""
+def parse_reply(name: str, raw: bytes) -> Reply:
     kind = message_class(name)
     try:
         has_doc_ids = "doc_ids" in kind.DESCRIPTOR.fields_by_name
-        others, arrays = _split_off_doc_ids(raw) if has_doc_ids else (raw, [])
-        return kind.FromString(others), arrays[0] if len(arrays) == 1 else joined(arrays)
+        others, arrays, tiles = _split_off_payload(raw) if has_doc_ids else (raw, [], _NO_TILES)
+        doc_ids = arrays[0] if len(arrays) == 1 else joined(arrays)
+        return Reply(kind.FromString(others), doc_ids, tiles)
     except (DecodeError, ValueError):
         raise malformed_reply() from None
 
@@ -63,18 +72,20 @@ def malformed_reply() -> PostingdError:
     return PostingdError("the server's reply is malformed; check that it is postingd")
 
 
-def _split_off_doc_ids(raw: bytes) -> tuple[bytes, list[DocIds]]:
+def _split_off_payload(raw: bytes) -> tuple[bytes, list[DocIds], memoryview]:
     """Protobuf would make an object of each docID. These messages have only a few fields."""
-    others, arrays = [], []
+    others, arrays, tiles = [], [], _NO_TILES
     start = 0
     while start < len(raw):
         tag, content, end = _field_at(raw, start)
         if tag == _DOC_IDS_TAG:
             arrays.append(np.frombuffer(memoryview(raw)[content:end], "<u4"))
+        elif tag == _TILES_TAG:
+            tiles = memoryview(raw)[content:end]
         else:
             others.append(raw[start:end])
         start = end
-    return b"".join(others), arrays
+    return b"".join(others), arrays, tiles
 
 
 def _field_at(raw: bytes, start: int) -> tuple[int, int, int]:
@@ -96,6 +107,8 @@ def _field_at(raw: bytes, start: int) -> tuple[int, int, int]:
 
 
 def _varint_at(raw: bytes, start: int) -> tuple[int, int]:
+    if start < len(raw) and raw[start] < 0x80:
+        return raw[start], start + 1
     value = 0
     for size, byte in enumerate(raw[start : start + 10]):
         value |= (byte & 0x7F) << 7 * size

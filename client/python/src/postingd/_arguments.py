@@ -2,9 +2,9 @@
 
 import operator
 from collections.abc import Iterable
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
-from postingd._api import MAX_UINT32, Backend
+from postingd._api import MAX_UINT32, Backend, Delivery
 from postingd._errors import RequestError
 
 _BACKENDS = get_args(Backend)
@@ -28,6 +28,13 @@ def checked_number(name: str, value: int, least: int = 0, most: int = MAX_UINT32
     if not least <= operator.index(value) <= most:
         raise RequestError(f"{name} is {value}; give a number from {least} to {most}")
     return operator.index(value)
+
+
+def checked_delivery(delivery: str) -> Delivery:
+    if delivery not in get_args(Delivery):
+        names = ", ".join(get_args(Delivery))
+        raise RequestError(f"there is no delivery {delivery!r}; name one of {names}")
+    return cast(Delivery, delivery)
 
 
 def range_field(first: int, last: int | None) -> dict[str, int]:

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from postingd._api import DocIds, joined, malformed_reply
-from postingd._caller import Caller
+from postingd._api import DocIds, malformed_reply
 from postingd._pages import Page
+from postingd._reader import Reader
 from postingd._shards import Shards
+from postingd._terms import TermColumn
 
 try:
     import pyarrow as pa
@@ -46,39 +48,37 @@ def _windows(page: Page, most_doc_ids: int) -> Iterator[Page]:
 def _batches(
     shards: Shards, window: Page, fields: dict[str, Any], doc_ids_per_row: int
 ) -> Iterator[pa.RecordBatch]:
-    parts = shards.ask(
-        lambda shard, caller: _fetch(caller, {**fields, **window.names_on(shard)}),
-        np.unique(window.holders).tolist(),
-    )
+    def fetch(shard: int, reader: Reader) -> tuple[NDArray[np.uint32], DocIds]:
+        widest = fields["range"]["last"] - fields["range"]["first"] + 1
+        most = int(np.minimum(window.lengths, widest).sum(where=window.holders == shard))
+        return reader.decode_column({**fields, **window.names_on(shard)}, most)
+
+    parts = shards.ask(fetch, np.bincount(window.holders).nonzero()[0].tolist(), fields)
     if sum(len(counts) for counts, _ in parts) != len(window):
         raise malformed_reply()
     if len(window) == 1:
         doc_ids = parts[0][1]
         starts = range(0, max(len(doc_ids), 1), doc_ids_per_row)
         rows = (doc_ids[start : start + doc_ids_per_row] for start in starts)
-        columns = [_list_array([len(row)], row) for row in rows]
+        columns = [_list_array(np.array([len(row)]), row) for row in rows]
     elif len(parts) == 1:
         columns = [_list_array(*parts[0])]
     else:
         by_shard = pa.concat_arrays([_list_array(*part) for part in parts])
         columns = [by_shard.take(np.argsort(np.argsort(window.holders, kind="stable")))]
-    terms = pa.array(window.terms, pa.string())
+    terms = _string_array(window.terms)
     for column in columns:
         yield pa.RecordBatch.from_arrays([terms, column], schema=SCHEMA)
 
 
-def _fetch(caller: Caller, fields: dict[str, Any]) -> tuple[list[int], DocIds]:
-    """Returns the length of each list, and their docIDs end to end."""
-    counts: list[int] = []
-    chunks = []
-    for pieces in caller.stream(**fields):
-        if pieces.offset:
-            counts[-1] += pieces.counts.pop(0)
-        counts += pieces.counts
-        chunks.append(pieces.doc_ids)
-    return counts, joined(chunks)
+def _string_array(terms: TermColumn) -> "pa.Array[Any]":
+    buffers = pa.py_buffer(terms.offsets.data), pa.py_buffer(terms.text)
+    every = pa.LargeStringArray.from_buffers(len(terms.offsets) - 1, *buffers)
+    return every.take(terms.rows).cast(pa.string())
 
 
-def _list_array(counts: list[int], doc_ids: DocIds) -> "pa.Array[Any]":
-    offsets = pa.array(np.cumsum([0, *counts]), pa.int32())
-    return pa.ListArray.from_arrays(offsets, pa.array(doc_ids, pa.uint32()))
+def _list_array(counts: NDArray[Any], doc_ids: DocIds) -> "pa.Array[Any]":
+    """Arrow takes over the memory of `doc_ids` as it is."""
+    offsets = np.zeros(len(counts) + 1, np.int32)
+    np.cumsum(counts, dtype=np.int32, out=offsets[1:])
+    return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(doc_ids, pa.uint32()))

@@ -1,17 +1,21 @@
 """Calls to one server that outlive a broken connection, and stay on one index version."""
 
+import functools
 import time
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import grpc
 
-from postingd._api import DocIds, Message, malformed_reply, message_class, parse_reply
-from postingd._connection import Connection, Deadline
+from postingd._api import Message, Reply, malformed_reply, message_class, parse_reply
+from postingd._connection import Connection
 from postingd._errors import IndexChangedError, OverloadedError, UnavailableError
+from postingd._extension import native
+from postingd._payload import PackedPayload, PlainPayload
+from postingd._reader import Fields, Operation
 
 _ATTEMPTS_ON_REPLICAS = 3
-_RESUME_PAUSE = 0.1
+RESUME_PAUSE = 0.1
 _LARGEST_UNARY_REPLY = 4 << 20
 
 
@@ -26,24 +30,22 @@ class Pieces(NamedTuple):
     remaining: int  # ...and how many of the last will follow.
     counts: list[int]
     missing: list[int]  # Counted from the start of the request.
-    doc_ids: DocIds
+    payload: PlainPayload | PackedPayload
 
 
 class Caller:
-    """Makes the calls of one operation. Unless given a version, it keeps to its first reply's."""
+    """Makes an operation's calls. With `packs`, lists travel as their stored tiles."""
 
-    def __init__(
-        self, connection: Connection, deadline: Deadline, version: str = "", whole: bool = False
-    ) -> None:
+    def __init__(self, connection: Connection, operation: Operation, packs: bool = False) -> None:
         self._connection = connection
-        self._deadline = deadline
-        self._version = version
-        self._whole = whole
-        self._answered = False
+        self._operation = operation
+        self._deadline = operation.deadline
+        self._packs = packs
+        self._batch = _batch_options(packs)
         self._failures = 0  # Since the last reply.
         self._give_up_at = 0.0
 
-    def call(self, method: str, request: Message) -> tuple[Message, DocIds]:
+    def call(self, method: str, request: Message) -> Reply:
         while True:
             try:
                 raw = self._connection.call(method, request, self._deadline)
@@ -52,36 +54,37 @@ class Caller:
             else:
                 return parse_reply(f"{method}Response", raw)
 
-    def read(self, method: str, **fields: Any) -> tuple[Message, DocIds]:
+    def read(self, method: str, **fields: Any) -> Reply:
         """A call that reads the index."""
-        reply, doc_ids = self.call(method, self._request(method, fields))
+        reply = self.call(method, self._request(method, fields))
         self._note(reply)
-        return reply, doc_ids
+        return reply
 
-    def decode(self, **fields: Any) -> Iterable[Pieces]:
+    def decode(self, fields: Fields) -> Iterable[Pieces]:
         """One Decode, which is quickest for a small reply, or a stream if the server advises it."""
-        unary = {**fields, "batch": {}, "max_reply_bytes": _LARGEST_UNARY_REPLY}
         try:
-            reply, doc_ids = self.read("Decode", **unary)
+            reply = self.read(
+                "Decode", **fields, batch=self._batch, max_reply_bytes=_LARGEST_UNARY_REPLY
+            )
         except _StreamAdvisedError:
-            return self.stream(**fields)
-        if not reply.batch.last:
+            return self.stream(fields)
+        if not reply.head.batch.last:
             raise malformed_reply()
-        return [_take_pieces(reply.batch, doc_ids, {"request_index": 0, "offset": 0})]
+        return [_take_pieces(reply, self._packs, {"request_index": 0, "offset": 0})]
 
-    def stream(self, **fields: Any) -> Iterator[Pieces]:
+    def stream(self, fields: Fields) -> Iterator[Pieces]:
         """DecodeStream, continued from where it broke. gRPC retries only until a reply begins."""
         position = {"request_index": 0, "offset": 0}
         finished = False
         while not finished:
-            request = self._request("Decode", {**fields, "batch": {}, "resume_from": position})
-            replies = self._connection.stream(request, self._deadline)
+            resumed = {**fields, "batch": self._batch, "resume_from": position}
+            replies = self._connection.stream(self._request("Decode", resumed), self._deadline)
             try:
                 for raw in replies:
-                    reply, doc_ids = parse_reply("DecodeResponse", raw)
+                    reply = parse_reply("DecodeResponse", raw)
                     self._note(reply)
-                    finished = reply.batch.last
-                    yield _take_pieces(reply.batch, doc_ids, position)
+                    finished = reply.head.batch.last
+                    yield _take_pieces(reply, self._packs, position)
                 if not finished:
                     raise malformed_reply()
             except grpc.RpcError as failure:
@@ -90,17 +93,16 @@ class Caller:
             finally:
                 replies.cancel()
 
-    def _request(self, method: str, fields: dict[str, Any]) -> Message:
+    def _request(self, method: str, fields: Fields) -> Message:
         return message_class(f"{method}Request")(
             index=self._connection.settings.index,
-            index_version=self._version,
-            whole_index=self._whole,
+            index_version=self._operation.version,
+            whole_index=self._operation.whole,
             **fields,
         )
 
-    def _note(self, reply: Message) -> None:
-        self._version = reply.index_version
-        self._answered = True
+    def _note(self, reply: Reply) -> None:
+        self._operation.note_answer(reply.head.index_version)
         self._failures = 0
 
     def _wait_or_raise(self, failure: grpc.RpcError) -> None:
@@ -116,23 +118,31 @@ class Caller:
         # Replicas reload one by one, so the next may still have the version.
         if another_replica and isinstance(error, UnavailableError | IndexChangedError):
             return
-        if not self._answered:
+        if not self._operation.answered:
             raise error from None
         passing = isinstance(error, UnavailableError | OverloadedError)
         if not passing or time.monotonic() >= self._give_up_at:
             raise error._within("the reply broke off") from None
-        time.sleep(_RESUME_PAUSE)
+        time.sleep(RESUME_PAUSE)
 
 
-def _take_pieces(batch: Message, doc_ids: DocIds, position: dict[str, int]) -> Pieces:
+@functools.cache
+def _batch_options(packs: bool) -> Message:
+    fields = {"packed_codecs": native.CODECS, "tile_runs": True} if packs else {}
+    return message_class("BatchOptions")(**fields)
+
+
+def _take_pieces(reply: Reply, packed: bool, position: dict[str, int]) -> Pieces:
     """Checks that a batch starts at `position`, and moves that to its end."""
+    batch = reply.head.batch
     first, offset, counts = batch.start.request_index, batch.start.offset, list(batch.counts)
-    if position != {"request_index": first, "offset": offset} or sum(counts) != len(doc_ids):
+    if position != {"request_index": first, "offset": offset}:
         raise malformed_reply()
+    payload = (PackedPayload if packed else PlainPayload)(reply, sum(counts))
     if batch.remaining:
         position["request_index"] += len(counts) - 1
         position["offset"] = counts[-1] + (offset if len(counts) == 1 else 0)
     else:
         position["request_index"] += len(counts)
         position["offset"] = 0
-    return Pieces(offset, batch.remaining, counts, [first + i for i in batch.missing], doc_ids)
+    return Pieces(offset, batch.remaining, counts, [first + i for i in batch.missing], payload)

@@ -4,8 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from postingd import _queries as queries
-from postingd._api import Backend, DocIds
-from postingd._arguments import checked_number, checked_terms, decode_fields, range_field
+from postingd._api import Backend, Delivery, DocIds
+from postingd._arguments import (
+    checked_delivery,
+    checked_number,
+    checked_terms,
+    decode_fields,
+    range_field,
+)
 from postingd._connection import Deadline, Settings
 from postingd._credentials import FilePath, Tls, bearer_token
 from postingd._info import Description, IndexInfo, TermInfo
@@ -39,22 +45,27 @@ class Client:
         tls: Tls | bool = False,
         token: str | None = None,
         token_file: FilePath | None = None,
+        delivery: Delivery = "plain",
     ) -> None:
         """
         address: HOST:PORT or unix:PATH, or one for each shard in any order. Replicas go between
-            commas, or behind one name as dns:///HOST:PORT.
+            commas, or behind one name as dns:///HOST:PORT. file:PATH opens an index in this
+            process, with no server.
         index: Its name, if the servers have several.
         index_version: Read only this version, or raise IndexChangedError.
         timeout: Seconds for each call, or for each step of an iterator. None means no limit.
         resume_timeout: Seconds to keep trying to continue a reply that broke off.
         tls: True is short for Tls().
         token, token_file: A bearer token, or a file that holds one.
+        delivery: "plain" fetches docIDs. "packed" fetches the stored tiles, and decodes them here.
+            "local" maps the index of a server on this machine. "auto" takes the best that works.
         """
         settings = Settings(
             index=index or "",
             resume_timeout=resume_timeout,
             tls=Tls() if tls is True else tls or None,
             token=bearer_token(token, token_file),
+            delivery=checked_delivery(delivery),
         )
         addresses = [address] if isinstance(address, str) else list(address)
         self._timeout = Deadline(timeout).seconds
@@ -68,6 +79,11 @@ class Client:
 
     def close(self) -> None:
         self._shard_set.close()
+
+    @property
+    def deliveries(self) -> dict[str, Delivery | None]:
+        """By address: how the latest answer came from there. A file counts as local."""
+        return {source.address: source.last_delivery for source in self._shard_set.sources}
 
     def decode(
         self,
@@ -172,7 +188,7 @@ class Client:
         Returns what each address then holds. If any fails, the rest are still asked, and the
         error names those that failed. `timeout` is for each server.
         """
-        return reload_all(self._shard_set.connections, self._deadline(timeout))
+        return reload_all(self._shard_set.sources, self._deadline(timeout))
 
     def _deadline(self, timeout: float | None) -> Deadline:
         return Deadline(self._timeout if timeout is None else timeout)

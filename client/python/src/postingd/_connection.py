@@ -1,5 +1,6 @@
-"""A gRPC channel to one server or its replicas, and the meaning of its failures."""
+"""The gRPC channels to one server or its replicas, and the meaning of its failures."""
 
+import dataclasses
 import json
 import time
 from dataclasses import dataclass, field
@@ -8,8 +9,8 @@ from typing import Any
 import grpc
 
 from postingd import _errors as errors
-from postingd._address import as_one_target, is_replicated
-from postingd._api import SERVICE, Message
+from postingd._address import Target, as_one_target, is_replicated
+from postingd._api import SERVICE, Delivery, Message
 from postingd._credentials import Tls, channel_credentials
 
 _FOREVER = 1e8  # Seconds. gRPC's clock overflows not far beyond.
@@ -21,7 +22,7 @@ _OPTIONS: dict[str, Any] = {
     # Finds a server that has vanished in the middle of a call.
     "grpc.keepalive_time_ms": 20_000,
     "grpc.http2.max_pings_without_data": 0,
-    # Two clients get two connections, so that a scan does not share one with short calls.
+    # Otherwise all the channels to one address would share a connection.
     "grpc.use_local_subchannel_pool": 1,
     "grpc.initial_reconnect_backoff_ms": 100,
     "grpc.max_reconnect_backoff_ms": 1000,
@@ -55,6 +56,7 @@ class Settings:
     resume_timeout: float = 10
     tls: Tls | None = None
     token: str | None = field(default=None, repr=False)
+    delivery: Delivery = "plain"
 
 
 class Deadline:
@@ -83,20 +85,32 @@ class Connection:
         self.settings = settings
         self.replicated = is_replicated(address)
         self._metadata = (("authorization", f"Bearer {settings.token}"),) if settings.token else ()
-        self._channel = _open_channel(address, settings.tls)
+        # Streams have a channel apart, so that no short call waits behind one.
+        self._channel, self._stream_channel = _open_channels(address, settings.tls)
+        self._stream: Any = self._stream_channel.unary_stream(f"/{SERVICE}/DecodeStream")
+        self._methods: dict[str, Any] = {}
+
+    def to_replica(self, replica: Target) -> "Connection":
+        settings = self.settings
+        if settings.tls and not settings.tls.server_name:
+            tls = dataclasses.replace(settings.tls, server_name=replica.name)
+            settings = dataclasses.replace(settings, tls=tls)
+        return Connection(replica.address, settings)
 
     def close(self) -> None:
         self._channel.close()
+        self._stream_channel.close()
 
     def call(self, method: str, request: Message, deadline: Deadline) -> bytes:
-        start: Any = self._channel.unary_unary(f"/{SERVICE}/{method}")
+        if method not in self._methods:
+            self._methods[method] = self._channel.unary_unary(f"/{SERVICE}/{method}")
+        start = self._methods[method]
         reply: bytes = start(request.SerializeToString(), deadline.left(), self._metadata)
         return reply
 
     def stream(self, request: Message, deadline: Deadline) -> Any:
         """Returns a cancellable iterator of replies."""
-        start: Any = self._channel.unary_stream(f"/{SERVICE}/DecodeStream")
-        return start(request.SerializeToString(), deadline.left(), self._metadata)
+        return self._stream(request.SerializeToString(), deadline.left(), self._metadata)
 
     def explain(self, failure: grpc.RpcError, deadline: Deadline) -> errors.PostingdError:
         address, cause = self.address, " ".join((failure.details() or "").split())
@@ -114,14 +128,14 @@ class Connection:
             case grpc.StatusCode.UNAUTHENTICATED:
                 problem = "refused the token" if self.settings.token else "needs a token"
                 return errors.AccessError(f"{address} {problem}; give the one in its --token-file")
-            case grpc.StatusCode.PERMISSION_DENIED:
-                return errors.AccessError(cause)
-            case grpc.StatusCode.RESOURCE_EXHAUSTED:
-                return errors.OverloadedError(cause)
-            case grpc.StatusCode.INVALID_ARGUMENT | grpc.StatusCode.NOT_FOUND:
-                return errors.RequestError(cause)
-            case grpc.StatusCode.FAILED_PRECONDITION:
-                return self._unmet_precondition(cause)
+            case (
+                grpc.StatusCode.PERMISSION_DENIED
+                | grpc.StatusCode.RESOURCE_EXHAUSTED
+                | grpc.StatusCode.INVALID_ARGUMENT
+                | grpc.StatusCode.NOT_FOUND
+                | grpc.StatusCode.FAILED_PRECONDITION
+            ):
+                return errors.from_status(failure.code().name, cause)
             case grpc.StatusCode.UNIMPLEMENTED:
                 return errors.PostingdError(
                     f"{address} lacks this call; check that it is postingd, as new as this client"
@@ -141,21 +155,8 @@ class Connection:
             f"and that 'postingd serve' runs there{manner}"
         )
 
-    def _unmet_precondition(self, cause: str) -> errors.PostingdError:
-        """The API has one code for all these, so only the server's words tell them apart."""
-        if cause.startswith("nothing was reloaded"):
-            return errors.PostingdError(cause)
-        if " is now version " in cause:
-            return errors.IndexChangedError(cause)
-        if " is only shard " in cause:
-            return errors.ShardSetError(
-                f"{cause.rpartition(';')[0]}; give an address for each shard "
-                "(commas are for replicas)"
-            )
-        return errors.RequestError(cause)
 
-
-def _open_channel(address: str, tls: Tls | None) -> grpc.Channel:
+def _open_channels(address: str, tls: Tls | None) -> list[grpc.Channel]:
     target = as_one_target(address)
     options = dict(_OPTIONS)
     if name := (tls and tls.server_name) or target.name:
@@ -166,6 +167,8 @@ def _open_channel(address: str, tls: Tls | None) -> grpc.Channel:
         options["grpc.enable_retries"] = 0
     if is_replicated(address) or address.startswith(("127.", "localhost:", "[::1]")):
         options["grpc.enable_http_proxy"] = 0
-    if tls:
-        return grpc.secure_channel(target.address, channel_credentials(tls), list(options.items()))
-    return grpc.insecure_channel(target.address, list(options.items()))
+    listed = list(options.items())
+    if not tls:
+        return [grpc.insecure_channel(target.address, listed) for _ in range(2)]
+    credentials = channel_credentials(tls)
+    return [grpc.secure_channel(target.address, credentials, listed) for _ in range(2)]

@@ -37,3 +37,33 @@ class IndexChangedError(PostingdError):
 
 class ShardSetError(PostingdError):
     """The addresses are not exactly the shards of one build."""
+
+
+def closed_client() -> RequestError:
+    return RequestError("the client is closed; make a new one")
+
+
+def from_status(code: str, cause: str) -> PostingdError:
+    """For a gRPC code's name and its message, from a server or from an index in this process."""
+    if code != "FAILED_PRECONDITION":
+        return _BY_CODE.get(code, PostingdError)(cause)
+    # The API has one code for all these, so only the words tell them apart.
+    if cause.startswith("nothing was reloaded"):
+        return PostingdError(cause)
+    if " is now version " in cause:
+        return IndexChangedError(cause)
+    if " is only shard " in cause:
+        return ShardSetError(
+            f"{cause.rpartition(';')[0]}; give an address for each shard (commas are for replicas)"
+        )
+    return RequestError(cause)
+
+
+_BY_CODE: dict[str, type[PostingdError]] = {
+    "DEADLINE_EXCEEDED": DeadlineError,
+    "INVALID_ARGUMENT": RequestError,
+    "NOT_FOUND": RequestError,
+    "PERMISSION_DENIED": AccessError,
+    "RESOURCE_EXHAUSTED": OverloadedError,
+    "UNAVAILABLE": UnavailableError,
+}

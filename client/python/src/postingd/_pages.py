@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from postingd._api import MAX_UINT32, Message
+from postingd._api import MAX_UINT32
 from postingd._queries import lengths, request_sized
 from postingd._shards import Shards
+from postingd._terms import TermColumn
 
 ALL_LISTS = range(MAX_UINT32)
 _TERMS_A_PAGE = 1 << 16
@@ -19,7 +20,7 @@ _TERMS_A_PAGE = 1 << 16
 class Page:
     """Columns with a row a list."""
 
-    terms: NDArray[np.object_]
+    terms: TermColumn
     lengths: NDArray[np.int64]
     holders: NDArray[np.int64]  # The shard of each.
     list_ids: NDArray[np.int64] | None  # Increasing. None if the lists were named by term.
@@ -55,26 +56,22 @@ def pages_of_terms(shards: Shards, terms: list[str]) -> Iterator[Page]:
         shards.deadline.restart()
         found = np.array([-1 if n is None else n for n in lengths(shards, some)], np.int64)
         holders = np.array(shards.holders(some), np.int64)
-        yield Page(np.array(some, object), found, holders, None)[found >= 0]
+        yield Page(TermColumn.of(some), found, holders, None)[found >= 0]
 
 
 def _first_page(shards: Shards, span: range) -> tuple[Page, int]:
     """The shards' pages cover all the lists only up to where the first of them ends."""
-    request = {"first_list_id": span.start, "page_size": min(_TERMS_A_PAGE, span.stop - span.start)}
-    replies = shards.ask(lambda _, caller: caller.read("ListTerms", **request)[0])
-    end = min(span.stop, *(reply.next_list_id or span.stop for reply in replies))
-    list_ids = np.concatenate([_list_ids(reply, span.start) for reply in replies])
+    size = min(_TERMS_A_PAGE, span.stop - span.start)
+    parts = shards.ask(lambda _, reader: reader.term_page(span.start, size))
+    end = min(span.stop, *(part.next_list_id or span.stop for part in parts))
+    list_ids = np.concatenate([part.list_ids for part in parts])
     page = Page(
-        terms=np.concatenate([np.array(reply.terms[:], object) for reply in replies]),
-        lengths=np.concatenate([np.array(reply.lengths[:], np.int64) for reply in replies]),
-        holders=np.repeat(np.arange(len(replies)), [len(reply.terms) for reply in replies]),
+        terms=TermColumn.joined([part.terms for part in parts]),
+        lengths=np.concatenate([part.lengths for part in parts]),
+        holders=np.repeat(np.arange(len(parts)), [len(part.terms) for part in parts]),
         list_ids=list_ids,
     )
+    if len(parts) == 1:
+        return page[: list_ids.searchsorted(end)], end
     order = np.argsort(list_ids, kind="stable")
     return page[order[list_ids[order] < end]], end
-
-
-def _list_ids(reply: Message, first: int) -> NDArray[np.int64]:
-    if reply.list_ids:
-        return np.array(reply.list_ids[:], np.int64)
-    return np.arange(first, first + len(reply.terms), dtype=np.int64)

@@ -1,27 +1,21 @@
-"""Reloads, which must reach every replica and so bypass the balancer."""
+"""Reloads, of every replica of every shard."""
 
-import contextlib
-import dataclasses
 from collections.abc import Iterable
 
-from postingd._address import Target, find_replicas
-from postingd._api import message_class
-from postingd._caller import Caller
-from postingd._connection import Connection, Deadline, Settings
+from postingd._connection import Deadline
 from postingd._errors import PostingdError
-from postingd._info import IndexInfo, index_info
+from postingd._info import IndexInfo
+from postingd._sources import Source
 
 
-def reload_all(
-    connections: Iterable[Connection], deadline: Deadline
-) -> dict[str, tuple[IndexInfo, ...]]:
-    replicas = [(r, each.settings) for each in connections for r in find_replicas(each.address)]
+def reload_all(sources: Iterable[Source], deadline: Deadline) -> dict[str, tuple[IndexInfo, ...]]:
+    replicas = [(source, replica) for source in sources for replica in source.replicas()]
     reloaded = {}
     failures = {}
-    for replica, settings in replicas:
+    for source, replica in replicas:
         deadline.restart()
         try:
-            reloaded[replica.address] = _reload(replica, settings, deadline)
+            reloaded[replica.address] = source.reload(replica, deadline)
         except PostingdError as error:
             failures[replica.address] = error
     if failures:
@@ -29,12 +23,3 @@ def reload_all(
         first = next(iter(failures.values()))
         raise first._within(context) if len(replicas) > 1 else first
     return reloaded
-
-
-def _reload(replica: Target, settings: Settings, deadline: Deadline) -> tuple[IndexInfo, ...]:
-    if settings.tls and not settings.tls.server_name:
-        tls = dataclasses.replace(settings.tls, server_name=replica.name)
-        settings = dataclasses.replace(settings, tls=tls)
-    with contextlib.closing(Connection(replica.address, settings)) as connection:
-        reply, _ = Caller(connection, deadline).call("Reload", message_class("ReloadRequest")())
-    return tuple(map(index_info, reply.indexes))

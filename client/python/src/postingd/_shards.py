@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import NamedTuple, TypeVar
 
-from postingd._api import message_class
-from postingd._caller import Caller
-from postingd._connection import Connection, Deadline, Settings
+from postingd._connection import Deadline, Settings
 from postingd._errors import IndexChangedError, PostingdError, RequestError, ShardSetError
-from postingd._info import Description, IndexInfo, ShardInfo, description
+from postingd._info import Description, IndexInfo, ShardInfo
+from postingd._reader import Fields, Operation, Reader
+from postingd._sources import Source, open_source
 
 T = TypeVar("T")
 
@@ -20,28 +20,39 @@ _CALLS_A_SHARD = 32  # In flight at once on a client's own threads, which start 
 class Shards:
     """One operation's view of an index. A whole index is a single shard."""
 
-    def __init__(self, callers: list[Caller], threads: Executor, deadline: Deadline) -> None:
+    def __init__(
+        self, shards: list[tuple[Source, Operation]], threads: Executor, deadline: Deadline
+    ) -> None:
         self.deadline = deadline
-        self._callers = callers
+        self._shards = shards
         self._threads = threads
 
     def __len__(self) -> int:
-        return len(self._callers)
+        return len(self._shards)
 
     def holders(self, terms: Sequence[str]) -> list[int]:
         """The shard of each term."""
         count = len(self)
         return [zlib.crc32(t.encode()) % count for t in terms] if count > 1 else [0] * len(terms)
 
-    def ask(self, work: Callable[[int, Caller], T], only: Iterable[int] | None = None) -> list[T]:
-        """Runs `work` for all shards, or `only` some, in parallel. An error names its shard."""
-        first, *others = range(len(self)) if only is None else only
-        futures = [self._threads.submit(self._ask_one, work, shard) for shard in others]
-        return [self._ask_one(work, first), *(future.result() for future in futures)]
+    def ask(
+        self,
+        work: Callable[[int, Reader], T],
+        only: Iterable[int] | None = None,
+        fields: Fields | None = None,
+    ) -> list[T]:
+        """Runs `work` for all shards, or `only` some, in parallel. An error names its shard.
 
-    def _ask_one(self, work: Callable[[int, Caller], T], shard: int) -> T:
+        Work that decodes gives its request's `fields`, which bear on the delivery.
+        """
+        first, *others = range(len(self)) if only is None else only
+        futures = [self._threads.submit(self._ask_one, work, shard, fields) for shard in others]
+        return [self._ask_one(work, first, fields), *(future.result() for future in futures)]
+
+    def _ask_one(self, work: Callable[[int, Reader], T], shard: int, fields: Fields | None) -> T:
+        source, operation = self._shards[shard]
         try:
-            return work(shard, self._callers[shard])
+            return work(shard, source.reader(operation, fields))
         except PostingdError as error:
             if len(self) > 1:
                 _blame(error, [shard], len(self))
@@ -49,30 +60,30 @@ class Shards:
 
 
 class _Member(NamedTuple):
-    connection: Connection
+    source: Source
     description: Description
     shard: ShardInfo
 
 
 class ShardSet:
-    """The connections to an index, with an address for each shard in any order."""
+    """The sources to an index, with an address for each shard in any order."""
 
     def __init__(self, addresses: Sequence[str], settings: Settings, version: str = "") -> None:
         if not addresses:
             raise RequestError("there is no address; give HOST:PORT, or one for each shard")
-        self.connections = [Connection(address, settings) for address in addresses]
+        self.sources = [open_source(address, settings) for address in addresses]
         self._version = version
         self._threads = ThreadPoolExecutor(_CALLS_A_SHARD * len(addresses), "postingd")
         self._members: list[_Member] = []  # In shard order, once they are known.
 
     def close(self) -> None:
-        for connection in self.connections:
-            connection.close()
+        for source in self.sources:
+            source.close()
         self._threads.shutdown()
 
     def describe(self, deadline: Deadline) -> Description:
-        if len(self.connections) == 1:
-            return _describe(self.connections[0], deadline)
+        if len(self.sources) == 1:
+            return self.sources[0].describe(deadline)
         members = self._discover(deadline)
         shards = tuple(member.description.index for member in members)
         whole = _whole_index(shards, members[0].shard)
@@ -80,9 +91,9 @@ class ShardSet:
 
     def current(self, deadline: Deadline) -> Shards:
         """The shards as they are now."""
-        if len(self.connections) == 1:
-            caller = Caller(self.connections[0], deadline, self._version, whole=True)
-            return Shards([caller], self._threads, deadline)
+        if len(self.sources) == 1:
+            operation = Operation(deadline, self._version, whole=True)
+            return Shards([(self.sources[0], operation)], self._threads, deadline)
         return self._pinned(self._discover(deadline), deadline)
 
     def run(self, work: Callable[[Shards], T], deadline: Deadline) -> T:
@@ -101,21 +112,21 @@ class ShardSet:
                 f"the shards are now version {build}, not {self._version!r}; "
                 "start again on the new version"
             )
-        callers = [Caller(m.connection, deadline, m.description.index.version) for m in members]
-        return Shards(callers, self._threads, deadline)
+        shards = [(m.source, Operation(deadline, m.description.index.version)) for m in members]
+        return Shards(shards, self._threads, deadline)
 
     def _discover(self, deadline: Deadline) -> list[_Member]:
-        futures = [self._threads.submit(_describe, each, deadline) for each in self.connections]
+        futures = [self._threads.submit(each.describe, deadline) for each in self.sources]
         members: dict[int, _Member] = {}
         unanswered = []
-        for connection, future in zip(self.connections, futures, strict=True):
+        for source, future in zip(self.sources, futures, strict=True):
             try:
                 answer = future.result()
             except PostingdError as error:
-                named = connection.address in str(error)
-                unanswered.append(error if named else error._within(connection.address))
+                named = source.address in str(error)
+                unanswered.append(error if named else error._within(source.address))
             else:
-                _place(connection, answer, members)
+                _place(source, answer, members)
         count = next((member.shard.count for member in members.values()), 0)
         absent = [shard for shard in range(count) if shard not in members]
         if unanswered:
@@ -128,13 +139,8 @@ class ShardSet:
         return ordered
 
 
-def _describe(connection: Connection, deadline: Deadline) -> Description:
-    request = message_class("DescribeRequest")(index=connection.settings.index)
-    return description(Caller(connection, deadline).call("Describe", request)[0])
-
-
-def _place(connection: Connection, answer: Description, members: dict[int, _Member]) -> None:
-    address, shard = connection.address, answer.index.shard
+def _place(source: Source, answer: Description, members: dict[int, _Member]) -> None:
+    address, shard = source.address, answer.index.shard
     if shard is None:
         raise ShardSetError(
             f"{address} holds a whole index, not a shard; put commas between replicas"
@@ -143,14 +149,14 @@ def _place(connection: Connection, answer: Description, members: dict[int, _Memb
     if other and (other.shard.build, other.shard.count) != (shard.build, shard.count):
         raise ShardSetError(
             f"the shards are from different builds: {address} has {shard.build}, and "
-            f"{other.connection.address} has {other.shard.build}; serve one"
+            f"{other.source.address} has {other.shard.build}; serve one"
         )
     if twin := members.get(shard.number):
         raise ShardSetError(
-            f"{twin.connection.address} and {address} both hold "
+            f"{twin.source.address} and {address} both hold "
             f"{_named([shard.number], shard.count)}; put commas between replicas"
         )
-    members[shard.number] = _Member(connection, answer, shard)
+    members[shard.number] = _Member(source, answer, shard)
 
 
 def _whole_index(parts: Sequence[IndexInfo], first: ShardInfo) -> IndexInfo:

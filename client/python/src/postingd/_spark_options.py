@@ -5,7 +5,8 @@ import json
 from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
-from postingd._arguments import checked_number, checked_terms, decode_fields
+from postingd._api import Delivery
+from postingd._arguments import checked_delivery, checked_number, checked_terms, decode_fields
 from postingd._connection import Deadline, Settings
 from postingd._credentials import Tls, bearer_token
 from postingd._errors import RequestError
@@ -23,8 +24,8 @@ _TLS_FIELDS = {
     "tlsServerName": "server_name",
 }
 _NAMES = (
-    *("address", "index", "indexVersion", "backend", "timeout", "partitions", "docIdsPerRow"),
-    *("terms", "termPrefix", "pushFilters", "tokenFile", "tls", *_TLS_FIELDS),
+    *("address", "index", "indexVersion", "backend", "delivery", "timeout", "partitions"),
+    *("docIdsPerRow", "terms", "termPrefix", "pushFilters", "tokenFile", "tls", *_TLS_FIELDS),
 )
 
 
@@ -50,6 +51,7 @@ class SparkOptions:
         self.term_prefix = given.get("termPrefix")
         self.push_filters = _parsed(given, "pushFilters", _boolean)
         self.decode_fields = decode_fields(0, None, given.get("backend", "auto"))
+        self.delivery = checked_delivery(given.get("delivery", "plain"))
         self.partitions = _count(given, "partitions", 1 << 20)
         self.doc_ids_per_row = _count(given, "docIdsPerRow", _LONGEST_ROW) or _LONGEST_ROW
 
@@ -57,9 +59,10 @@ class SparkOptions:
         return Deadline(self._timeout)
 
     @contextlib.contextmanager
-    def connect(self) -> Iterator[ShardSet]:
+    def connect(self, delivery: Delivery = "plain") -> Iterator[ShardSet]:
+        """The driver keeps to plain delivery, since it may not be where the daemons are."""
         token = bearer_token(None, self._token_file)
-        settings = Settings(index=self._index, tls=self._tls, token=token)
+        settings = Settings(index=self._index, tls=self._tls, token=token, delivery=delivery)
         with contextlib.closing(ShardSet(self._addresses, settings, self.index_version)) as opened:
             yield opened
 

@@ -96,7 +96,7 @@ class _Reader(source.DataSourceReader):
         if partition.value is None:  # What Spark passes when there are no partitions.
             return
         options = self._options
-        with options.connect() as servers:
+        with options.connect(options.delivery) as servers:
             shards = servers.current(options.deadline())
             pages = self._pages(shards, partition.value)
             for batch in record_batches(
@@ -111,7 +111,7 @@ class _Reader(source.DataSourceReader):
             pages = pages_of_terms(shards, part)
         for page in pages:
             for test, value in self._tests:
-                page = page[np.array([test(term, value) for term in page.terms], bool)]
+                page = page[np.array([test(term, value) for term in page.terms.tolist()], bool)]
             yield page
 
 

@@ -1,0 +1,66 @@
+// What the parts of postingd._native share. src/postingd/_native.pyi gives its contracts.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <unistd.h>
+
+#include <exception>
+#include <span>
+
+#include "common/status.h"
+#include "kernels/cpu/list_decoder.h"
+
+namespace postingd::python {
+
+namespace nb = nanobind;
+
+void BindIndex(nb::module_& module);
+void BindTiles(nb::module_& module);
+
+// Raises the PostingdError that goes with `status`, unless it is OK. Needs the GIL.
+void Check(const absl::Status& status);
+
+template <typename T>
+T Unwrap(absl::StatusOr<T> result) {
+  Check(result.status());
+  return *std::move(result);
+}
+
+// Needs the GIL.
+const ListDecoder& Decoder();
+
+template <typename T>
+using Array = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+template <typename T>
+std::span<T> SpanOf(const Array<T>& array) {
+  return {array.data(), array.size()};
+}
+
+// Work on fewer docIDs ends sooner than a thread could get the GIL back.
+inline constexpr uint64_t kDocIdsWorthTheGil = 1 << 14;
+
+// Returns `work()`, which must not touch Python's objects.
+template <typename Work>
+auto WithoutGil(Work work, bool worthwhile = true) {
+  if (!worthwhile) return work();
+  std::optional<decltype(work())> result;
+  std::exception_ptr failure;
+  PyThreadState* const state = PyEval_SaveThread();
+  try {
+    result.emplace(work());
+  } catch (const std::exception&) {
+    failure = std::current_exception();
+  }
+  try {
+    PyEval_RestoreThread(state);
+  } catch (...) {
+    // Python is exiting, and before 3.14 it unwinds a daemon thread, which would abort in nanobind.
+    while (true) pause();
+  }
+  if (failure) std::rethrow_exception(failure);
+  return *std::move(result);
+}
+
+}  // namespace postingd::python

@@ -1,0 +1,202 @@
+// An index in this process: from a file, or on lease from a daemon.
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include <chrono>
+
+#include "binding.h"
+#include "index/lease.h"
+#include "index/queries.h"
+#include "index/result_cursor.h"
+
+namespace postingd::python {
+namespace {
+
+using Terms = std::vector<std::string>;
+
+// Finding this many lists takes about as long as decoding kDocIdsWorthTheGil.
+constexpr size_t kListsWorthTheGil = 256;
+
+template <typename T>
+auto ToNumpy(std::vector<T> values) {
+  auto owned = std::make_unique<std::vector<T>>(std::move(values));
+  const nb::capsule owner(
+      owned.get(), [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
+  std::vector<T>& vector = *owned.release();
+  return nb::ndarray<nb::numpy, T, nb::ndim<1>>(vector.data(), {vector.size()}, owner).cast();
+}
+
+std::string StringOf(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
+
+// The lists of one call, and their docIDs within its range.
+class SelectedLists {
+ public:
+  SelectedLists(std::shared_ptr<const Index> index, Selection selection, DocIdBounds bounds,
+                const ListDecoder& decoder)
+      : index_(std::move(index)),
+        selection_(std::move(selection)),
+        cursor_(selection_, bounds, decoder),
+        doc_ids_(cursor_.Advance()) {}
+
+  uint64_t doc_ids() const { return doc_ids_; }
+  std::vector<uint32_t> Missing() const { return selection_.Missing(); }
+
+  std::vector<uint32_t> Counts() const {
+    std::vector<uint32_t> counts(cursor_.jobs().size());
+    std::ranges::transform(cursor_.jobs(), counts.begin(), &DecodeJob::count);
+    return counts;
+  }
+
+  void DecodeInto(const Array<uint32_t>& out) const {
+    if (out.size() < doc_ids_) throw nb::value_error("the array is too small");
+    WithoutGil([&] { return cursor_.Decode(SpanOf(out)), true; }, doc_ids_ >= kDocIdsWorthTheGil);
+  }
+
+ private:
+  std::shared_ptr<const Index> index_;
+  Selection selection_;
+  ResultCursor cursor_;
+  uint64_t doc_ids_;
+};
+
+struct HeldIndex {
+  SelectedLists* Select(const Terms& terms, const std::vector<uint32_t>& list_ids,
+                        uint32_t span_first, uint32_t span_count, DocId first, DocId last) const {
+    const ListDecoder& decoder = Decoder();
+    const DocIdBounds bounds = Unwrap(DocIdBounds::From(first, last));
+    const auto select = [&]() -> absl::StatusOr<SelectedLists*> {
+      POSTINGD_ASSIGN_OR_RETURN(Selection selection, Selection::Resolve(*index, terms, list_ids,
+                                                                        {span_first, span_count}));
+      return new SelectedLists(index, std::move(selection), bounds, decoder);
+    };
+    return Unwrap(
+        WithoutGil(select, terms.size() + list_ids.size() + span_count >= kListsWorthTheGil));
+  }
+
+  nb::object Intersect(const Terms& terms, DocId first, DocId last, bool count_only,
+                       double seconds) const {
+    using Clock = std::chrono::steady_clock;
+    const Clock::time_point start = Clock::now();
+    const Selection selection = Unwrap(Selection::Resolve(*index, terms, std::span<uint32_t>()));
+    Intersection shared =
+        Unwrap(StartIntersection(selection, Unwrap(DocIdBounds::From(first, last)), Decoder()));
+    std::vector<DocId> doc_ids;
+    uint64_t count = 0;
+    const auto run = [&] {
+      while (shared.candidates_left() > 0) {
+        if (std::chrono::duration<double>(Clock::now() - start).count() > seconds) return false;
+        const std::span<const DocId> found = shared.Next();
+        count += found.size();
+        if (!count_only) doc_ids.insert(doc_ids.end(), found.begin(), found.end());
+      }
+      return true;
+    };
+    if (!WithoutGil(run, shared.candidates_left() >= kListsWorthTheGil)) {
+      Check(absl::DeadlineExceededError("the call did not end in time; allow a longer timeout"));
+    }
+    return count_only ? nb::cast(count) : ToNumpy(std::move(doc_ids));
+  }
+
+  nb::tuple ListTerms(uint32_t first_number, uint32_t size) const {
+    std::vector<uint8_t> text;
+    std::vector<int64_t> offsets = {0}, lengths, numbers;
+    const uint32_t next_number = WithoutGil([&] {
+      const TermPage page(*index, first_number, size);
+      text.reserve(page.bytes);
+      for (auto* column : {&offsets, &lengths, &numbers})
+        column->reserve(page.end - page.first + 1);
+      for (ListId id = page.first; id < page.end; ++id) {
+        const std::string_view term = index->term(id);
+        text.insert(text.end(), term.begin(), term.end());
+        offsets.push_back(static_cast<int64_t>(text.size()));
+        lengths.push_back(index->list(id).count);
+        numbers.push_back(index->NumberOf(id));
+      }
+      return page.next_number;
+    });
+    return nb::make_tuple(nb::bytes(text.data(), text.size()), ToNumpy(std::move(offsets)),
+                          ToNumpy(std::move(lengths)), ToNumpy(std::move(numbers)), next_number);
+  }
+
+  nb::dict Describe() const {
+    nb::dict info;
+    info["name"] = index->name();
+    info["version"] = index->version();
+    info["documents"] = index->document_count();
+    info["lists"] = index->list_count();
+    info["doc_ids"] = index->doc_id_count();
+    info["bytes"] = index->file_size();
+    nb::list codecs;
+    for (const Index::CodecUse& use : index->codecs()) codecs.append(use.codec->name);
+    info["codecs"] = codecs;
+    if (const auto& shard = index->shard()) {
+      nb::dict part;
+      part["build"] = fmt::format("{:016x}", shard->build);
+      part["number"] = shard->number;
+      part["count"] = shard->count;
+      info["shard"] = part;
+    }
+    return info;
+  }
+
+  std::shared_ptr<const Index> index;
+};
+
+HeldIndex OpenFile(const nb::bytes& path) {
+  const ListDecoder& decoder = Decoder();
+  const std::string name = StringOf(path);
+  return {Unwrap(WithoutGil([&] { return LoadNamed(name, decoder, Residence::kPrivate); }))};
+}
+
+struct HeldLease {
+  std::shared_ptr<const Lease> lease;
+};
+
+// Null if the daemon turned the ticket down.
+HeldLease* Redeem(const nb::bytes& socket_id, const nb::bytes& secret, const nb::bytes& proof,
+                  const std::string& name, const std::string& version,
+                  const std::stop_source& stop) {
+  const ListDecoder& decoder = Decoder();
+  const Ticket ticket = {StringOf(socket_id), StringOf(secret), StringOf(proof), name, version};
+  auto lease = WithoutGil([&] { return Lease::Redeem(ticket, decoder, stop.get_token()); });
+  return absl::IsAborted(lease.status()) ? nullptr : new HeldLease{Unwrap(std::move(lease))};
+}
+
+}  // namespace
+
+void BindIndex(nb::module_& module) {
+  module.attr("OUTPUT_SLACK") = kOutputSlack;
+  module.def("instruction_set", [] { return Decoder().isa().name; });
+  nb::class_<SelectedLists>(module, "SelectedLists")
+      .def_prop_ro("doc_ids", &SelectedLists::doc_ids)
+      .def("missing", &SelectedLists::Missing)
+      .def("counts", &SelectedLists::Counts)
+      .def("count_array", [](const SelectedLists& lists) { return ToNumpy(lists.Counts()); })
+      .def("decode_into", &SelectedLists::DecodeInto, nb::arg().noconvert());
+  nb::class_<HeldIndex>(module, "Index")
+      .def_prop_ro("version", [](const HeldIndex& held) { return held.index->version(); })
+      .def("check_name", [](const HeldIndex& held,
+                            std::string_view name) { Check(CheckName(*held.index, name)); })
+      .def("check_conditions",
+           [](const HeldIndex& held, std::string_view version, bool whole) {
+             Check(CheckConditions(*held.index, version, whole));
+           })
+      .def("describe", &HeldIndex::Describe)
+      .def("select", &HeldIndex::Select)
+      .def("intersect", &HeldIndex::Intersect)
+      .def("list_terms", &HeldIndex::ListTerms);
+  nb::class_<std::stop_source>(module, "Stop")
+      .def(nb::init<>())
+      .def("request", [](std::stop_source& stop) { stop.request_stop(); });
+  nb::class_<HeldLease>(module, "Lease")
+      .def_prop_ro("index", [](const HeldLease& held) { return HeldIndex{held.lease->index()}; })
+      .def_prop_ro("ended", [](const HeldLease& held) { return held.lease->ended(); })
+      .def("await_end", [](const HeldLease& held, const std::stop_source& stop) {
+        WithoutGil([&] { return held.lease->AwaitEnd(stop.get_token()), true; });
+      });
+  module.def("open_file", OpenFile);
+  module.def("redeem", Redeem);
+}
+
+}  // namespace postingd::python

@@ -1,0 +1,68 @@
+"""Reads an index that this process holds."""
+
+import math
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from postingd._api import MAX_UINT32, DocIds
+from postingd._errors import RequestError
+from postingd._extension import native
+from postingd._reader import Fields, Operation, TermPage, with_missing
+from postingd._terms import TermColumn
+
+_NO_SPAN = {"first": 0, "count": 0}
+
+
+class LocalReader:
+    def __init__(self, index: "native.Index", operation: Operation) -> None:
+        index.check_conditions(operation.version, operation.whole)
+        operation.note_answer(index.version)
+        self._index = index
+        self._deadline = operation.deadline
+
+    def decode(self, fields: Fields) -> list[DocIds | None]:
+        selected, doc_ids = self._decode(fields)
+        bounds = pairwise(accumulate(selected.counts(), initial=0))
+        return with_missing([doc_ids[start:end] for start, end in bounds], selected.missing())
+
+    def decode_column(self, fields: Fields, most: int) -> tuple[NDArray[np.uint32], DocIds]:
+        selected, doc_ids = self._decode(fields)
+        return selected.count_array(), doc_ids[: selected.doc_ids]
+
+    def lengths(self, terms: list[str]) -> list[int | None]:
+        selected = self._index.select(terms, [], 0, 0, 0, MAX_UINT32)
+        return with_missing(selected.counts(), selected.missing())
+
+    def intersect(self, terms: list[str], bounds: dict[str, int]) -> DocIds:
+        doc_ids: DocIds = self._intersect(terms, bounds, count_only=False)
+        return doc_ids
+
+    def count_intersection(self, terms: list[str], bounds: dict[str, int]) -> int:
+        return int(self._intersect(terms, bounds, count_only=True))
+
+    def term_page(self, first_list_id: int, page_size: int) -> TermPage:
+        text, offsets, lengths, list_ids, following = self._index.list_terms(
+            first_list_id, page_size
+        )
+        return TermPage(TermColumn.whole(text, offsets), lengths, list_ids, following)
+
+    def _decode(self, fields: Fields) -> "tuple[native.SelectedLists, DocIds]":
+        if fields["backend"] not in ("BACKEND_AUTO", "BACKEND_CPU"):
+            raise RequestError(
+                "an index in this process is decoded on the CPU; for a device, ask a server for "
+                "plain delivery"
+            )
+        span, bounds = fields.get("list_span", _NO_SPAN), fields["range"]
+        names = fields.get("terms", []), fields.get("list_ids", []), span["first"], span["count"]
+        selected = self._index.select(*names, bounds["first"], bounds["last"])
+        doc_ids = np.empty(selected.doc_ids + native.OUTPUT_SLACK, np.uint32)
+        selected.decode_into(doc_ids)
+        return selected, doc_ids
+
+    def _intersect(self, terms: list[str], bounds: dict[str, int], count_only: bool) -> Any:
+        left = self._deadline.left()
+        seconds = math.inf if left is None else left
+        return self._index.intersect(terms, bounds["first"], bounds["last"], count_only, seconds)

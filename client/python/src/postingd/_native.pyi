@@ -1,0 +1,75 @@
+"""The module in client/python/native. It raises PostingdErrors, and long work releases the GIL."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+CODECS: list[int]
+MOST_TILE_DOC_IDS: int
+OUTPUT_SLACK: int  # Decoding is quickest into an array with this many docIDs to spare.
+
+def instruction_set() -> str: ...
+
+class PackedReply:
+    """The `tiles` and `doc_ids` of one message. It trusts nothing in them."""
+
+    def __init__(self, tiles: memoryview, plain: memoryview, /) -> None: ...
+    def fill(self, counts: list[int], out: NDArray[np.uint32], /) -> bool:
+        """Decodes the next pieces, which fill `out` exactly. False if the reply is damaged."""
+
+    @property
+    def exhausted(self) -> bool: ...
+
+class SelectedLists:
+    @property
+    def doc_ids(self) -> int: ...
+    def missing(self) -> list[int]: ...
+    def counts(self) -> list[int]: ...
+    def count_array(self) -> NDArray[np.uint32]: ...
+    def decode_into(self, out: NDArray[np.uint32], /) -> None: ...
+
+class Index:
+    @property
+    def version(self) -> str: ...
+    def check_name(self, name: str, /) -> None: ...
+    def check_conditions(self, version: str, whole: bool, /) -> None: ...
+    def describe(self) -> dict[str, Any]:
+        """The fields of an IndexInfo message."""
+
+    def select(
+        self,
+        terms: list[str],
+        list_ids: list[int],
+        span_first: int,
+        span_count: int,
+        first: int,
+        last: int,
+        /,
+    ) -> SelectedLists: ...
+    def intersect(
+        self, terms: list[str], first: int, last: int, count_only: bool, seconds: float, /
+    ) -> Any:
+        """An array, or its length."""
+
+    def list_terms(
+        self, first_list_id: int, page_size: int, /
+    ) -> tuple[bytes, NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], int]:
+        """Terms end to end, their offsets, their lists' lengths and numbers, and the next page."""
+
+def open_file(path: bytes, /) -> Index: ...
+
+class Stop:
+    def request(self) -> None: ...
+
+class Lease:
+    @property
+    def index(self) -> Index: ...
+    @property
+    def ended(self) -> bool: ...
+    def await_end(self, stop: Stop, /) -> None: ...
+
+def redeem(
+    socket_id: bytes, ticket: bytes, proof: bytes, name: str, version: str, stop: Stop, /
+) -> Lease | None:
+    """None if the daemon turned the ticket down, so that a new one may work."""
