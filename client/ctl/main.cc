@@ -95,7 +95,7 @@ void AddDecodeFlags(CLI::App& command, Query& query) {
              {"cuda", v1::BACKEND_CUDA},
              {"opencl", v1::BACKEND_OPENCL}},
             "Where the server decodes [auto]");
-  command.add_flag("--packed", query.packed, "Short for --delivery packed");
+  command.add_flag("--packed", query.packed, "Packed delivery, where it would have been plain");
   AddRange(command, query.range);
 }
 
@@ -147,7 +147,7 @@ void AddExport(CommandLine& line, Flags& flags) {
   CLI::App& command = AddClientCommand(
       line, flags, "export", "Write every list in order, as a PISA collection or as text",
       "  postingctl export -o copy.docs            # and copy.terms\n"
-      "  postingctl export -o - --packed | sha256sum\n"
+      "  postingctl export -o - --delivery packed | sha256sum\n"
       "  postingctl export -o some.tsv --terms wanted.txt",
       [&](const Client& client) { return RunExport(client, flags.options, flags.query, out); });
   command.add_option("-o,--output", out.output, "The file to write, or - for standard output")

@@ -1,4 +1,4 @@
-"""The shell examples of docs/clients.md. tests/package/check.sh runs its C++."""
+"""The shell examples of the client pages. tests/package/check.sh runs their C++."""
 
 import os
 import re
@@ -7,13 +7,22 @@ import subprocess
 from harness import BUILD, ROOT, run
 
 
-def test_the_postingctl_examples_work(serve, tmp_path):
-    run("postingd", "generate", "-o", tmp_path / "demo.pdx")
-    [examples] = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/clients.md").read_text(), re.DOTALL)
-    address = serve(tmp_path / "demo.pdx").address
+def run_examples(page, serve, folder):
+    run("postingd", "generate", "-o", folder / "demo.pdx")
+    [examples] = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+    address = serve(folder / "demo.pdx").address
     env = {**os.environ, "PATH": f"{BUILD}/bin:{os.environ['PATH']}", "POSTINGCTL_SERVER": address}
-    subprocess.run(["bash", "-ec", examples], cwd=tmp_path, env=env, check=True)
+    return subprocess.check_output(["bash", "-ec", examples], cwd=folder, env=env, text=True)
+
+
+def test_the_postingctl_examples_work(serve, tmp_path):
+    run_examples("clients.md", serve, tmp_path)
     assert (tmp_path / "some.tsv").read_text().startswith("t20\t")
+
+
+def test_the_delivery_examples_agree(serve, tmp_path):
+    [line] = set(run_examples("delivery.md", serve, tmp_path).splitlines()[:3])
+    assert line.startswith("t9000\t")
 
 
 def test_every_link_between_pages_has_a_target():
