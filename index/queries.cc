@@ -62,6 +62,18 @@ absl::StatusOr<Intersection> StartIntersection(const Selection& selection, DocId
   return Intersection(decoder, lists, bounds.first, bounds.end);
 }
 
+absl::StatusOr<uint64_t> FinishIntersection(Intersection& shared, const TimeLimit& limit,
+                                            std::vector<DocId>* doc_ids) {
+  uint64_t count = 0;
+  while (shared.candidates_left() > 0) {
+    POSTINGD_RETURN_IF_ERROR(limit.Check());
+    const std::span<const DocId> found = shared.Next();
+    count += found.size();
+    if (doc_ids != nullptr) doc_ids->insert(doc_ids->end(), found.begin(), found.end());
+  }
+  return count;
+}
+
 TermPage::TermPage(const Index& index, uint32_t first_number, uint32_t size)
     : first(index.FirstFrom(first_number)), end(first) {
   constexpr size_t kMostBytes = 1 << 20;

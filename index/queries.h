@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "index/selection.h"
+#include "index/time_limit.h"
 #include "kernels/query/intersection.h"
 
 namespace postingd {
@@ -35,6 +36,10 @@ absl::Status CheckLengthsLimit(const Selection& selection);
 // A missing list holds nothing. The selection's index and the decoder must outlive the result.
 absl::StatusOr<Intersection> StartIntersection(const Selection& selection, DocIdBounds bounds,
                                                const ListDecoder& decoder);
+
+// Runs it to its end, and returns the count. Appends the docIDs to `doc_ids`, unless that is null.
+absl::StatusOr<uint64_t> FinishIntersection(Intersection& shared, const TimeLimit& limit,
+                                            std::vector<DocId>* doc_ids);
 
 // One page of an index's terms.
 struct TermPage {

@@ -29,4 +29,16 @@ uint64_t ResultCursor::Advance(uint64_t most_doc_ids, uint32_t most_lists) {
   return doc_ids;
 }
 
+absl::Status ResultCursor::Decode(std::span<DocId> out, const TimeLimit& limit) const {
+  constexpr size_t kDocIdsAStep = 1 << 22;
+  for (auto step = jobs_.begin(); step != jobs_.end();) {
+    if (step != jobs_.begin()) POSTINGD_RETURN_IF_ERROR(limit.Check());
+    const auto end = std::ranges::lower_bound(step, jobs_.end(), step->out_offset + kDocIdsAStep,
+                                              {}, &DecodeJob::out_offset);
+    decoder_.Decode({step, end}, out);
+    step = end;
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace postingd

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "index/selection.h"
+#include "index/time_limit.h"
 
 namespace postingd {
 
@@ -32,7 +33,8 @@ class ResultCursor {
   uint32_t remaining() const { return rest_.count(); }
 
   // Spoils whatever of `out` follows the window's docIDs. It is quickest with kOutputSlack there.
-  void Decode(std::span<DocId> out) const { decoder_.Decode(jobs_, out); }
+  // The limit is checked between lists, after every few million docIDs.
+  absl::Status Decode(std::span<DocId> out, const TimeLimit& limit) const;
 
  private:
   const Selection& selection_;

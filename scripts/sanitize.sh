@@ -19,7 +19,7 @@ if [[ $SANITIZER == tsan ]]; then
     --target postingd postingctl client_test device_test routing_test rpc_test grpc_ordering
   export LD_PRELOAD=$PWD/build-tsan/tests/libgrpc_ordering.so
   ctest --test-dir build-tsan --output-on-failure -R '^(client|device|routing|rpc)_test$'
-  build/venv/bin/pytest tests/e2e/test_{api,overload,reload,shards}.py
+  build/venv/bin/pytest tests/e2e/test_{api,delivery,overload,reload,shards}.py
 else
   cmake --build build-asan --parallel "$(nproc)"
   ctest --test-dir build-asan --output-on-failure --parallel "$(nproc)"

@@ -1,24 +1,12 @@
 #include "client/lib/attacher.h"
 
-#include "client/lib/replicas.h"
+#include "client/lib/tickets.h"
 #include "common/status.h"
 #include "common/text.h"
 
 namespace postingd::client {
-namespace {
 
 using namespace std::chrono_literals;
-
-// A reload voids the tickets that are on their way.
-constexpr int kMostTickets = 5;
-
-absl::Status NoLocalDelivery(const std::string& address, const absl::Status& cause) {
-  return Error(absl::IsAborted(cause) ? absl::StatusCode::kUnavailable : cause.code(),
-               "{} cannot deliver locally: {}; ask for auto delivery", Printable(address),
-               MessageOf(cause));
-}
-
-}  // namespace
 
 std::shared_ptr<const Index> Attacher::Current() const {
   std::unique_lock lock(mutex_);
@@ -42,10 +30,11 @@ absl::StatusOr<std::shared_ptr<const Index>> Attacher::Await() {
   lock.unlock();
   const std::chrono::milliseconds timeout = connection_.options().timeout;
   if (timeout.count() > 0 && outcome.wait_for(timeout) != std::future_status::ready) {
-    return Error(absl::StatusCode::kDeadlineExceeded,
-                 "the index of {} was not mapped and checked within {} ms; allow a longer timeout, "
-                 "or ask for auto delivery",
-                 Printable(connection_.address()), timeout.count());
+    return Error(
+        absl::StatusCode::kDeadlineExceeded,
+        "the index of {} was not fetched, mapped and checked within {} ms; allow a longer timeout, "
+        "or ask for auto delivery",
+        Printable(connection_.address()), timeout.count());
   }
   POSTINGD_RETURN_IF_ERROR(outcome.get().status());
   return (*outcome.get())->index();
@@ -66,7 +55,7 @@ void Attacher::Run(const std::stop_token& stop) {
     next_outcome_ = {};
     quiet_until_ = Clock::time_point::max();
     lock.unlock();
-    Attempt attempt = AttachToAnyReplica(stop);
+    Attempt attempt = ObtainLease(connection_, decoder_, stop);
     lock.lock();
     quiet_until_ = Clock::now() + (attempt.ok() ? 0ms : MayPass(attempt.status()) ? 250ms : 5s);
     std::exchange(promise, std::nullopt)->set_value(attempt);
@@ -85,43 +74,6 @@ void Attacher::Run(const std::stop_token& stop) {
     attempt = absl::CancelledError();  // Unmaps the index, unless calls still read it.
     lock.lock();
   }
-}
-
-// A channel to replicas would pick any, and only one may be on this machine.
-Attacher::Attempt Attacher::AttachToAnyReplica(const std::stop_token& stop) const {
-  if (!IsReplicated(connection_.address())) return Attach(connection_, stop);
-  POSTINGD_ASSIGN_OR_RETURN(const auto replicas, FindReplicas(connection_.address()));
-  absl::Status first_error;
-  for (const Replica& replica : replicas) {
-    const auto connection = connection_.ToReplica(replica);
-    Attempt attempt = connection.ok() ? Attach(**connection, stop) : connection.status();
-    if (attempt.ok()) return attempt;
-    first_error.Update(attempt.status());
-  }
-  return first_error;
-}
-
-Attacher::Attempt Attacher::Attach(Connection& connection, const std::stop_token& stop) const {
-  v1::AttachLocalRequest request;
-  request.set_index(connection.options().index);
-  absl::Status cause;
-  for (int tickets = 0; tickets < kMostTickets; ++tickets) {
-    v1::AttachLocalResponse reply;
-    cause = connection.Call("AttachLocal", request, reply, stop);
-    if (cause.ok()) {
-      auto lease = Lease::Redeem({reply.socket_id(), reply.ticket(), reply.proof(),
-                                  reply.index().name(), reply.index().version()},
-                                 decoder_, stop);
-      if (lease.ok()) return *std::move(lease);
-      cause = lease.status();
-    } else if (absl::IsUnimplemented(cause)) {
-      cause = absl::UnimplementedError("it is an older release, or not postingd");
-    } else if (!absl::IsFailedPrecondition(cause) && !absl::IsAborted(cause)) {
-      return cause;  // Any other call would have failed in the same way.
-    }
-    if (!absl::IsAborted(cause)) break;
-  }
-  return NoLocalDelivery(connection.address(), cause);
 }
 
 }  // namespace postingd::client

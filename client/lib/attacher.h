@@ -15,7 +15,7 @@ namespace postingd::client {
 class Attacher {
  public:
   // Both arguments must outlive it.
-  Attacher(Connection& connection, const ListDecoder& decoder)
+  Attacher(const Connection& connection, const ListDecoder& decoder)
       : connection_(connection), decoder_(decoder) {}
 
   // The daemon's index as it is now, or null if that needs attaching.
@@ -35,10 +35,8 @@ class Attacher {
   void Want();
 
   void Run(const std::stop_token& stop);
-  Attempt AttachToAnyReplica(const std::stop_token& stop) const;
-  Attempt Attach(Connection& connection, const std::stop_token& stop) const;
 
-  Connection& connection_;
+  const Connection& connection_;
   const ListDecoder& decoder_;
   mutable std::mutex mutex_;
   std::condition_variable_any wanted_;

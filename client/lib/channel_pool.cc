@@ -8,10 +8,11 @@ ChannelPool::Loan ChannelPool::Borrow(Use use) {
   const bool apart = use == Use::kStream && StateOf(streams_[0]) != GRPC_CHANNEL_TRANSIENT_FAILURE;
   Slot& slot = Choose(apart ? streams_ : unary_);
   ++slot.calls;
-  return {&*slot.stub, [this, &slot](grpc::GenericStub*) {
-            const std::lock_guard returning(mutex_);
-            --slot.calls;
-          }};
+  const auto give_back = [this, &slot](grpc::GenericStub*) {
+    const std::lock_guard returning(mutex_);
+    --slot.calls;
+  };
+  return {{&*slot.stub, give_back}, StateOf(slot) == GRPC_CHANNEL_READY};
 }
 
 grpc_connectivity_state ChannelPool::StateOf(Slot& slot) const {
@@ -22,7 +23,6 @@ grpc_connectivity_state ChannelPool::StateOf(Slot& slot) const {
 // The least busy. No call waits for a further channel to connect.
 ChannelPool::Slot& ChannelPool::Choose(Slots& slots) const {
   Slot* best = &slots[0];
-  if (!best->channel) StateOf(*best);
   for (size_t i = 1; i < slots.size() && best->calls > 0; ++i) {
     if (slots[i].calls >= best->calls) continue;
     if (StateOf(slots[i]) != GRPC_CHANNEL_READY) break;

@@ -19,7 +19,13 @@ class ChannelPool {
   enum class Use : uint8_t { kUnary, kStream };
 
   // Counts as one call on its channel until it is destroyed.
-  using Loan = std::unique_ptr<grpc::GenericStub, std::function<void(grpc::GenericStub*)>>;
+  struct Loan {
+    std::unique_ptr<grpc::GenericStub, std::function<void(grpc::GenericStub*)>> stub;
+    // As far as the channel knew. An idle one learns that its server has gone only from a call.
+    bool was_connected = false;
+  };
+
+  static constexpr size_t kChannelsAUse = 4;
 
   explicit ChannelPool(std::function<std::shared_ptr<grpc::Channel>()> open)
       : open_(std::move(open)) {}
@@ -28,8 +34,6 @@ class ChannelPool {
   Loan Borrow(Use use);
 
  private:
-  static constexpr size_t kChannelsAUse = 4;
-
   struct Slot {
     std::shared_ptr<grpc::Channel> channel;  // Null until first wanted.
     std::optional<grpc::GenericStub> stub;

@@ -65,18 +65,25 @@ grpc::ChannelArguments ArgumentsFor(const std::string& address, const std::strin
 absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const Options& options,
                                                              const std::string& address) {
   if (!IsValidUtf8(options.index)) return InvalidArgument("the index's name is not UTF-8");
-  POSTINGD_ASSIGN_OR_RETURN(const Replica target, AsOneTarget(address));
-  POSTINGD_ASSIGN_OR_RETURN(const auto credentials, CredentialsFor(options.tls));
-  std::string token;
+  Secrets secrets;
+  POSTINGD_ASSIGN_OR_RETURN(secrets.credentials, CredentialsFor(options.tls));
   if (!options.token_file.empty()) {
-    POSTINGD_ASSIGN_OR_RETURN(token, ReadToken(options.token_file));
+    POSTINGD_ASSIGN_OR_RETURN(const std::string token, ReadToken(options.token_file));
+    secrets.authorization = "Bearer " + token;
   }
+  return Open(options, address, secrets);
+}
+
+absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const Options& options,
+                                                             const std::string& address,
+                                                             const Secrets& secrets) {
+  POSTINGD_ASSIGN_OR_RETURN(const Replica target, AsOneTarget(address));
   const std::string& name = options.tls.server_name.empty() ? target.name : options.tls.server_name;
-  const auto open_channel = [target = target.address, credentials,
+  const auto open_channel = [target = target.address, credentials = secrets.credentials,
                              arguments = ArgumentsFor(address, name)] {
     return grpc::CreateCustomChannel(target, credentials, arguments);
   };
-  return std::unique_ptr<Connection>(new Connection(options, address, token, open_channel));
+  return std::unique_ptr<Connection>(new Connection(options, address, secrets, open_channel));
 }
 
 absl::StatusOr<std::unique_ptr<Connection>> Connection::ToReplica(const Replica& replica) const {
@@ -85,7 +92,7 @@ absl::StatusOr<std::unique_ptr<Connection>> Connection::ToReplica(const Replica&
   if (options.tls.in_use() && options.tls.server_name.empty()) {
     options.tls.server_name = replica.name;
   }
-  return Open(options, replica.address);
+  return Open(options, replica.address, secrets_);
 }
 
 Connection::Deadline Connection::NewDeadline() const {
@@ -96,7 +103,9 @@ Connection::Deadline Connection::NewDeadline() const {
 std::unique_ptr<grpc::ClientContext> Connection::NewContext(Deadline deadline) const {
   auto context = std::make_unique<grpc::ClientContext>();
   context->set_deadline(deadline);
-  if (!authorization_.empty()) context->AddMetadata("authorization", authorization_);
+  if (!secrets_.authorization.empty()) {
+    context->AddMetadata("authorization", secrets_.authorization);
+  }
   return context;
 }
 
@@ -108,25 +117,31 @@ absl::Status Connection::Call(const std::string& method,
   const Deadline deadline = NewDeadline();
   grpc::ByteBuffer reply;
   grpc::Status status;
+  ChannelPool::Loan channel;
   int attempts = 0;
   do {
     const auto context = NewContext(deadline);
     const std::stop_callback cancel(stop, [&] { context->TryCancel(); });
-    const ChannelPool::Loan stub = channels_.Borrow(ChannelPool::Use::kUnary);
-    const auto call =
-        stub->PrepareUnaryCall(context.get(), MethodPath(method), Serialize(request), &queue);
+    channel = {};
+    channel = channels_.Borrow(ChannelPool::Use::kUnary);
+    const auto call = channel.stub->PrepareUnaryCall(context.get(), MethodPath(method),
+                                                     Serialize(request), &queue);
     call->StartCall();
     call->Finish(&reply, &status, this);
     NextEvent(queue, poll_limit());
-  } while (ShouldRetry(status, ++attempts));
+  } while (ShouldRetry(status, ++attempts, channel));
   if (status.ok()) {
     status = grpc::GenericDeserialize<grpc::ProtoBufferReader, void>(&reply, &response);
   }
   return Explain(status);
 }
 
-bool Connection::ShouldRetry(const grpc::Status& status, int attempts) const {
-  if (!IsReplicated(address_)) return false;
+bool Connection::ShouldRetry(const grpc::Status& status, int attempts,
+                             const ChannelPool::Loan& channel) const {
+  if (!IsReplicated(address_)) {
+    return status.error_code() == grpc::UNAVAILABLE && channel.was_connected &&
+           std::cmp_less_equal(attempts, ChannelPool::kChannelsAUse);
+  }
   // Replicas reload at different moments, and another may still have the version.
   if (status.error_message().find(" is now version ") != std::string::npos) return attempts < 16;
   return (status.error_code() == grpc::UNAVAILABLE || status.error_code() == grpc::CANCELLED) &&

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <grpcpp/client_context.h>
+#include <grpcpp/security/credentials.h>
 
 #include <chrono>
 #include <memory>
@@ -21,7 +22,7 @@ class Connection {
   static absl::StatusOr<std::unique_ptr<Connection>> Open(const Options& options,
                                                           const std::string& address);
 
-  // To one of its replicas alone.
+  // A new one to one of its replicas alone, with the secrets that were read for this one.
   absl::StatusOr<std::unique_ptr<Connection>> ToReplica(const Replica& replica) const;
 
   const Options& options() const { return options_; }
@@ -39,23 +40,35 @@ class Connection {
   absl::Status Call(const std::string& method, const google::protobuf::MessageLite& request,
                     google::protobuf::MessageLite& response, const std::stop_token& stop = {});
 
-  // Whether a call that has failed `attempts` times, the last with `status`, should go to another
-  // replica. gRPC's own retries stop once a reply has begun to arrive.
-  bool ShouldRetry(const grpc::Status& status, int attempts) const;
+  // Whether a call that has failed `attempts` times, the last with `status`, should be made
+  // again: on a new connection, or to another replica. gRPC's own retries stop once a reply has
+  // begun to arrive.
+  bool ShouldRetry(const grpc::Status& status, int attempts,
+                   const ChannelPool::Loan& channel) const;
 
   // gRPC's error, as one line that says what to do.
   absl::Status Explain(const grpc::Status& status) const;
 
  private:
-  Connection(Options options, std::string address, const std::string& token,
+  struct Secrets {
+    std::shared_ptr<grpc::ChannelCredentials> credentials;
+    std::string authorization;
+  };
+
+  static absl::StatusOr<std::unique_ptr<Connection>> Open(const Options& options,
+                                                          const std::string& address,
+                                                          const Secrets& secrets);
+
+  Connection(Options options, std::string address, Secrets secrets,
              std::function<std::shared_ptr<grpc::Channel>()> open_channel)
       : options_(std::move(options)),
         address_(std::move(address)),
-        authorization_(token.empty() ? "" : "Bearer " + token),
+        secrets_(std::move(secrets)),
         channels_(std::move(open_channel)) {}
 
   const Options options_;
-  const std::string address_, authorization_;
+  const std::string address_;
+  const Secrets secrets_;
   ChannelPool channels_;
 };
 

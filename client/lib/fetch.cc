@@ -93,9 +93,10 @@ void Fetch::Cancel(const absl::Status& reason) {
 void Fetch::CallUnary() {
   unary_ = nullptr;  // A call lives in its context's memory.
   context_ = connection_.NewContext(deadline_);
-  stub_ = connection_.channels().Borrow(ChannelPool::Use::kUnary);
-  unary_ =
-      stub_->PrepareUnaryCall(context_.get(), MethodPath("Decode"), Serialize(*request_), &queue_);
+  channel_ = {};
+  channel_ = connection_.channels().Borrow(ChannelPool::Use::kUnary);
+  unary_ = channel_.stub->PrepareUnaryCall(context_.get(), MethodPath("Decode"),
+                                           Serialize(*request_), &queue_);
   on_event_ = &Fetch::OnUnaryDone;
   unary_->StartCall();
   unary_->Finish(&message_, &call_status_, this);
@@ -104,7 +105,8 @@ void Fetch::CallUnary() {
 void Fetch::OnUnaryDone(bool /*ok*/) {
   if (call_status_.ok()) return End(ParseMessage());
   if (AdvisesAStream(*context_)) return OpenStream();
-  if (own_error_.ok() && connection_.ShouldRetry(call_status_, ++attempts_)) return CallUnary();
+  if (own_error_.ok() && connection_.ShouldRetry(call_status_, ++attempts_, channel_))
+    return CallUnary();
   End(connection_.Explain(call_status_));
 }
 
@@ -118,8 +120,9 @@ void Fetch::OpenStream(bool /*ok*/) {
   stream_ = nullptr;
   context_ = connection_.NewContext(deadline_);
   context_->set_initial_metadata_corked(true);  // The headers leave with the request.
-  stub_ = connection_.channels().Borrow(ChannelPool::Use::kStream);
-  stream_ = stub_->PrepareCall(context_.get(), MethodPath("DecodeStream"), &queue_);
+  channel_ = {};
+  channel_ = connection_.channels().Borrow(ChannelPool::Use::kStream);
+  stream_ = channel_.stub->PrepareCall(context_.get(), MethodPath("DecodeStream"), &queue_);
   stream_->StartCall(this);
   on_event_ = &Fetch::ReadNext;
   stream_->WriteLast(Serialize(*request_), {}, this);
@@ -148,7 +151,7 @@ void Fetch::OnStreamDone(bool /*ok*/) {
   if (!own_error_.ok() || parser_.finished() || call_status_.ok()) return End(own_error_);
   const absl::Status error = connection_.Explain(call_status_);
   if (!parser_.started() || absl::IsFailedPrecondition(error)) {
-    if (connection_.ShouldRetry(call_status_, ++attempts_)) return OpenStream();
+    if (connection_.ShouldRetry(call_status_, ++attempts_, channel_)) return OpenStream();
   }
   if (!parser_.started()) return End(error);
   const auto now = std::chrono::system_clock::now();
@@ -175,7 +178,7 @@ absl::Status Fetch::ParseMessage() {
 void Fetch::End(absl::Status status) {
   if (status.ok() && !parser_.finished())
     status = absl::DataLossError("the server's reply stops short");
-  stub_ = nullptr;
+  channel_ = {};
   const Done done = std::move(done_);
   status.ok() ? done(parser_.summary()) : done(status);
 }

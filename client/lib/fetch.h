@@ -54,7 +54,7 @@ class Fetch {
   Done done_;
 
   void (Fetch::*on_event_)(bool ok) = nullptr;
-  ChannelPool::Loan stub_;
+  ChannelPool::Loan channel_;
   std::unique_ptr<grpc::ClientContext> context_;
   std::unique_ptr<grpc::GenericClientAsyncResponseReader> unary_;
   std::unique_ptr<grpc::GenericClientAsyncReaderWriter> stream_;

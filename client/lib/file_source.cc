@@ -1,4 +1,5 @@
 // The Source that is an index file, with no daemon.
+#include <filesystem>
 #include <mutex>
 
 #include "client/lib/local_source.h"
@@ -78,7 +79,10 @@ absl::StatusOr<std::unique_ptr<Source>> OpenFile(const Options& options, const s
                                                  const Isa& isa) {
   const std::string path = address.substr(address.find(':') + 1);
   if (path.empty()) return InvalidArgument("the address file: names no file; write file:PATH.pdx");
-  auto source = std::make_unique<FileSource>(options, isa, address, path);
+  // So that a reload finds the same file after the program has changed its folder.
+  std::error_code no_folder;
+  const std::string absolute = std::filesystem::absolute(path, no_folder);
+  auto source = std::make_unique<FileSource>(options, isa, address, no_folder ? path : absolute);
   POSTINGD_RETURN_IF_ERROR(source->Load());
   return source;
 }

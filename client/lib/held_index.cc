@@ -12,25 +12,6 @@ namespace {
 constexpr uint64_t kWindowDocIds = 1 << 14;
 constexpr uint32_t kWindowLists = 512;
 
-// The timeout of a call that takes many steps.
-class TimeLimit {
- public:
-  explicit TimeLimit(std::chrono::milliseconds timeout)
-      : timeout_(timeout), start_(timeout.count() > 0 ? Clock::now() : Clock::time_point()) {}
-
-  absl::Status Check() const {
-    if (timeout_.count() <= 0 || Clock::now() - start_ < timeout_) return absl::OkStatus();
-    return Error(absl::StatusCode::kDeadlineExceeded,
-                 "the call did not end within {} ms; allow a longer timeout", timeout_.count());
-  }
-
- private:
-  using Clock = std::chrono::steady_clock;
-
-  const std::chrono::milliseconds timeout_;
-  const Clock::time_point start_;
-};
-
 v1::Backend BackendOf(const Selection& selection, uint32_t i) {
   return selection.missing(i) ? v1::BACKEND_AUTO : v1::BACKEND_CPU;
 }
@@ -66,6 +47,7 @@ CallSummary HeldIndex::Summary(uint64_t doc_ids) const {
 }
 
 absl::StatusOr<Lists> HeldIndex::Decode(const Query& query, Source::Buffer buffer) const {
+  const TimeLimit limit(options_.timeout);
   POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
   POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, BoundsToDecode(query));
   ResultCursor cursor(selection, bounds, decoder_);
@@ -79,7 +61,7 @@ absl::StatusOr<Lists> HeldIndex::Decode(const Query& query, Source::Buffer buffe
     POSTINGD_ASSIGN_OR_RETURN(auto memory, AllocateDocIds(doc_ids + kOutputSlack));
     out = {result.memory.emplace_back(std::move(memory)).get(), doc_ids + kOutputSlack};
   }
-  cursor.Decode(out);
+  POSTINGD_RETURN_IF_ERROR(cursor.Decode(out, limit));
   result.lists.reserve(selection.size());
   for (const DecodeJob& job : cursor.jobs()) {
     const uint32_t i = result.lists.size();
@@ -101,7 +83,7 @@ absl::StatusOr<CallSummary> HeldIndex::Stream(const Query& query,
   const std::span out(AlignedToCacheLine(buffer.get()), room);
   std::vector<Piece> pieces;
   while (true) {
-    cursor.Decode(out);
+    POSTINGD_RETURN_IF_ERROR(cursor.Decode(out, limit));
     pieces.resize(cursor.jobs().size());
     for (uint32_t i = 0; i < pieces.size(); ++i) {
       const DecodeJob& job = cursor.jobs()[i];
@@ -131,12 +113,8 @@ absl::StatusOr<Intersection> HeldIndex::Intersect(const Query& query, bool count
   Intersection result = {.missing = selection.Missing(),
                          .index_version = index_.version(),
                          .deliveries = {.local = true}};
-  while (shared.candidates_left() > 0) {
-    POSTINGD_RETURN_IF_ERROR(limit.Check());
-    const std::span<const DocId> found = shared.Next();
-    result.count += found.size();
-    if (!count_only) result.doc_ids.insert(result.doc_ids.end(), found.begin(), found.end());
-  }
+  POSTINGD_ASSIGN_OR_RETURN(
+      result.count, FinishIntersection(shared, limit, count_only ? nullptr : &result.doc_ids));
   return result;
 }
 

@@ -18,10 +18,10 @@ constexpr auto kStreamLife = 1s;
 
 StandingStream::StandingStream(Connection& connection)
     : poll_limit_(connection.poll_limit()),
-      stub_(connection.channels().Borrow(ChannelPool::Use::kUnary)),
+      channel_(connection.channels().Borrow(ChannelPool::Use::kUnary)),
       context_(connection.NewContext(Connection::Deadline::max())) {
   context_->set_initial_metadata_corked(true);  // The headers leave with the first request.
-  stream_ = stub_->PrepareCall(context_.get(), MethodPath("DecodeEach"), &queue_);
+  stream_ = channel_.stub->PrepareCall(context_.get(), MethodPath("DecodeEach"), &queue_);
   stream_->StartCall(this);
 }
 

@@ -36,7 +36,7 @@ class StandingStream {
 
   const Clock::time_point opened_ = Clock::now();
   const std::chrono::microseconds poll_limit_;
-  const ChannelPool::Loan stub_;
+  const ChannelPool::Loan channel_;
   grpc::CompletionQueue queue_;
   const std::unique_ptr<grpc::ClientContext> context_;
   std::unique_ptr<grpc::GenericClientAsyncReaderWriter> stream_;  // Null once closed.

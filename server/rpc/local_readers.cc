@@ -77,6 +77,7 @@ absl::StatusOr<LocalReaders::Secrets> LocalReaders::Issue(std::shared_ptr<const 
   POSTINGD_ASSIGN_OR_RETURN(secrets.ticket, NewNonce());
   POSTINGD_ASSIGN_OR_RETURN(secrets.proof, NewNonce());
   const std::lock_guard lock(mutex_);
+  if (closed_) return absl::UnavailableError("the server is stopping");
   if (epoch != epoch_) return absl::AbortedError("the server has just reloaded; ask again");
   if (readers_.size() >= limits_.readers) {
     return Error(absl::StatusCode::kResourceExhausted,
@@ -95,6 +96,11 @@ void LocalReaders::RevokeAll() {
   // Closing alone would not hang up while a child process had a copy of the descriptor.
   for (const Descriptor& reader : readers_) shutdown(reader.get(), SHUT_RDWR);
   readers_.clear();
+}
+
+void LocalReaders::Close() {
+  closed_ = true;
+  RevokeAll();
 }
 
 void LocalReaders::Serve(const std::stop_token& stop) {

@@ -50,6 +50,9 @@ class LocalReaders {
   // Once it returns, no ticket works and every lease has ended.
   void RevokeAll();
 
+  // The same, and no more tickets are issued.
+  void Close();
+
  private:
   struct OpenTicket {
     Secrets secrets;
@@ -74,6 +77,7 @@ class LocalReaders {
   Descriptor listener_, events_;
   mutable std::mutex mutex_;
   std::atomic<uint64_t> epoch_ = 0;
+  std::atomic<bool> closed_ = false;
   std::deque<OpenTicket> tickets_;  // Oldest first, as are the strangers.
   std::list<Stranger> strangers_;
   std::list<Descriptor> readers_;

@@ -231,6 +231,7 @@ class GrpcServer final : public Server {
 
   void Drain() {
     health_.Stop();
+    local_readers_.Close();  // A successor may soon have another index, or another token.
     traffic_.draining = true;
     traffic_.idle_calls.CancelStalled(0s);
     const auto deadline =

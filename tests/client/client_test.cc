@@ -180,17 +180,16 @@ TEST_P(ClientTest, ASlowConsumerMeetsTheTimeout) {
 
 TEST_P(ClientTest, FindsARestartedServer) {
   WarmUp();
+  ASSERT_TRUE(client_->Decode(Ask({.span = {3, 2}})).ok());
   const std::string address = servers_[0]->address();
   servers_[0].reset();
   servers_[0] =
       Server::Create({.listen = address, .drain_seconds = 0}, catalogs_.front(), processors_)
           .value();
   ASSERT_TRUE(servers_[0]->Listen().ok());
-  absl::StatusOr<client::Lists> got;
-  do {
-    got = client_->Decode(Ask({.list_ids = {0, 3, 4, 6, 7}}));
-  } while (absl::IsUnavailable(got.status()));
-  ExpectLists(got.value(), {0, 3, 4, 6, 7});
+  // No call fails, though each channel finds out on its own.
+  ExpectLists(client_->Decode(Ask({.list_ids = {0, 3, 4, 6, 7}})).value(), {0, 3, 4, 6, 7});
+  ExpectLists(client_->Decode(Ask({.span = {3, 2}})).value(), {3, 4});
 }
 
 TEST_P(ClientTest, AsynchronousCallsOutliveTheirClient) {
@@ -274,8 +273,8 @@ TEST(ChannelPool, AStreamNeverSharesAShortCallsChannel) {
   std::vector<client::ChannelPool::Loan> loans;
   std::set<grpc::GenericStub*> unary, streams;
   for (int i = 0; i < 40; ++i) {
-    unary.insert(loans.emplace_back(connection->channels().Borrow(Use::kUnary)).get());
-    streams.insert(loans.emplace_back(connection->channels().Borrow(Use::kStream)).get());
+    unary.insert(loans.emplace_back(connection->channels().Borrow(Use::kUnary)).stub.get());
+    streams.insert(loans.emplace_back(connection->channels().Borrow(Use::kStream)).stub.get());
   }
   EXPECT_TRUE(std::ranges::none_of(unary, [&](auto* stub) { return streams.contains(stub); }));
 }

@@ -85,6 +85,13 @@ def test_local_fails_with_the_cause_and_auto_goes_on(serve, index, queries):
     assert not index_copies(daemon.process.pid)
 
 
+def test_secrets_are_read_once(serve, index, pki):
+    daemon = serve(index, "--token-file", pki.token("reader"))
+    flags = ["--delivery", "local", "--token-file", "/dev/stdin"]
+    done = daemon.ctl("decode", "motto", *flags, input=pki.token("reader").read_text())
+    assert done.stdout == "motto\t2,3,4\n"
+
+
 def test_a_daemon_that_cannot_share_memory_still_serves(serve, index):
     daemon = serve(index, prefix=["prlimit", "--fsize=65536"])
     assert daemon.ctl("decode", "motto").stdout == "motto\t2,3,4\n"

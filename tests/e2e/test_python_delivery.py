@@ -4,6 +4,7 @@ import contextlib
 import gc
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -15,6 +16,8 @@ import postingd
 import pytest
 from harness import ROOT, build_index, index_copies, run, wait_until
 from postingd import Client
+
+SOURCES = ROOT / "client/python/src"
 
 
 @pytest.fixture
@@ -146,14 +149,16 @@ def test_local_finds_the_replica_that_can(serve, live):
     assert done.stdout == "motto\t1\n"
 
 
-def test_a_file_is_read_once_and_again_on_reload(live):
-    with Client(f"file:{live}") as client:
+def test_a_file_is_read_once_and_again_on_reload(live, monkeypatch):
+    monkeypatch.chdir(live.parent)
+    with Client("file:live.pdx") as client:
+        monkeypatch.chdir("/")
         live.write_text("rubbish")
         with pytest.raises(postingd.PostingdError, match="nothing was reloaded: .*not a postingd"):
             client.reload()
         assert motto(client) == [1]
         build_index(live, {"motto": [2]})
-        assert client.reload() == {f"file:{live}": client.describe().indexes}
+        assert client.reload() == {"file:live.pdx": client.describe().indexes}
         assert motto(client) == [2]
     for wrong, words in [
         (lambda: motto(client), "closed"),
@@ -165,8 +170,12 @@ def test_a_file_is_read_once_and_again_on_reload(live):
             wrong()
 
 
-def test_other_threads_run_while_a_list_decodes(index):
+def test_other_threads_run_while_a_list_decodes(index, monkeypatch):
     client, ticks, done = Client(f"file:{index}"), [], threading.Event()
+    client.decode(["long"])
+    # Some versions of NumPy let go of the GIL to allocate.
+    array = np.empty(5_000_000, np.uint32)
+    monkeypatch.setattr(np, "empty", lambda *_: array)
 
     def tick():
         while not done.wait(0.0001):
@@ -177,15 +186,91 @@ def test_other_threads_run_while_a_list_decodes(index):
     ticker = threading.Thread(target=tick)
     try:
         ticker.start()
-        selected = client._shard_set.sources[0]._held().select(["long"] * 10, [], 0, 0, 0, 2**31)
-        out, before = np.empty(selected.doc_ids, np.uint32), len(ticks)
+        before = len(ticks)
         for _ in range(50):
-            selected.decode_into(out)
+            client.decode(["long"] * 10)
         assert len(ticks) > before
     finally:
         done.set()
         ticker.join()
         sys.setswitchinterval(interval)
+
+
+def test_a_timeout_ends_work_in_this_process(index):
+    client = Client(f"file:{index}", timeout=1e-6)
+    for call in [client.decode, client.intersect]:
+        with pytest.raises(postingd.DeadlineError, match="longer timeout"):
+            call(["long"] * 50)
+
+
+@contextlib.contextmanager
+def frozen(daemon):
+    daemon.process.send_signal(signal.SIGSTOP)
+    try:
+        yield daemon.address
+    finally:
+        daemon.process.send_signal(signal.SIGCONT)
+
+
+def test_a_frozen_replica_keeps_no_one_from_the_next(serve, live):
+    with frozen(serve(live)) as first:
+        address = f"{first},{serve(live).address}"
+        # gRPC would give up on the first after 20 s.
+        assert motto(Client(address, delivery="local", timeout=15)) == [1]
+        flags = ["--server", address, "--delivery", "local", "--timeout", 15]
+        assert run("postingctl", "decode", "motto", *flags).stdout == "motto\t1\n"
+
+
+def test_a_call_that_gave_up_waiting_holds_no_copy(serve, live):
+    daemon = serve(live)
+    client = Client(daemon.address, delivery="local")
+    with frozen(daemon), pytest.raises(postingd.DeadlineError) as caught:
+        client.decode(["motto"], timeout=0.1)
+    copies = index_copies(daemon.process.pid)
+    wait_until(lambda: held_here(copies))
+    daemon.ctl("reload")
+    wait_until(lambda: not held_here(copies))
+    assert "was not fetched" in str(caught.value)
+
+
+def test_closing_ends_a_call_that_waits_to_attach(serve, live):
+    with frozen(serve(live)) as address:
+        client = Client(address, delivery="local")
+        threading.Timer(0.2, client.close).start()
+        for call in [lambda: motto(client), lambda: motto(client), client.describe]:
+            with pytest.raises(postingd.RequestError, match="the client is closed"):
+                call()
+
+
+def test_a_stopping_daemon_ends_its_leases_before_its_calls(serve, index, pb):
+    daemon = serve(index)
+    client = Client(daemon.address, delivery="local")
+    client.decode(["motto"])
+    stub = daemon.stub(options=[("grpc.http2.bdp_probe", 0)])
+    export = stub.DecodeStream(pb.DecodeRequest(terms=["long"] * 50))
+    next(export)
+    copies = index_copies(daemon.process.pid)
+    daemon.process.terminate()
+    wait_until(lambda: not held_here(copies))
+    assert sum(1 for _ in export) > 100
+
+
+def test_a_forked_child_leaves_the_parents_lease_alone(serve, live):
+    daemon = serve(live, "--metrics-listen", "127.0.0.1:0")
+    program = """if True:
+        import atexit, os, sys, postingd
+        atexit.register(lambda: print(client.decode(["motto"])[0]))
+        client = postingd.Client(sys.argv[1], delivery="local")
+        client.decode(["motto"])
+        if os.fork() == 0:
+            client._shard_set.sources[0]._attacher.close()  # As collecting the client would.
+            os._exit(0)
+        os.wait()
+    """
+    env = {**os.environ, "GRPC_ENABLE_FORK_SUPPORT": "0"}
+    command = [sys.executable, "-c", program, daemon.address]
+    assert subprocess.check_output(command, cwd=SOURCES, env=env) == b"[1]\n"
+    assert daemon.metric("postingd_calls_total", method="AttachLocal") == 1
 
 
 def test_python_exits_cleanly_with_readers_at_work(daemon):
@@ -200,7 +285,7 @@ def test_python_exits_cleanly_with_readers_at_work(daemon):
     """
     index = daemon.process.args[2]
     command = [sys.executable, "-c", program, daemon.address, f"file:{index}"]
-    done = subprocess.run(command, cwd=ROOT / "client/python/src", capture_output=True, text=True)
+    done = subprocess.run(command, cwd=SOURCES, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
 
 

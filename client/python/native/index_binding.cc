@@ -13,6 +13,7 @@
 namespace postingd::python {
 namespace {
 
+using Seconds = std::chrono::duration<double>;
 using Terms = std::vector<std::string>;
 
 // Finding this many lists takes about as long as decoding kDocIdsWorthTheGil.
@@ -48,9 +49,11 @@ class SelectedLists {
     return counts;
   }
 
-  void DecodeInto(const Array<uint32_t>& out) const {
+  void DecodeInto(const Array<uint32_t>& out, double seconds) const {
+    const TimeLimit limit(Seconds{seconds});
     if (out.size() < doc_ids_) throw nb::value_error("the array is too small");
-    WithoutGil([&] { return cursor_.Decode(SpanOf(out)), true; }, doc_ids_ >= kDocIdsWorthTheGil);
+    Check(WithoutGil([&] { return cursor_.Decode(SpanOf(out), limit); },
+                     doc_ids_ >= kDocIdsWorthTheGil));
   }
 
  private:
@@ -76,25 +79,15 @@ struct HeldIndex {
 
   nb::object Intersect(const Terms& terms, DocId first, DocId last, bool count_only,
                        double seconds) const {
-    using Clock = std::chrono::steady_clock;
-    const Clock::time_point start = Clock::now();
+    const TimeLimit limit(Seconds{seconds});
     const Selection selection = Unwrap(Selection::Resolve(*index, terms, std::span<uint32_t>()));
     Intersection shared =
         Unwrap(StartIntersection(selection, Unwrap(DocIdBounds::From(first, last)), Decoder()));
     std::vector<DocId> doc_ids;
-    uint64_t count = 0;
     const auto run = [&] {
-      while (shared.candidates_left() > 0) {
-        if (std::chrono::duration<double>(Clock::now() - start).count() > seconds) return false;
-        const std::span<const DocId> found = shared.Next();
-        count += found.size();
-        if (!count_only) doc_ids.insert(doc_ids.end(), found.begin(), found.end());
-      }
-      return true;
+      return FinishIntersection(shared, limit, count_only ? nullptr : &doc_ids);
     };
-    if (!WithoutGil(run, shared.candidates_left() >= kListsWorthTheGil)) {
-      Check(absl::DeadlineExceededError("the call did not end in time; allow a longer timeout"));
-    }
+    const uint64_t count = Unwrap(WithoutGil(run, shared.candidates_left() >= kListsWorthTheGil));
     return count_only ? nb::cast(count) : ToNumpy(std::move(doc_ids));
   }
 
@@ -173,7 +166,7 @@ void BindIndex(nb::module_& module) {
       .def("missing", &SelectedLists::Missing)
       .def("counts", &SelectedLists::Counts)
       .def("count_array", [](const SelectedLists& lists) { return ToNumpy(lists.Counts()); })
-      .def("decode_into", &SelectedLists::DecodeInto, nb::arg().noconvert());
+      .def("decode_into", &SelectedLists::DecodeInto, nb::arg().noconvert(), nb::arg());
   nb::class_<HeldIndex>(module, "Index")
       .def_prop_ro("version", [](const HeldIndex& held) { return held.index->version(); })
       .def("check_name", [](const HeldIndex& held,
@@ -188,6 +181,7 @@ void BindIndex(nb::module_& module) {
       .def("list_terms", &HeldIndex::ListTerms);
   nb::class_<std::stop_source>(module, "Stop")
       .def(nb::init<>())
+      .def_prop_ro("requested", [](const std::stop_source& stop) { return stop.stop_requested(); })
       .def("request", [](std::stop_source& stop) { stop.request_stop(); });
   nb::class_<HeldLease>(module, "Lease")
       .def_prop_ro("index", [](const HeldLease& held) { return HeldIndex{held.lease->index()}; })

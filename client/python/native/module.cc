@@ -1,7 +1,6 @@
 #include <nanobind/stl/string.h>
 
 #include "binding.h"
-#include "common/pages.h"
 #include "kernels/cpu/cpu_backend.h"
 
 namespace postingd::python {
@@ -26,7 +25,6 @@ const ListDecoder& Decoder() {
 
 NB_MODULE(_native, module) {
   nanobind::set_leak_warnings(false);  // A daemon thread may hold a lease when Python exits.
-  postingd::KeepFreedMemory();
   postingd::python::BindIndex(module);
   postingd::python::BindTiles(module);
 }

@@ -80,13 +80,20 @@ class Deadline:
 class Connection:
     """Connects when first used. Sends messages, returns raw bytes and raises grpc.RpcError."""
 
-    def __init__(self, address: str, settings: Settings) -> None:
+    def __init__(
+        self, address: str, settings: Settings, credentials: grpc.ChannelCredentials | None = None
+    ) -> None:
         self.address = address
         self.settings = settings
         self.replicated = is_replicated(address)
         self._metadata = (("authorization", f"Bearer {settings.token}"),) if settings.token else ()
+        if settings.tls and not credentials:
+            credentials = channel_credentials(settings.tls)
+        self._credentials = credentials
         # Streams have a channel apart, so that no short call waits behind one.
-        self._channel, self._stream_channel = _open_channels(address, settings.tls)
+        self._channel, self._stream_channel = _open_channels(
+            address, settings.tls, self._credentials
+        )
         self._stream: Any = self._stream_channel.unary_stream(f"/{SERVICE}/DecodeStream")
         self._methods: dict[str, Any] = {}
 
@@ -95,7 +102,7 @@ class Connection:
         if settings.tls and not settings.tls.server_name:
             tls = dataclasses.replace(settings.tls, server_name=replica.name)
             settings = dataclasses.replace(settings, tls=tls)
-        return Connection(replica.address, settings)
+        return Connection(replica.address, settings, self._credentials)
 
     def close(self) -> None:
         self._channel.close()
@@ -107,6 +114,11 @@ class Connection:
         start = self._methods[method]
         reply: bytes = start(request.SerializeToString(), deadline.left(), self._metadata)
         return reply
+
+    def start(self, method: str, request: Message) -> Any:
+        """Returns the future of a call with no deadline. Closing cancels it."""
+        start: Any = self._channel.unary_unary(f"/{SERVICE}/{method}")
+        return start.future(request.SerializeToString(), None, self._metadata)
 
     def stream(self, request: Message, deadline: Deadline) -> Any:
         """Returns a cancellable iterator of replies."""
@@ -156,7 +168,9 @@ class Connection:
         )
 
 
-def _open_channels(address: str, tls: Tls | None) -> list[grpc.Channel]:
+def _open_channels(
+    address: str, tls: Tls | None, credentials: grpc.ChannelCredentials | None
+) -> list[grpc.Channel]:
     target = as_one_target(address)
     options = dict(_OPTIONS)
     if name := (tls and tls.server_name) or target.name:
@@ -168,7 +182,6 @@ def _open_channels(address: str, tls: Tls | None) -> list[grpc.Channel]:
     if is_replicated(address) or address.startswith(("127.", "localhost:", "[::1]")):
         options["grpc.enable_http_proxy"] = 0
     listed = list(options.items())
-    if not tls:
+    if not credentials:
         return [grpc.insecure_channel(target.address, listed) for _ in range(2)]
-    credentials = channel_credentials(tls)
     return [grpc.secure_channel(target.address, credentials, listed) for _ in range(2)]

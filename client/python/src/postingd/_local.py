@@ -1,6 +1,5 @@
 """Reads an index that this process holds."""
 
-import math
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -59,10 +58,14 @@ class LocalReader:
         names = fields.get("terms", []), fields.get("list_ids", []), span["first"], span["count"]
         selected = self._index.select(*names, bounds["first"], bounds["last"])
         doc_ids = np.empty(selected.doc_ids + native.OUTPUT_SLACK, np.uint32)
-        selected.decode_into(doc_ids)
+        selected.decode_into(doc_ids, self._seconds_left())
         return selected, doc_ids
 
     def _intersect(self, terms: list[str], bounds: dict[str, int], count_only: bool) -> Any:
+        first, last = bounds["first"], bounds["last"]
+        return self._index.intersect(terms, first, last, count_only, self._seconds_left())
+
+    def _seconds_left(self) -> float:
+        """For the native module, to which 0 means no limit."""
         left = self._deadline.left()
-        seconds = math.inf if left is None else left
-        return self._index.intersect(terms, bounds["first"], bounds["last"], count_only, seconds)
+        return 0 if left is None else max(left, 1e-9)

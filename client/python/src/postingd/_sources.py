@@ -4,6 +4,7 @@ import os
 import threading
 import time
 import weakref
+from pathlib import Path
 from typing import Protocol
 
 from postingd import _errors as errors
@@ -45,6 +46,7 @@ class _Server:
     def __init__(self, address: str, settings: Settings) -> None:
         self.address = address
         self.last_delivery: Delivery | None = None
+        self._closed = False
         self._delivery = settings.delivery
         if self._delivery == "auto" and not HAS_NATIVE:
             self._delivery = "plain"
@@ -53,9 +55,11 @@ class _Server:
         self._connection = Connection(address, settings)
         self._attacher = Attacher(self._connection) if self._delivery in ("local", "auto") else None
         if self._attacher:
-            weakref.finalize(self, self._attacher.close)
+            # Not at exit, where the program's own handlers may still make calls.
+            weakref.finalize(self, self._attacher.close).atexit = False  # type: ignore[misc]
 
     def reader(self, operation: Operation, fields: Fields | None) -> Reader:
+        self._check_open()
         chooses = fields is None or fields["backend"] == "BACKEND_AUTO"
         index = None
         if self._attacher and self._delivery == "local":
@@ -74,6 +78,7 @@ class _Server:
         return RemoteReader(Caller(self._connection, operation, packs))
 
     def describe(self, deadline: Deadline) -> Description:
+        self._check_open()
         request = message_class("DescribeRequest")(index=self._connection.settings.index)
         caller = Caller(self._connection, Operation(deadline))
         return description(caller.call("Describe", request).head)
@@ -92,9 +97,14 @@ class _Server:
         return tuple(map(index_info, reply.head.indexes))
 
     def close(self) -> None:
+        self._closed = True
         if self._attacher:
             self._attacher.close()
         self._connection.close()
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise errors.closed_client()
 
     def _await_index(self, attacher: Attacher, operation: Operation) -> "native.Index":
         """An iterator that has begun outlasts a restart, as it does by RPC."""
@@ -103,7 +113,11 @@ class _Server:
             try:
                 return attacher.wait(operation.deadline)
             except errors.UnavailableError:
-                if not operation.answered or time.monotonic() >= give_up_at:
+                left = operation.deadline.left()
+                late = time.monotonic() >= give_up_at or (
+                    left is not None and left < 2 * RESUME_PAUSE
+                )
+                if late or not operation.answered:
                     raise
                 time.sleep(RESUME_PAUSE)
 
@@ -113,7 +127,7 @@ class _File:
         require_native("a file: address")
         self.address = address
         self.last_delivery: Delivery | None = None
-        self._path, self._name = os.fsencode(path), name
+        self._path, self._name = os.fsencode(Path(path).absolute()), name
         self._loading = threading.Lock()
         self._index: native.Index | None = native.open_file(self._path)
 
