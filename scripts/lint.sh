@@ -17,12 +17,13 @@ kubernetes-validate --strict docker/kubernetes/*.yaml docker/kubernetes/gpu/*.ya
 buf lint proto
 buf breaking proto --against tests/data/api-v1.binpb
 
-# Each of the build's C++ sources, but for generated code.
+# Each of the build's C++ sources, but for generated code and nanobind's.
 python - <<'PYTHON' | xargs -P "$(nproc)" -n 1 clang-tidy-19 --quiet -p build \
   --config-file=.clang-tidy --extra-arg=-w 2> >(grep -v 'warnings generated' >&2)
 import json
 sources = {entry["file"] for entry in json.load(open("build/compile_commands.json"))}
-print(*sorted(s for s in sources if not s.endswith(".cu") and "/build/proto/" not in s and ".pb.cc" not in s), sep="\n")
+foreign = "/build/proto/", ".pb.cc", "nanobind"
+print(*sorted(s for s in sources if not s.endswith(".cu") and not any(f in s for f in foreign)), sep="\n")
 PYTHON
 
 cuda=$(sed -n 's|^CUDAToolkit_BIN_DIR:PATH=\(.*\)/bin$|\1|p' build/CMakeCache.txt)

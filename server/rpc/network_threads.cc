@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "server/rpc/completion.h"
+#include "server/rpc/handoff.h"
 
 namespace postingd {
 namespace {
@@ -29,6 +30,7 @@ NetworkThreads::~NetworkThreads() {
 void NetworkThreads::Run() {
   void* tag = nullptr;
   for (bool ok = false; Next(tag, ok);) {
+    TakeOver(tag);
     const std::unique_ptr<Completion> completion(static_cast<Completion*>(tag));
     (*completion)(ok);
   }

@@ -7,6 +7,7 @@
 #include <future>
 
 #include "server/rpc/completion.h"
+#include "server/rpc/handoff.h"
 
 namespace postingd::testing {
 namespace {
@@ -19,8 +20,9 @@ class NetworkThreadsTest : public ::testing::Test {
   ~NetworkThreadsTest() override { queue_.Shutdown(); }
 
   void Post(const std::function<void()>& step) {
-    alarms_.emplace_back().Set(&queue_, gpr_inf_past(GPR_CLOCK_MONOTONIC),
-                               Tag([step](bool) { step(); }));
+    Completion* tag = Tag([step](bool) { step(); });
+    HandOver(tag);
+    alarms_.emplace_back().Set(&queue_, gpr_inf_past(GPR_CLOCK_MONOTONIC), tag);
   }
 
   void MakeCallsOneAtATime() {
