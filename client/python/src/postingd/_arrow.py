@@ -51,7 +51,7 @@ def _batches(
     def fetch(shard: int, reader: Reader) -> tuple[NDArray[np.uint32], DocIds]:
         widest = fields["range"]["last"] - fields["range"]["first"] + 1
         most = int(np.minimum(window.lengths, widest).sum(where=window.holders == shard))
-        return reader.decode_column({**fields, **window.names_on(shard)}, most)
+        return reader.decode_column({**fields, **window.names_on(shard)}, most, _allocate)
 
     parts = shards.ask(fetch, np.bincount(window.holders).nonzero()[0].tolist(), fields)
     if sum(len(counts) for counts, _ in parts) != len(window):
@@ -69,6 +69,11 @@ def _batches(
     terms = _string_array(window.terms)
     for column in columns:
         yield pa.RecordBatch.from_arrays([terms, column], schema=SCHEMA)
+
+
+def _allocate(doc_ids: int) -> DocIds:
+    """Arrow's pool reuses the memory of earlier batches, where malloc would fault it in again."""
+    return np.frombuffer(memoryview(pa.allocate_buffer(4 * doc_ids)), np.uint32)
 
 
 def _string_array(terms: TermColumn) -> "pa.Array[Any]":

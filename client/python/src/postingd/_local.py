@@ -9,10 +9,14 @@ from numpy.typing import NDArray
 from postingd._api import MAX_UINT32, DocIds
 from postingd._errors import RequestError
 from postingd._extension import native
-from postingd._reader import Fields, Operation, TermPage, with_missing
+from postingd._reader import Allocator, Fields, Operation, TermPage, with_missing
 from postingd._terms import TermColumn
 
 _NO_SPAN = {"first": 0, "count": 0}
+
+
+def _allocate_in_numpy(doc_ids: int) -> DocIds:
+    return np.empty(doc_ids, np.uint32)
 
 
 class LocalReader:
@@ -23,12 +27,14 @@ class LocalReader:
         self._deadline = operation.deadline
 
     def decode(self, fields: Fields) -> list[DocIds | None]:
-        selected, doc_ids = self._decode(fields)
+        selected, doc_ids = self._decode(fields, _allocate_in_numpy)
         bounds = pairwise(accumulate(selected.counts(), initial=0))
         return with_missing([doc_ids[start:end] for start, end in bounds], selected.missing())
 
-    def decode_column(self, fields: Fields, most: int) -> tuple[NDArray[np.uint32], DocIds]:
-        selected, doc_ids = self._decode(fields)
+    def decode_column(
+        self, fields: Fields, most: int, allocate: Allocator
+    ) -> tuple[NDArray[np.uint32], DocIds]:
+        selected, doc_ids = self._decode(fields, allocate)
         return selected.count_array(), doc_ids[: selected.doc_ids]
 
     def lengths(self, terms: list[str]) -> list[int | None]:
@@ -48,7 +54,7 @@ class LocalReader:
         )
         return TermPage(TermColumn.whole(text, offsets), lengths, list_ids, following)
 
-    def _decode(self, fields: Fields) -> "tuple[native.SelectedLists, DocIds]":
+    def _decode(self, fields: Fields, allocate: Allocator) -> "tuple[native.SelectedLists, DocIds]":
         if fields["backend"] not in ("BACKEND_AUTO", "BACKEND_CPU"):
             raise RequestError(
                 "an index in this process is decoded on the CPU; for a device, ask a server for "
@@ -57,7 +63,7 @@ class LocalReader:
         span, bounds = fields.get("list_span", _NO_SPAN), fields["range"]
         names = fields.get("terms", []), fields.get("list_ids", []), span["first"], span["count"]
         selected = self._index.select(*names, bounds["first"], bounds["last"])
-        doc_ids = np.empty(selected.doc_ids + native.OUTPUT_SLACK, np.uint32)
+        doc_ids = allocate(selected.doc_ids + native.OUTPUT_SLACK)
         selected.decode_into(doc_ids, self._seconds_left())
         return selected, doc_ids
 

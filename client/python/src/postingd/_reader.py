@@ -1,5 +1,6 @@
 """What the calls need of one index or shard, wherever it is held."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -11,6 +12,7 @@ from postingd._connection import Deadline
 from postingd._terms import TermColumn
 
 Fields = dict[str, Any]  # Of a request.
+Allocator = Callable[[int], DocIds]
 
 
 @dataclass
@@ -38,7 +40,9 @@ class Reader(Protocol):
 
     def decode(self, fields: Fields) -> list[DocIds | None]: ...
 
-    def decode_column(self, fields: Fields, most: int) -> tuple[NDArray[np.uint32], DocIds]:
+    def decode_column(
+        self, fields: Fields, most: int, allocate: Allocator
+    ) -> tuple[NDArray[np.uint32], DocIds]:
         """The length of each list, and their docIDs end to end: at most `most` of them."""
 
     def lengths(self, terms: list[str]) -> list[int | None]: ...

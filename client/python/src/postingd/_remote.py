@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from postingd._api import DocIds, joined, malformed_reply
 from postingd._caller import Caller
-from postingd._reader import Fields, TermPage, with_missing
+from postingd._reader import Allocator, Fields, TermPage, with_missing
 from postingd._terms import TermColumn
 
 _INTERSECTION_PAGE = 1 << 18
@@ -39,9 +39,11 @@ class RemoteReader:
             raise malformed_reply()
         return lists
 
-    def decode_column(self, fields: Fields, most: int) -> tuple[NDArray[np.uint32], DocIds]:
+    def decode_column(
+        self, fields: Fields, most: int, allocate: Allocator
+    ) -> tuple[NDArray[np.uint32], DocIds]:
         lengths: list[int] = []
-        doc_ids, size = np.empty(most, np.uint32), 0
+        doc_ids, size = allocate(most), 0
         for offset, _, counts, _, payload in self._caller.stream(fields):
             start, size = size, size + sum(counts)
             payload.write(counts, doc_ids[start:size])
