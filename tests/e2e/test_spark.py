@@ -144,7 +144,7 @@ def test_a_dataframe_keeps_to_its_version(spark, serve, tmp_path):
 
 def test_the_page_and_its_parquet_job(spark, tmp_path, monkeypatch):
     """The job joins the running Spark session, where spark-submit would start another."""
-    *snippets, (_, command) = examples("python.md", "## Spark", "## Speed")
+    *snippets, (_, command) = examples("python.md", "## Spark")
     with Follower(tmp_path) as reader:
         reader.follow(examples("python.md")[:1] + snippets)
         _, job, address, output, *more = shlex.split(reader.readdressed(command))
