@@ -59,19 +59,26 @@ POSTINGD_INLINE bool IsWellFormedEliasFano(const Tile& tile) {
   return (upper_bits - tile.count) << width <= UINT32_MAX;
 }
 
+using EightLanes = uint32_t __attribute__((vector_size(32)));
+
+// Marks the lanes of the next eight docIDs that are not below their successors.
+POSTINGD_INLINE void MarkDisorder(const DocId* doc_ids, EightLanes& marks) {
+  EightLanes earlier, later;
+  __builtin_memcpy(&earlier, doc_ids, sizeof earlier);
+  __builtin_memcpy(&later, doc_ids + 1, sizeof later);
+  marks |= reinterpret_cast<EightLanes>(earlier >= later);
+}
+
 POSTINGD_INLINE bool Increase(const DocId* doc_ids, uint32_t count) {
-  using Eight = uint32_t __attribute__((vector_size(32), aligned(4), may_alias));
-  if (count <= 8)
-    return std::adjacent_find(doc_ids, doc_ids + count, std::greater_equal()) == doc_ids + count;
+  const DocId* const end = doc_ids + count;
+  if (count <= 8) return std::adjacent_find(doc_ids, end, std::greater_equal()) == end;
+  EightLanes marks = {};
   // The last step overlaps the one before, rather than reading past the end.
-  const DocId* const last = doc_ids + count - 9;
-  auto disorder =
-      *reinterpret_cast<const Eight*>(last) >= *reinterpret_cast<const Eight*>(last + 1);
+  const DocId* const last = end - 9;
 #pragma GCC unroll 4
-  for (const DocId* next = doc_ids; next < last; next += 8) {
-    disorder |= *reinterpret_cast<const Eight*>(next) >= *reinterpret_cast<const Eight*>(next + 1);
-  }
-  const auto words = __builtin_bit_cast(std::array<uint64_t, 4>, disorder);
+  for (const DocId* next = doc_ids; next < last; next += 8) MarkDisorder(next, marks);
+  MarkDisorder(last, marks);
+  const auto words = __builtin_bit_cast(std::array<uint64_t, 4>, marks);
   return (words[0] | words[1] | words[2] | words[3]) == 0;
 }
 
