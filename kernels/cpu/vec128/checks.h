@@ -59,20 +59,20 @@ POSTINGD_INLINE bool IsWellFormedEliasFano(const Tile& tile) {
   return (upper_bits - tile.count) << width <= UINT32_MAX;
 }
 
-using EightLanes = uint32_t __attribute__((vector_size(32)));
+using EightDocIds = uint32_t __attribute__((vector_size(32)));
 
 // Marks the lanes of the next eight docIDs that are not below their successors.
-POSTINGD_INLINE void MarkDisorder(const DocId* doc_ids, EightLanes& marks) {
-  EightLanes earlier, later;
+POSTINGD_INLINE void MarkDisorder(const DocId* doc_ids, EightDocIds& marks) {
+  EightDocIds earlier, later;
   __builtin_memcpy(&earlier, doc_ids, sizeof earlier);
   __builtin_memcpy(&later, doc_ids + 1, sizeof later);
-  marks |= reinterpret_cast<EightLanes>(earlier >= later);
+  marks |= reinterpret_cast<EightDocIds>(earlier >= later);
 }
 
 POSTINGD_INLINE bool Increase(const DocId* doc_ids, uint32_t count) {
   const DocId* const end = doc_ids + count;
   if (count <= 8) return std::adjacent_find(doc_ids, end, std::greater_equal()) == end;
-  EightLanes marks = {};
+  EightDocIds marks = {};
   // The last step overlaps the one before, rather than reading past the end.
   const DocId* const last = end - 9;
 #pragma GCC unroll 4
