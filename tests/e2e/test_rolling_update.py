@@ -7,6 +7,7 @@ import threading
 import time
 
 import postingd
+import pytest
 import yaml
 from harness import ROOT, run, wait_until
 
@@ -72,6 +73,27 @@ def test_no_call_fails_while_every_replica_is_replaced(serve, index):
         finally:
             updated.set()
         caller.result()
+
+
+@pytest.mark.parametrize("age", [1, 0])
+def test_only_the_age_of_a_connection_leads_a_client_to_an_added_replica(serve, index, age):
+    old = serve(index, "--listen", "127.0.0.2:0", "--max-connection-age", age)
+    port = old.address.rsplit(":", 1)[1]
+    new = serve(index, "--listen", f"127.0.0.3:{port}", "--metrics-listen", "127.0.0.1:0")
+    resolver = StaleResolver(["127.0.0.2"])
+    with postingd.Client(f"dns://{resolver.address}/postingd.test:{port}") as client:
+
+        def reaches_the_new_one():
+            assert client.decode(["motto"])[0].tolist() == [2, 3, 4]
+            return new.metric("postingd_calls_total") > 0
+
+        assert not reaches_the_new_one()
+        resolver.publish(["127.0.0.2", "127.0.0.3"])
+        if age:
+            wait_until(reaches_the_new_one)
+        else:
+            time.sleep(STALE_SECONDS + 2)
+            assert not any(reaches_the_new_one() for _ in range(20))
 
 
 def test_postingctl_takes_a_resolver(serve, index):
