@@ -56,7 +56,7 @@ absl::StatusOr<std::string> ReadAsUtf8(const std::string& path, size_t most_byte
   if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
     POSTINGD_ASSIGN_OR_RETURN(text, FromUtf16(std::move(text)));
   }
-  if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
+  if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
   if (IsValidUtf8(text)) return text;
   size_t number = 0;
   for (const absl::string_view line : absl::StrSplit(WithPlainLineEnds(text), '\n')) {
@@ -66,23 +66,21 @@ absl::StatusOr<std::string> ReadAsUtf8(const std::string& path, size_t most_byte
   return InvalidArgument("line {} is not UTF-8; save the file as UTF-8 text", number);
 }
 
-}  // namespace
-
-absl::StatusOr<std::string> ReadText(const std::string& path, size_t most_bytes) {
+absl::StatusOr<std::string> ReadNamed(const std::string& path, size_t most_bytes) {
   absl::StatusOr<std::string> text = ReadAsUtf8(path, most_bytes);
-  if (!text.ok()) return WithContext(Printable(path), text.status());
-  return WithPlainLineEnds(*text);
-}
-
-absl::StatusOr<std::string> ReadListFile(const std::string& path) {
-  absl::StatusOr<std::string> text = ReadAsUtf8(path, kMaxListFileBytes);
   if (!text.ok()) return WithContext(Printable(path), text.status());
   return text;
 }
 
-absl::StatusOr<std::vector<std::string>> ReadLines(const std::string& path) {
-  POSTINGD_ASSIGN_OR_RETURN(const std::string text, ReadText(path, kMaxListFileBytes));
-  return std::vector<std::string>(absl::StrSplit(text, '\n', absl::SkipWhitespace()));
+}  // namespace
+
+absl::StatusOr<std::string> ReadText(const std::string& path, size_t most_bytes) {
+  POSTINGD_ASSIGN_OR_RETURN(const std::string text, ReadNamed(path, most_bytes));
+  return WithPlainLineEnds(text);
+}
+
+absl::StatusOr<std::string> ReadListFile(const std::string& path) {
+  return ReadNamed(path, kMaxListFileBytes);
 }
 
 absl::StatusOr<std::string> ReadToken(const std::string& path) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
 #include "absl/status/statusor.h"
 
@@ -18,9 +17,6 @@ absl::StatusOr<std::string> ReadText(const std::string& path,
 
 // The same with its line ends as they are, since a term may hold them.
 absl::StatusOr<std::string> ReadListFile(const std::string& path);
-
-// The lines that are not blank.
-absl::StatusOr<std::vector<std::string>> ReadLines(const std::string& path);
 
 // A bearer token: the file's one word.
 absl::StatusOr<std::string> ReadToken(const std::string& path);

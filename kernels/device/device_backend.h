@@ -12,13 +12,15 @@ namespace postingd {
 // Enough for every warp that a large GPU holds at once to have tiles.
 inline constexpr uint32_t kLaunchDocIds = 1 << 22;
 
+inline constexpr uint64_t kDefaultPinnedMemory = 128 << 20;
+
 // Of the launches that no task wants timed, one in this many is, and stands for them all.
 inline constexpr uint32_t kTimingSample = 32;
 
 struct DeviceOptions {
   LaneCapacity capacity = {.pieces = 1 << 15, .doc_ids = kLaunchDocIds};  // It must hold a tile.
   uint64_t list_memory = UINT64_MAX;
-  uint64_t pinned_memory = 128 << 20;
+  uint64_t pinned_memory = kDefaultPinnedMemory;
   uint32_t block_threads = 0;  // Within the device's limits. 0 means its usual number.
   // How long work may wait for more to share its launch. It waits only while the device is busy.
   std::chrono::microseconds batch_delay{100};

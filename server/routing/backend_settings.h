@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "kernels/device/device_backend.h"
+
 namespace postingd {
 
 // A threshold that no list reaches.
@@ -20,7 +22,7 @@ struct BackendSettings {
   std::vector<std::string> backends;  // Empty means every one that works.
   DeviceSettings cuda = {}, opencl = {};
   uint64_t device_memory = UINT64_MAX;
-  uint64_t pinned_memory = 128 << 20;
+  uint64_t pinned_memory = kDefaultPinnedMemory;
   uint32_t block_threads = 0;  // 0 means what suits each device.
   uint32_t batch_delay_microseconds = 100;
   double timeout_seconds = 0;        // 0 means what suits each device.

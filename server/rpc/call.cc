@@ -14,8 +14,6 @@ constexpr uint64_t kCallOverheadBytes = 16 << 10;
 constexpr uint64_t kQuickRequestBytes = 2 << 10;
 // ...and one larger than this needs a permit, and takes a place in the queue for each such amount.
 constexpr uint64_t kSmallRequestBytes = 64 << 10;
-// Reflection echoes its requests, outside admission.
-constexpr uint64_t kTokenlessRequestBytes = 4 << 10;
 
 absl::Status Overloaded(Traffic& traffic, std::string_view cause) {
   ++traffic.refusals;

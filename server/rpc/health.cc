@@ -46,9 +46,9 @@ void HealthService::AwaitWatcher() {
   watcher->context.AsyncNotifyWhenDone(done);
   const auto on_arrival = [this, watcher] {
     AwaitWatcher();
-    constexpr uint64_t kLongestRequest = 4096;
-    if (!Inflate(watcher->bytes, kLongestRequest).ok() ||
-        watcher->bytes.Length() > kLongestRequest || !Parse(watcher->bytes, watcher->request)) {
+    if (!Inflate(watcher->bytes, kTokenlessRequestBytes).ok() ||
+        watcher->bytes.Length() > kTokenlessRequestBytes ||
+        !Parse(watcher->bytes, watcher->request)) {
       return watcher->writer.Finish({grpc::INVALID_ARGUMENT, "that is no health check"},
                                     Tag([watcher](bool) {}));
     }

@@ -11,6 +11,9 @@
 
 namespace postingd {
 
+// The limit for health checks and reflection, which echoes its requests outside admission.
+inline constexpr uint64_t kTokenlessRequestBytes = 4 << 10;
+
 // Replaces a compressed request by its content, and leaves any other alone. Past `most_bytes` it
 // stops, changes nothing, and returns RequestTooLarge. It does the same with any error of
 // `reserve`, which it calls with the size of each block before it takes one.

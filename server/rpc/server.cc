@@ -179,7 +179,9 @@ class GrpcServer final : public Server {
                     only_secrets ? "only tokens and certificates were" : "nothing was",
                     MessageOf(status));
     }
-    return status;
+    if (!only_secrets) return status;
+    return Error(status.code(), "{} (tokens and certificates were reloaded all the same)",
+                 MessageOf(status));
   }
 
   void StopReloading() override { reloads_stopped_ = true; }

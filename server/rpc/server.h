@@ -24,8 +24,9 @@ class Server {
   // With the real port, if 0 was asked for.
   virtual const std::string& address() const = 0;
 
-  // Reads the indexes, the tokens and the certificates again, or changes nothing, and logs which.
-  // It may first wait for calls to let go of older indexes.
+  // Reads the indexes, the tokens and the certificates again, and logs how that went. A bad file
+  // changes nothing. It may first wait for calls to let go of older indexes; if they do not, it
+  // fails, and takes only the tokens and certificates.
   virtual absl::Status Reload() = 0;
 
   // Ends that wait, now and from now on.

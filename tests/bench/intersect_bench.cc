@@ -115,7 +115,8 @@ void Run(const std::string& index_path, const std::string& queries_path) {
   const auto index = Unwrap(Index::Load(index_path, decoder));
   Ways ways(*index, decoder);
   std::vector<Ways::Query> queries, pairs;
-  for (const std::string& line : Unwrap(ReadLines(queries_path))) {
+  const std::string text = Unwrap(ReadText(queries_path, kMaxListFileBytes));
+  for (const absl::string_view line : absl::StrSplit(text, '\n')) {
     Ways::Query query;
     for (const absl::string_view term : absl::StrSplit(line, ' ', absl::SkipEmpty())) {
       if (const auto id = index->Find({term.data(), term.size()})) query.push_back(*id);

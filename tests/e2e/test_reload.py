@@ -140,7 +140,8 @@ def test_a_call_on_an_old_index_does_not_keep_a_token_alive(serve, tmp_path, liv
     next(stream)
     run("postingd", "reload", daemon.process.pid)
     shutil.copy(pki.token("admin"), token)
-    assert "3 copies" in run("postingd", "reload", daemon.process.pid, status=1).stderr
+    error = run("postingd", "reload", daemon.process.pid, status=1).stderr
+    assert "3 copies" in error and "tokens and certificates were reloaded" in error
     assert refusal(stub.Describe, pb.DescribeRequest(), **old).code().name == "UNAUTHENTICATED"
     stream.cancel()
 

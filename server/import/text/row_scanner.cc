@@ -9,7 +9,7 @@ absl::Status RowScanner::ReadField(Field& field, size_t longest) {
   std::string& text = field.text;
   text.clear();
   // Joining files leaves their byte-order marks at the starts of rows.
-  input_.SkipPrefix("\xEF\xBB\xBF");
+  input_.SkipPrefix(kByteOrderMark);
   SkipBlanks();
   field.quoted = input_.SkipPrefix("\"");
   if (field.quoted) {

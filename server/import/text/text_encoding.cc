@@ -21,7 +21,7 @@ constexpr ByteOrderMark kByteOrderMarks[] = {{{"\xFF\xFE\0\0", 4}, "UTF-32LE"},
                                              {{"\0\0\xFE\xFF", 4}, "UTF-32BE"},
                                              {"\xFF\xFE", "UTF-16LE"},
                                              {"\xFE\xFF", "UTF-16BE"},
-                                             {"\xEF\xBB\xBF", ""}};
+                                             {kByteOrderMark, ""}};
 constexpr size_t kEncodingSampleBytes = 4096;
 
 const ByteOrderMark* FindByteOrderMark(std::string_view start) {
