@@ -9,6 +9,8 @@
 namespace postingd {
 
 inline constexpr size_t kMaxTermBytes = 65535;
+inline constexpr size_t kMaxNameBytes = 65535;  // Of a document.
+inline constexpr size_t kMaxDescriptionBytes = 1 << 20;
 
 }  // namespace postingd
 
@@ -36,6 +38,14 @@ inline constexpr Tag kCodecs = {'C', 'O', 'D', 'C'};
 inline constexpr Tag kInfo = {'I', 'N', 'F', 'O'};
 inline constexpr Tag kShard = {'S', 'H', 'R', 'D'};  // Only in a shard.
 
+// Only in an index with frequencies, which always has the first two.
+inline constexpr Tag kFrequencies = {'F', 'R', 'E', 'Q'};
+inline constexpr Tag kDocumentLengths = {'D', 'L', 'E', 'N'};
+inline constexpr Tag kDocumentIds = {'D', 'I', 'D', 'S'};
+inline constexpr Tag kDocumentNames = {'D', 'N', 'A', 'M'};
+inline constexpr Tag kStatedCounts = {'S', 'T', 'A', 'T'};
+inline constexpr Tag kCiffHeader = {'C', 'I', 'F', 'F'};
+
 inline constexpr uint32_t kRequired = 1;
 
 // The zero bytes that end the tiles.
@@ -61,7 +71,35 @@ struct Shard {
   uint32_t count;
 };
 
-static_assert(sizeof(Shard) == 16);
+// The start of section DLEN. A length for each record follows.
+struct DocumentLengths {
+  uint64_t given;  // How many records, from the first, the input had. The rest were worked out.
+  uint64_t width;  // Of a length, in bytes: 1, 2 or 4.
+};
+
+// What a CIFF file says of a list: its number of documents, and the sum of its frequencies.
+struct StatedCounts {
+  bool operator==(const StatedCounts&) const = default;
+
+  int64_t df, cf;
+};
+
+// An entry of section STAT.
+struct StatedEntry {
+  uint64_t list;  // Its place in this file.
+  StatedCounts counts;
+};
+
+// The start of section CIFF, under CIFF's own names. The description follows.
+struct CiffHeader {
+  int32_t version, num_postings_lists, num_docs, total_postings_lists, total_docs;
+  uint32_t zero;
+  int64_t total_terms_in_collection;
+  double average_doclength;
+};
+
+static_assert(sizeof(Shard) == 16 && sizeof(DocumentLengths) == 16);
+static_assert(sizeof(StatedEntry) == 24 && sizeof(CiffHeader) == 40);
 static_assert(sizeof(Header) == 40 && sizeof(SectionEntry) == 24 && sizeof(Info) == 24);
 
 }  // namespace postingd::pdx

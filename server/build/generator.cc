@@ -1,6 +1,7 @@
 #include "server/build/generator.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <random>
 
@@ -10,7 +11,7 @@ namespace {
 class Generator final : public ListSource {
  public:
   explicit Generator(const GeneratorSettings& settings)
-      : settings_(settings), random_(settings.seed) {}
+      : settings_(settings), random_(settings.seed), coins_(~settings.seed) {}
 
   absl::StatusOr<bool> Next(PostingList& list) override {
     if (next_ == settings_.terms) return false;
@@ -19,8 +20,12 @@ class Generator final : public ListSource {
     const uint64_t length = std::llround(share * static_cast<double>(settings_.documents));
     list.doc_ids.clear();
     Sample(std::clamp<uint64_t>(length, 1, settings_.documents), list.doc_ids);
+    list.frequencies.resize(settings_.frequencies ? list.doc_ids.size() : 0);
+    for (uint32_t& frequency : list.frequencies) frequency = 1 + std::countr_zero(coins_());
     return true;
   }
+
+  Contents contents() const override { return {.frequencies = settings_.frequencies}; }
 
   std::optional<uint64_t> DocumentCount() const override { return settings_.documents; }
 
@@ -50,7 +55,7 @@ class Generator final : public ListSource {
   }
 
   GeneratorSettings settings_;
-  std::mt19937_64 random_;
+  std::mt19937_64 random_, coins_;
   uint32_t next_ = 0;
 };
 

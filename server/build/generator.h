@@ -13,10 +13,12 @@ struct GeneratorSettings {
   double density = 0.5;
   double exponent = 1;
   uint64_t seed = 1;
+  bool frequencies = true;
 };
 
-// Lists named t0, t1, ..., each a uniform sample of the documents. The same settings give the same
-// lists.
+// Lists named t0, t1, ..., each a uniform sample of the documents. Half the frequencies are 1, a
+// quarter 2, and so on. The same settings give the same lists, and the same docIDs without
+// frequencies.
 std::unique_ptr<ListSource> Generate(const GeneratorSettings& settings);
 
 }  // namespace postingd

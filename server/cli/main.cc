@@ -18,6 +18,7 @@ struct Flags {
   OutputFlags output = {.codec = std::string(DefaultCodec().name), .threads = UsableProcessors()};
   GeneratorSettings generator;
   bool uniform = false;
+  KeepFrequencies generated_frequencies = KeepFrequencies::kAuto;
   BenchFlags bench;
   ReloadFlags reload;
   ServeFlags serve = {.settings = {.threads = UsableProcessors()}};
@@ -29,16 +30,27 @@ std::vector<std::string> CodecNames() {
   return names;
 }
 
+void AddFrequencies(CLI::App& command, KeepFrequencies& keep, const std::string& description) {
+  AddChoice(command, "--frequencies", keep,
+            {{"auto", KeepFrequencies::kAuto},
+             {"yes", KeepFrequencies::kYes},
+             {"no", KeepFrequencies::kNo}},
+            description);
+}
+
 void AddInputFlags(CLI::App& command, InputFlags& input) {
   ImportOptions& options = input.options;
   command
       .add_option("INPUT", input.path,
-                  "A CIFF, PISA, text or .pdx file, a folder, an archive, or - for standard input")
+                  "A CIFF, PISA, text, JSON Lines or .pdx file, a folder, an archive, or - for "
+                  "standard input")
       ->required();
-  AddChoice(
-      command, "--format", options.format,
-      {{"ciff", InputFormat::kCiff}, {"pisa", InputFormat::kPisa}, {"text", InputFormat::kText}},
-      "The input's format, if it cannot be told");
+  AddChoice(command, "--format", options.format,
+            {{"ciff", InputFormat::kCiff},
+             {"pisa", InputFormat::kPisa},
+             {"text", InputFormat::kText},
+             {"vectors", InputFormat::kVectors}},
+            "The input's format, if it cannot be told");
   AddChoice(command, "--layout", options.layout,
             {{"lists", TextLayout::kLists}, {"postings", TextLayout::kPostings}},
             "Whether text has a list or a posting a line");
@@ -53,6 +65,12 @@ void AddInputFlags(CLI::App& command, InputFlags& input) {
       ->type_name("FILE");
   command.add_option("--member", options.member, "What to read inside a folder or an archive")
       ->type_name("PATH");
+  AddFrequencies(
+      command, options.frequencies,
+      "Keep frequencies, lengths and names: if they are sound, or else fail, or never [auto]");
+  command
+      .add_option("--scale", options.scale, "Multiply weights by this and round them, as in 100")
+      ->check(CLI::Range(1e-9, 1e9).description(""));
 }
 
 void AddOutputFlags(CLI::App& command, OutputFlags& output) {
@@ -91,11 +109,13 @@ void AddGenerate(CommandLine& line, Flags& flags) {
       [&] {
         if (flags.uniform) generator.exponent = 0;
         if (generator.density == 0) generator.density = flags.uniform ? 0.001 : 0.5;
+        generator.frequencies = flags.generated_frequencies != KeepFrequencies::kNo;
         return RunGenerate(generator, flags.output);
       });
   AddOutputFlags(command, flags.output);
   AddChoice(command, "--distribution", flags.uniform, {{"zipf", false}, {"uniform", true}},
             "Whether lists shorten with their rank, or all have one length [zipf]");
+  AddFrequencies(command, flags.generated_frequencies, "Whether to make frequencies too [yes]");
   command.option_defaults()->always_capture_default();
   command.add_option("--documents", generator.documents, "How many documents")
       ->check(CLI::Range(uint64_t{1}, uint64_t{1} << 32));

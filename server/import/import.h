@@ -12,12 +12,13 @@
 
 namespace postingd {
 
-enum class InputFormat { kDetect, kCiff, kPisa, kText };
+enum class InputFormat { kDetect, kCiff, kPisa, kText, kVectors };
 enum class TextLayout { kDetect, kLists, kPostings };
 enum class HeaderRow { kDetect, kYes, kNo };
+enum class KeepFrequencies { kAuto, kYes, kNo };
 
 struct ImportOptions {
-  InputFormat format = InputFormat::kDetect;  // --format ciff|pisa|text
+  InputFormat format = InputFormat::kDetect;  // --format ciff|pisa|text|vectors
   TextLayout layout = TextLayout::kDetect;    // --layout lists|postings
   HeaderRow header = HeaderRow::kDetect;      // --header yes|no
   // --encoding: any name that iconv knows. Empty means detect.
@@ -37,6 +38,9 @@ struct ImportOptions {
   std::string terms;
   // --merge-terms: join the lists of a repeated term.
   bool merge_terms = false;
+  KeepFrequencies frequencies = KeepFrequencies::kAuto;  // --frequencies auto|yes|no
+  // --scale: what weights are multiplied by before they are rounded. 0 means they must be whole.
+  double scale = 0;
 };
 
 // `path` is a file, a folder, an archive, a PISA base name, or "-" for standard input.

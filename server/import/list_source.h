@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -15,6 +16,32 @@ namespace postingd {
 struct PostingList {
   std::string term;
   std::vector<DocId> doc_ids;
+  // One for each docID, while the source has frequencies.
+  std::vector<uint32_t> frequencies = {};
+  // Only where the input's differ from those of the postings.
+  std::optional<pdx::StatedCounts> stated = std::nullopt;
+};
+
+struct DocumentRecord {
+  DocId doc_id = 0;
+  uint32_t length = 0;
+  std::string name = {};  // UTF-8, and at most kMaxNameBytes long.
+};
+
+// What a source holds beside its docIDs.
+struct Contents {
+  enum class Lengths : uint8_t {
+    kNone,  // Any records are for docID 0, 1, 2 and so on, and give only names.
+    kSome,  // Every record has one. A document with postings may lack a record.
+    kAll,
+  };
+
+  // Without them an index keeps none of the rest.
+  bool frequencies = false;
+  Lengths lengths = Lengths::kNone;
+  bool names = false;
+  std::optional<pdx::CiffHeader> ciff_header = std::nullopt;
+  std::string_view ciff_description = {};  // At most kMaxDescriptionBytes. The source owns it.
 };
 
 // A collection, read once from front to back. Not thread-safe.
@@ -27,6 +54,14 @@ class ListSource {
   // and the cause.
   virtual absl::StatusOr<bool> Next(PostingList& list) = 0;
 
+  // The same for the documents' records, in the input's order. Call it after the last list.
+  virtual absl::StatusOr<bool> NextDocument(DocumentRecord& /*record*/) { return false; }
+
+  // Settled once Next has returned, except that `frequencies` may turn false, for good, in any
+  // later Next or NextDocument: the source has then found them unsound, and has a note that says
+  // why.
+  virtual Contents contents() const { return {}; }
+
   // The number of documents, where the input states it.
   virtual std::optional<uint64_t> DocumentCount() const = 0;
 
@@ -34,7 +69,7 @@ class ListSource {
   virtual std::optional<double> Progress() const = 0;
 
   // What the user should be told once, such as what the input holds that an index does not keep.
-  // Complete after the last list.
+  // Complete after the last list and record.
   virtual std::vector<std::string> Notes() const { return {}; }
 
   // The paths on disk that make up the input, which no output may replace. "-" is standard input.
