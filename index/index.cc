@@ -11,16 +11,8 @@
 #include "kernels/verifier.h"
 
 namespace postingd {
-namespace {
 
 static_assert(pdx::kTilePadding >= kInputPadding);
-
-template <typename... Args>
-absl::Status Damaged(fmt::format_string<Args...> cause, Args&&... args) {
-  return InvalidArgument("it is damaged: {}", fmt::format(cause, std::forward<Args>(args)...));
-}
-
-}  // namespace
 
 absl::StatusOr<std::unique_ptr<const Index>> Index::Load(const std::string& path,
                                                          const ListDecoder& decoder,
@@ -52,6 +44,10 @@ absl::StatusOr<std::unique_ptr<const Index>> Index::Verify(absl::StatusOr<IndexF
   POSTINGD_RETURN_IF_ERROR(index->ReadTerms(stop));
   POSTINGD_RETURN_IF_ERROR(index->ReadShard());
   POSTINGD_RETURN_IF_ERROR(index->VerifyTiles(decoder, stop));
+  if (index->sections().contains(pdx::kFrequencies)) {
+    POSTINGD_ASSIGN_OR_RETURN(index->ranking_,
+                              RankingData::Read(index->file_, *index, decoder, stop));
+  }
   return index;
 }
 

@@ -10,6 +10,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "index/index_file.h"
+#include "index/ranking_data.h"
 #include "kernels/cpu/list_decoder.h"
 
 namespace postingd {
@@ -53,6 +54,7 @@ class Index {
   uint64_t doc_id_count() const { return info_.doc_ids; }
   uint32_t list_count() const { return info_.lists; }
   const std::vector<CodecUse>& codecs() const { return codecs_; }
+  const Sections& sections() const { return file_.sections; }
 
   // Every stored list in order, then at least kInputPadding bytes.
   std::span<const uint8_t> arena() const { return arena_; }
@@ -62,6 +64,14 @@ class Index {
     const auto size = static_cast<uint32_t>(entries_[id + 1].list_offset - entry.list_offset);
     return {arena_.data() + entry.list_offset, size, entry.count(),
             CodecId{static_cast<uint8_t>(entry.codec)}, tile_shifts_[entry.codec]};
+  }
+
+  // Empty if the index has only docIDs.
+  const std::optional<RankingData>& ranking() const { return ranking_; }
+
+  // The index must have them.
+  StoredFrequencies frequencies(ListId id) const {
+    return ranking_->frequencies(id, entries_[id].count());
   }
 
   std::string_view term(ListId id) const {
@@ -133,6 +143,7 @@ class Index {
   absl::flat_hash_set<ListId, ByTerm, ByTerm> by_term_;
   std::optional<pdx::Shard> shard_;
   std::vector<uint32_t> numbers_;  // Of a shard's lists.
+  std::optional<RankingData> ranking_;
 };
 
 }  // namespace postingd

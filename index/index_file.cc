@@ -21,6 +21,9 @@ namespace {
 
 constexpr std::array kMandatoryTags = {pdx::kTiles, pdx::kLists, pdx::kTerms, pdx::kCodecs,
                                        pdx::kInfo};
+constexpr std::array kOtherTags = {pdx::kShard,       pdx::kFrequencies,   pdx::kDocumentLengths,
+                                   pdx::kDocumentIds, pdx::kDocumentNames, pdx::kStatedCounts,
+                                   pdx::kCiffHeader};
 
 std::string TagName(pdx::Tag tag) { return Printable({tag.data(), tag.size()}); }
 
@@ -48,7 +51,7 @@ absl::Status CheckHeader(const pdx::Header& header, uint64_t size) {
   }
   if (header.format_version == 0 ||
       header.header_checksum != XXH3_64bits(&header, offsetof(pdx::Header, header_checksum))) {
-    return InvalidArgument("it is damaged: its header fails its checksum");
+    return Damaged("its header fails its checksum");
   }
   if (size != header.file_size) {
     return InvalidArgument("it is {}: it has {} bytes, and its header says {}",
@@ -64,7 +67,7 @@ absl::Status CutSections(IndexFile& file) {
   const uint64_t table_size = uint64_t{file.header.section_count} * sizeof(pdx::SectionEntry);
   if (table_size > rest.size() ||
       XXH3_64bits(rest.last(table_size).data(), table_size) != file.header.table_checksum) {
-    return InvalidArgument("it is damaged: its section table fails its checksum");
+    return Damaged("its section table fails its checksum");
   }
   const std::span table = rest.last(table_size);
   rest = rest.first(rest.size() - table_size);
@@ -72,24 +75,24 @@ absl::Status CutSections(IndexFile& file) {
     const auto entry = Load<pdx::SectionEntry>(&table[offset]);
     const std::string name = TagName(entry.tag);
     if (entry.size > rest.size() || XXH3_64bits(rest.data(), entry.size) != entry.checksum) {
-      return InvalidArgument("it is damaged: section {} fails its checksum", name);
+      return Damaged("section {} fails its checksum", name);
     }
-    if (std::ranges::count(kMandatoryTags, entry.tag) == 0 && entry.tag != pdx::kShard) {
+    if (std::ranges::count(kMandatoryTags, entry.tag) + std::ranges::count(kOtherTags, entry.tag) ==
+        0) {
       if (entry.flags & pdx::kRequired) {
         return InvalidArgument("this release cannot read its section {}; upgrade postingd", name);
       }
     } else if (!file.sections.emplace(entry.tag, rest.first(entry.size)).second) {
-      return InvalidArgument("it is damaged: it has section {} twice", name);
+      return Damaged("it has section {} twice", name);
     }
     rest = rest.subspan(entry.size);
   }
   for (const pdx::Tag tag : kMandatoryTags) {
     if (!file.sections.contains(tag)) {
-      return InvalidArgument("it is damaged: it has no section {}", TagName(tag));
+      return Damaged("it has no section {}", TagName(tag));
     }
   }
-  return rest.empty() ? absl::OkStatus()
-                      : InvalidArgument("it is damaged: some bytes are in no section");
+  return rest.empty() ? absl::OkStatus() : Damaged("some bytes are in no section");
 }
 
 absl::StatusOr<IndexFile> CheckAndCut(Pages bytes) {

@@ -7,6 +7,7 @@
 #include "absl/status/statusor.h"
 #include "common/descriptor.h"
 #include "common/pages.h"
+#include "common/status.h"
 #include "index/format.h"
 
 namespace postingd {
@@ -16,6 +17,8 @@ enum class Residence : uint8_t {
   kPrivate,
   kSealed,  // In memory that other processes can map, if the system allows it.
 };
+
+using Sections = std::map<pdx::Tag, std::span<const uint8_t>>;
 
 // A copy of a .pdx file that nothing can change and whose checksums hold, cut into its sections. An
 // error gives the cause, and leaves naming the file to the caller.
@@ -28,10 +31,15 @@ struct IndexFile {
 
   Pages bytes;
   pdx::Header header;
-  std::map<pdx::Tag, std::span<const uint8_t>> sections;  // All that this release knows.
+  Sections sections;  // All that this release knows.
   // What `bytes` maps, or why Read made none.
   absl::StatusOr<Descriptor> sealed_memory = absl::FailedPreconditionError("its copy is private");
 };
+
+template <typename... Args>
+absl::Status Damaged(fmt::format_string<Args...> cause, Args&&... args) {
+  return InvalidArgument("it is damaged: {}", fmt::format(cause, std::forward<Args>(args)...));
+}
 
 // Whether `path` is a regular file that starts as an index does.
 bool LooksLikeIndex(const std::string& path);

@@ -49,6 +49,14 @@ absl::Status CheckConditions(const Index& index, std::string_view version, bool 
   return absl::OkStatus();
 }
 
+absl::Status CheckHasFrequencies(const Index& index, std::string_view wanted) {
+  if (index.ranking()) return absl::OkStatus();
+  return Error(absl::StatusCode::kFailedPrecondition,
+               "the index {} has no {}; build it again from an input that has frequencies, with "
+               "'postingd build INPUT --frequencies yes'",
+               Quoted(index.name()), wanted);
+}
+
 absl::Status CheckLengthsLimit(const Selection& selection) {
   if (selection.size() <= kMaxRequestLists) return absl::OkStatus();
   return InvalidArgument("the request names {} lists, and the limit is {}; split it",

@@ -33,6 +33,9 @@ inline constexpr char kIndexVersionKey[] = "postingd-index-version";
 // An error unless the index has `version`, where one is given, and is `whole`, where that is asked.
 absl::Status CheckConditions(const Index& index, std::string_view version, bool whole);
 
+// An error, which says how to rebuild the index, if it has only docIDs. `wanted` is for that error.
+absl::Status CheckHasFrequencies(const Index& index, std::string_view wanted = "frequencies");
+
 // An error if there are too many lists to give the lengths of.
 absl::Status CheckLengthsLimit(const Selection& selection);
 

@@ -3,6 +3,12 @@
 #include <algorithm>
 
 namespace postingd {
+namespace {
+
+// Between checks of the time limit.
+constexpr size_t kDocIdsAStep = 1 << 22;
+
+}  // namespace
 
 uint64_t ResultCursor::Advance(uint64_t most_doc_ids, uint32_t most_lists) {
   first_index_ = next_;
@@ -30,13 +36,27 @@ uint64_t ResultCursor::Advance(uint64_t most_doc_ids, uint32_t most_lists) {
 }
 
 absl::Status ResultCursor::Decode(std::span<DocId> out, const TimeLimit& limit) const {
-  constexpr size_t kDocIdsAStep = 1 << 22;
   for (auto step = jobs_.begin(); step != jobs_.end();) {
     if (step != jobs_.begin()) POSTINGD_RETURN_IF_ERROR(limit.Check());
     const auto end = std::ranges::lower_bound(step, jobs_.end(), step->out_offset + kDocIdsAStep,
                                               {}, &DecodeJob::out_offset);
     decoder_.Decode({step, end}, out);
     step = end;
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ResultCursor::DecodeFrequencies(std::span<uint32_t> out,
+                                             const TimeLimit& limit) const {
+  size_t next_check = kDocIdsAStep;
+  for (uint32_t i = 0; i < jobs_.size(); ++i) {
+    const DecodeJob& job = jobs_[i];
+    if (job.out_offset >= next_check) {
+      POSTINGD_RETURN_IF_ERROR(limit.Check());
+      next_check = job.out_offset + kDocIdsAStep;
+    }
+    decoder_.DecodeFrequencies(selection_.frequencies(first_index_ + i), job.begin, job.end,
+                               out.subspan(job.out_offset));
   }
   return absl::OkStatus();
 }

@@ -36,6 +36,9 @@ class ResultCursor {
   // The limit is checked between lists, after every few million docIDs.
   absl::Status Decode(std::span<DocId> out, const TimeLimit& limit) const;
 
+  // The same for the window's frequencies, which the index must have.
+  absl::Status DecodeFrequencies(std::span<uint32_t> out, const TimeLimit& limit) const;
+
  private:
   const Selection& selection_;
   const DocIdBounds bounds_;

@@ -69,6 +69,11 @@ class Selection {
   // A missing list is empty.
   StoredList list(uint32_t i) const { return missing(i) ? StoredList{} : index_->list((*this)[i]); }
 
+  // The same for an index with frequencies.
+  StoredFrequencies frequencies(uint32_t i) const {
+    return missing(i) ? StoredFrequencies{} : index_->frequencies((*this)[i]);
+  }
+
   // The places of all the missing lists.
   std::vector<uint32_t> Missing() const;
 

@@ -2,7 +2,8 @@
 
 file(GLOB codec_sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/codecs/*.cc")
 set(cpu_sources
-  packed_tiles.cc stored_list.cc verifier.cc query/intersection.cc cpu/isa.cc cpu/list_decoder.cc)
+  packed_frequencies.cc packed_tiles.cc stored_frequencies.cc stored_list.cc verifier.cc
+  query/intersection.cc cpu/isa.cc cpu/list_decoder.cc)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
   list(APPEND cpu_sources cpu/avx2/avx2.cc cpu/avx2/family.cc cpu/avx512/avx512.cc)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")

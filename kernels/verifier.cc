@@ -22,4 +22,18 @@ ListVerdict VerifyList(const ListDecoder& decoder, const StoredList& list,
   return {};
 }
 
+ListVerdict VerifyFrequencies(const ListDecoder& decoder, StoredFrequencies& list) {
+  uint32_t next = list.directory_size();
+  if (next > list.size) return {{"the directory is cut short"}};
+  for (uint32_t i = 0; i < list.tile_count(); ++i) {
+    if (list.offset(i) != next) return {{"it does not start where the tile before ends"}, i};
+    Tile tile = {list.data + next, list.size - next,
+                 std::min(list.kTileSize, list.count - i * list.kTileSize), 0};
+    if (const Fault fault = decoder.isa().measure_frequencies(tile)) return {fault, i};
+    next += tile.size;
+  }
+  list.size = next;
+  return {};
+}
+
 }  // namespace postingd

@@ -16,4 +16,8 @@ struct ListVerdict {
 // that passes can make any kernel read or write out of bounds.
 ListVerdict VerifyList(const ListDecoder& decoder, const StoredList& list, uint64_t document_count);
 
+// The same for a list's frequencies. Their size says only how far they may reach, and becomes their
+// own.
+ListVerdict VerifyFrequencies(const ListDecoder& decoder, StoredFrequencies& list);
+
 }  // namespace postingd

@@ -1,6 +1,7 @@
 // The API's messages about an index, made by the daemon and by a client that holds the index.
 #pragma once
 
+#include "index/document_page.h"
 #include "index/queries.h"
 #include "postingd/v1/decoder.pb.h"
 
@@ -12,7 +13,11 @@ v1::IndexInfo DescribeIndex(const Index& index);
 v1::BackendInfo DescribeCpu(const ListDecoder& decoder);
 
 v1::ListTermsResponse TermsOf(const Index& index, const TermPage& page);
-v1::GetLengthsResponse LengthsOf(const Selection& selection);
+v1::GetLengthsResponse LengthsOf(const Selection& selection, bool with_stated);
+
+// The request must outlive the result.
+absl::StatusOr<DocumentChoice> ChoiceOf(const v1::GetDocumentsRequest& request);
+v1::GetDocumentsResponse DocumentsOf(const Index& index, const DocumentPage& page);
 
 // Of any request that has these fields.
 template <typename Request>

@@ -10,7 +10,7 @@ namespace postingd::client {
 
 struct ExportFlags {
   std::string output;
-  std::string format;      // "pisa", "text", or empty to go by the output's name.
+  std::string format;      // "pisa", "ciff", "text", or empty to go by the output's name.
   std::string terms_file;  // Empty means every list.
 };
 
@@ -28,10 +28,11 @@ absl::Status RunInfo(const Client& client);
 absl::Status RunReload(const Client& client);
 absl::Status RunTerms(const Client& client);
 absl::Status RunDecode(const Client& client, const Options& options, Query query);
+absl::Status RunDocuments(const Client& client, DocumentQuery query);
 absl::Status RunIntersect(const Client& client, const Options& options, const Query& query,
                           bool count_only);
 
-// In these two `query` gives the range, the backend and whether to pack.
+// In these two `query` gives the range, the backend, and whether to pack and to fetch frequencies.
 absl::Status RunExport(const Client& client, const Options& options, Query query,
                        const ExportFlags& flags);
 absl::Status RunLoad(const Client& client, const Options& options, const Query& query,

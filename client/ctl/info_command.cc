@@ -15,6 +15,12 @@ absl::Status RunInfo(const Client& client) {
         Printable(index.name()), Printable(index.version()), index.lists(), index.doc_ids(),
         index.documents(), HumanBytes(index.bytes()),
         index.codecs().empty() ? "no codec" : Printable(absl::StrJoin(index.codecs(), ", ")));
+    if (index.has_frequencies()) {
+      fmt::print("  with frequencies and {}; {} documents of mean length {:.2f}, {} in all\n",
+                 index.has_names() ? "document lengths and names" : "document lengths",
+                 index.totals().documents(), index.totals().mean_length(),
+                 index.totals().total_length());
+    }
     if (index.has_shard()) {
       fmt::print("  shard {} of {}, build {}\n", index.shard().number(), index.shard().count(),
                  Printable(index.shard().build()));

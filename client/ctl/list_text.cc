@@ -8,24 +8,28 @@
 
 namespace postingd::client {
 
-absl::Status WriteDocIds(std::span<const uint32_t> doc_ids, bool continues, OutputFile& out) {
-  constexpr size_t kLongestNumber = 11;
+absl::Status WritePostings(std::span<const uint32_t> doc_ids, std::span<const uint32_t> frequencies,
+                           bool continues, OutputFile& out) {
+  constexpr size_t kMostDigits = 10, kLongestPosting = 2 * (1 + kMostDigits);
   std::array<char, 8192> text;
   char* next = text.data();
-  for (const uint32_t doc_id : doc_ids) {
-    if (next + kLongestNumber > text.data() + text.size()) {
+  for (size_t i = 0; i < doc_ids.size(); ++i) {
+    if (next + kLongestPosting > text.data() + text.size()) {
       POSTINGD_RETURN_IF_ERROR(out.Write(text.data(), next - text.data()));
       next = text.data();
     }
     if (std::exchange(continues, true)) *next++ = ',';
-    next = std::to_chars(next, text.data() + text.size(), doc_id).ptr;
+    next = std::to_chars(next, next + kMostDigits, doc_ids[i]).ptr;
+    if (frequencies.empty()) continue;
+    *next++ = ':';
+    next = std::to_chars(next, next + kMostDigits, frequencies[i]).ptr;
   }
   return out.Write(text.data(), next - text.data());
 }
 
 absl::Status WriteLinePiece(const Piece& piece, OutputFile& out) {
   if (piece.offset == 0) POSTINGD_RETURN_IF_ERROR(out.Write(TermField(piece.term) + "\t"));
-  POSTINGD_RETURN_IF_ERROR(WriteDocIds(piece.doc_ids, piece.offset > 0, out));
+  POSTINGD_RETURN_IF_ERROR(WritePostings(piece.doc_ids, piece.frequencies, piece.offset > 0, out));
   return piece.remaining == 0 ? out.Write("\n") : absl::OkStatus();
 }
 

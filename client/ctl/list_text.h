@@ -1,4 +1,4 @@
-// Lists as `term<TAB>1,2,3` lines.
+// Lists as `term<TAB>1,2,3` lines, or with frequencies `term<TAB>2:1,3:4`.
 #pragma once
 
 #include <span>
@@ -10,8 +10,9 @@
 
 namespace postingd::client {
 
-// Writes "1,2,3", after a comma if `continues`.
-absl::Status WriteDocIds(std::span<const uint32_t> doc_ids, bool continues, OutputFile& out);
+// Writes "1,2,3", with any frequencies, after a comma if `continues`.
+absl::Status WritePostings(std::span<const uint32_t> doc_ids, std::span<const uint32_t> frequencies,
+                           bool continues, OutputFile& out);
 
 // Writes a piece's share of its list's line. The piece must have its term.
 absl::Status WriteLinePiece(const Piece& piece, OutputFile& out);

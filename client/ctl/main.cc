@@ -15,6 +15,7 @@ struct Flags {
   double timeout_seconds = 0;
   Query query;
   bool count_only = false;
+  DocumentQuery documents;
   ExportFlags export_flags;
   LoadFlags load;
   CompareFlags compare;
@@ -68,8 +69,11 @@ void AddServerFlags(CLI::App& command, Flags& flags) {
                   "A file that holds the bearer token");
 }
 
-void AddRange(CLI::App& command, Range& range) {
-  const auto parse = [&range](const std::string& text) {
+// `Target` is a Range, or an optional one.
+template <typename Target>
+CLI::Option* AddRange(CLI::App& command, Target& target) {
+  const auto parse = [&target](const std::string& text) {
+    Range range;
     const auto number = [](const std::string& digits, uint32_t& value) {
       const char* end = digits.data() + digits.size();
       const std::from_chars_result parsed = std::from_chars(digits.data(), end, value);
@@ -81,8 +85,9 @@ void AddRange(CLI::App& command, Range& range) {
       throw CLI::ValidationError("--range",
                                  "write the first and last docID, as in 100-199 or 100-");
     }
+    target = range;
   };
-  command
+  return command
       .add_option_function<std::string>("--range", parse, "Only these docIDs, both ends included")
       ->type_name("FIRST-LAST");
 }
@@ -95,6 +100,7 @@ void AddDecodeFlags(CLI::App& command, Query& query) {
              {"opencl", v1::BACKEND_OPENCL}},
             "Where the server decodes [auto]");
   command.add_flag("--packed", query.packed, "Packed delivery, where it would have been plain");
+  command.add_flag("--frequencies", query.with_frequencies, "Fetch each docID's frequency too");
   AddRange(command, query.range);
 }
 
@@ -122,7 +128,8 @@ void AddQueryCommands(CommandLine& line, Flags& flags) {
                    RunReload);
 
   CLI::App& decode = AddClientCommand(
-      line, flags, "decode", "Print lists as term<TAB>1,2,3",
+      line, flags, "decode",
+      "Print lists as term<TAB>1,2,3, or with frequencies as term<TAB>2:1,3:4",
       "  postingctl decode mutex spinlock\n"
       "  postingctl decode --id 0 --range 1000-1999 --backend cpu",
       [&](const Client& client) { return RunDecode(client, flags.options, flags.query); });
@@ -141,18 +148,36 @@ void AddQueryCommands(CommandLine& line, Flags& flags) {
   intersect.add_flag("--count", flags.count_only, "Print only how many");
 }
 
+void AddDocuments(CommandLine& line, Flags& flags) {
+  CLI::App& command =
+      AddClientCommand(line, flags, "documents",
+                       "Print documents as docID<TAB>length, and <TAB>name if there are names",
+                       "  postingctl documents 7 1024\n"
+                       "  postingctl documents --range 0-99",
+                       [&](const Client& client) { return RunDocuments(client, flags.documents); });
+  CLI::Option* doc_ids =
+      command.add_option("DOCID", flags.documents.doc_ids, "Documents by docID [all]")
+          ->configurable(false)
+          ->delimiter(',');
+  AddRange(command, flags.documents.range)->excludes(doc_ids);
+}
+
 void AddExport(CommandLine& line, Flags& flags) {
   ExportFlags& out = flags.export_flags;
   CLI::App& command = AddClientCommand(
-      line, flags, "export", "Write every list in order, as a PISA collection or as text",
-      "  postingctl export -o copy.docs            # and copy.terms\n"
+      line, flags, "export", "Write every list in order, as a PISA collection, CIFF or text",
+      "  postingctl export -o copy.docs                  # and copy.terms\n"
+      "  postingctl export -o copy.docs --frequencies    # and .freqs, .sizes, .documents\n"
+      "  postingctl export -o copy.ciff.gz\n"
       "  postingctl export -o - --delivery packed | sha256sum\n"
       "  postingctl export -o some.tsv --terms wanted.txt",
       [&](const Client& client) { return RunExport(client, flags.options, flags.query, out); });
   command.add_option("-o,--output", out.output, "The file to write, or - for standard output")
       ->required();
-  command.add_option("--format", out.format, "[text for .tsv and .txt, otherwise pisa]")
-      ->check(CLI::IsMember({"pisa", "text"}));
+  command
+      .add_option("--format", out.format,
+                  "[text for .tsv and .txt, ciff for .ciff and .ciff.gz, otherwise pisa]")
+      ->check(CLI::IsMember({"pisa", "ciff", "text"}));
   command.add_option("--terms", out.terms_file, "Only the terms in this file, one a line")
       ->type_name("FILE");
   AddDecodeFlags(command, flags.query);
@@ -203,7 +228,8 @@ int Main(int argc, char** argv) {
                    "  postingctl info\n"
                    "  postingctl decode mutex spinlock --server 127.0.0.1:50051\n"
                    "  postingctl export --help");
-  for (const auto add : {AddQueryCommands, AddExport, AddLoad, AddCompare}) add(line, flags);
+  for (const auto add : {AddQueryCommands, AddDocuments, AddExport, AddLoad, AddCompare})
+    add(line, flags);
   AddServerFlags(line.app(), flags);
   for (CLI::App* command : line.app().get_subcommands(nullptr)) AddServerFlags(*command, flags);
   return line.Run(argc, argv);

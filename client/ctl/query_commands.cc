@@ -62,6 +62,31 @@ absl::Status RunDecode(const Client& client, const Options& options, Query query
   return MissingLists(missing);
 }
 
+absl::Status RunDocuments(const Client& client, DocumentQuery query) {
+  POSTINGD_ASSIGN_OR_RETURN(const auto out, OutputFile::Create("-"));
+  if (query.doc_ids.empty() && !query.range) query.range = Range();
+  size_t missing = 0;
+  const auto print = [&](const v1::GetDocumentsResponse& page) -> absl::Status {
+    for (int i = 0; i < page.doc_ids_size(); ++i) {
+      if (std::ranges::binary_search(page.missing(), static_cast<uint32_t>(i))) {
+        fmt::print(stderr, "postingctl: missing document {}\n", page.doc_ids(i));
+        ++missing;
+        continue;
+      }
+      const std::string name = page.names().empty() ? "" : "\t" + TermField(page.names(i));
+      POSTINGD_RETURN_IF_ERROR(
+          out->Write(fmt::format("{}\t{}{}\n", page.doc_ids(i), page.lengths(i), name)));
+    }
+    return absl::OkStatus();
+  };
+  POSTINGD_RETURN_IF_ERROR(client.StreamDocuments(query, print));
+  POSTINGD_RETURN_IF_ERROR(out->Commit());
+  if (missing == 0) return absl::OkStatus();
+  return Error(absl::StatusCode::kNotFound,
+               "the index lacks {} of the documents; 'postingctl info' shows how many it has",
+               missing);
+}
+
 absl::Status RunIntersect(const Client& client, const Options& options, const Query& query,
                           bool count_only) {
   POSTINGD_ASSIGN_OR_RETURN(const auto out, OutputFile::Create("-"));
@@ -71,7 +96,7 @@ absl::Status RunIntersect(const Client& client, const Options& options, const Qu
   // A term that no document has makes the answer empty, which is no failure.
   for (const uint32_t missing : shared.missing) ReportMissing(query, missing);
   POSTINGD_RETURN_IF_ERROR(count_only ? out->Write(std::to_string(shared.count))
-                                      : WriteDocIds(shared.doc_ids, false, *out));
+                                      : WritePostings(shared.doc_ids, {}, false, *out));
   POSTINGD_RETURN_IF_ERROR(out->Write("\n"));
   return out->Commit();
 }

@@ -1,5 +1,6 @@
 #include "postingd/client.h"
 
+#include "client/lib/documents.h"
 #include "client/lib/source.h"
 #include "common/status.h"
 
@@ -58,6 +59,22 @@ absl::StatusOr<v1::GetLengthsResponse> Client::GetLengths(const Query& query) co
 absl::StatusOr<v1::ListTermsResponse> Client::ListTerms(uint32_t first_list_id, uint32_t page_size,
                                                         const std::string& index_version) const {
   return source_->ListTerms(first_list_id, page_size, index_version);
+}
+
+absl::StatusOr<v1::GetDocumentsResponse> Client::GetDocuments(const DocumentQuery& query) const {
+  v1::GetDocumentsResponse all;
+  POSTINGD_RETURN_IF_ERROR(StreamDocuments(query, [&](v1::GetDocumentsResponse page) {
+    for (uint32_t& place : *page.mutable_missing()) place += all.doc_ids_size();
+    page.clear_more();
+    all.MergeFrom(page);
+    return absl::OkStatus();
+  }));
+  return all;
+}
+
+absl::Status Client::StreamDocuments(const DocumentQuery& query,
+                                     const DocumentConsumer& consume) const {
+  return PageThroughDocuments(*source_, query, consume);
 }
 
 std::vector<ReloadOutcome> Client::Reload() const { return source_->Reload(); }

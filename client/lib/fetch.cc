@@ -53,6 +53,7 @@ Fetch::Fetch(Connection& connection, const Query& query, const ListDecoder& deco
   request_->mutable_batch()->set_with_terms(query.with_terms);
   if (!TravelsPacked(query, connection.options().delivery)) return;
   request_->mutable_batch()->set_tile_runs(true);
+  request_->mutable_batch()->set_packed_frequencies(query.with_frequencies);
   for (const Codec* codec : AllCodecs()) {
     request_->mutable_batch()->add_packed_codecs(static_cast<uint32_t>(codec->id));
   }

@@ -22,7 +22,10 @@ std::string_view TermOf(const Query& query, const Selection& selection, uint32_t
   return selection.missing(i) ? std::string_view() : selection.index().term(selection[i]);
 }
 
-absl::StatusOr<DocIdBounds> BoundsToDecode(const Query& query) {
+}  // namespace
+
+absl::StatusOr<DocIdBounds> HeldIndex::CheckDecoding(const Query& query) const {
+  if (query.with_frequencies) POSTINGD_RETURN_IF_ERROR(CheckHasFrequencies(index_));
   if (query.backend == v1::BACKEND_AUTO || query.backend == v1::BACKEND_CPU) {
     return DocIdBounds::From(query.range.first, query.range.last);
   }
@@ -30,8 +33,6 @@ absl::StatusOr<DocIdBounds> BoundsToDecode(const Query& query) {
       "an index in this process is decoded on the CPU; for a device, ask a server for plain "
       "delivery");
 }
-
-}  // namespace
 
 absl::StatusOr<Selection> HeldIndex::Select(const Query& query) const {
   POSTINGD_RETURN_IF_ERROR(CheckTerms(query));
@@ -49,7 +50,7 @@ CallSummary HeldIndex::Summary(uint64_t doc_ids) const {
 absl::StatusOr<Lists> HeldIndex::Decode(const Query& query, Source::Buffer buffer) const {
   const TimeLimit limit(options_.timeout);
   POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
-  POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, BoundsToDecode(query));
+  POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, CheckDecoding(query));
   ResultCursor cursor(selection, bounds, decoder_);
   const uint64_t doc_ids = cursor.Advance();
   Lists result = {.summary = Summary(doc_ids)};
@@ -68,6 +69,14 @@ absl::StatusOr<Lists> HeldIndex::Decode(const Query& query, Source::Buffer buffe
     result.lists.push_back({out.subspan(job.out_offset, job.count()), selection.missing(i),
                             BackendOf(selection, i), std::string(TermOf(query, selection, i))});
   }
+  if (!query.with_frequencies) return result;
+  POSTINGD_ASSIGN_OR_RETURN(auto memory, AllocateDocIds(doc_ids + kOutputSlack));
+  out = {result.memory.emplace_back(std::move(memory)).get(), doc_ids + kOutputSlack};
+  POSTINGD_RETURN_IF_ERROR(cursor.DecodeFrequencies(out, limit));
+  for (List& list : result.lists) {
+    list.frequencies = out.first(list.doc_ids.size());
+    out = out.subspan(list.doc_ids.size());
+  }
   return result;
 }
 
@@ -75,15 +84,20 @@ absl::StatusOr<CallSummary> HeldIndex::Stream(const Query& query,
                                               const Client::PieceConsumer& consume) const {
   const TimeLimit limit(options_.timeout);
   POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
-  POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, BoundsToDecode(query));
+  POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, CheckDecoding(query));
   ResultCursor cursor(selection, bounds, decoder_);
   uint64_t doc_ids = cursor.Advance(kWindowDocIds, kWindowLists);
   const size_t room = (cursor.done() ? doc_ids : kWindowDocIds) + kOutputSlack;
-  POSTINGD_ASSIGN_OR_RETURN(const auto buffer, AllocateDocIds(room + kCacheLineDocIds));
+  const size_t frequency_room = query.with_frequencies ? room : 0;
+  POSTINGD_ASSIGN_OR_RETURN(const auto buffer,
+                            AllocateDocIds(room + frequency_room + kCacheLineDocIds));
   const std::span out(AlignedToCacheLine(buffer.get()), room);
+  const std::span frequencies(out.data() + room, frequency_room);
   std::vector<Piece> pieces;
   while (true) {
     POSTINGD_RETURN_IF_ERROR(cursor.Decode(out, limit));
+    if (query.with_frequencies)
+      POSTINGD_RETURN_IF_ERROR(cursor.DecodeFrequencies(frequencies, limit));
     pieces.resize(cursor.jobs().size());
     for (uint32_t i = 0; i < pieces.size(); ++i) {
       const DecodeJob& job = cursor.jobs()[i];
@@ -95,6 +109,8 @@ absl::StatusOr<CallSummary> HeldIndex::Stream(const Query& query,
                    .backend = BackendOf(selection, place),
                    .term = TermOf(query, selection, place),
                    .doc_ids = out.subspan(job.out_offset, job.count())};
+      if (query.with_frequencies)
+        pieces[i].frequencies = frequencies.subspan(job.out_offset, job.count());
     }
     POSTINGD_RETURN_IF_ERROR(consume(pieces));
     if (cursor.done()) return Summary(doc_ids);
@@ -121,7 +137,7 @@ absl::StatusOr<Intersection> HeldIndex::Intersect(const Query& query, bool count
 absl::StatusOr<v1::GetLengthsResponse> HeldIndex::GetLengths(const Query& query) const {
   POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
   POSTINGD_RETURN_IF_ERROR(CheckLengthsLimit(selection));
-  return LengthsOf(selection);
+  return LengthsOf(selection, query.with_stated);
 }
 
 absl::StatusOr<v1::ListTermsResponse> HeldIndex::ListTerms(uint32_t first_list_id,
@@ -129,6 +145,15 @@ absl::StatusOr<v1::ListTermsResponse> HeldIndex::ListTerms(uint32_t first_list_i
                                                            const std::string& index_version) const {
   POSTINGD_RETURN_IF_ERROR(CheckConditions(index_, index_version, WantsWholeIndex(options_)));
   return TermsOf(index_, TermPage(index_, first_list_id, page_size));
+}
+
+absl::StatusOr<v1::GetDocumentsResponse> HeldIndex::GetDocuments(
+    const v1::GetDocumentsRequest& request) const {
+  POSTINGD_RETURN_IF_ERROR(
+      CheckConditions(index_, request.index_version(), WantsWholeIndex(options_)));
+  POSTINGD_ASSIGN_OR_RETURN(const DocumentChoice choice, ChoiceOf(request));
+  POSTINGD_RETURN_IF_ERROR(DocumentPage::Check(index_, choice).status());
+  return DocumentsOf(index_, DocumentPage(index_, choice));
 }
 
 }  // namespace postingd::client

@@ -19,9 +19,12 @@ class HeldIndex {
   absl::StatusOr<v1::GetLengthsResponse> GetLengths(const Query& query) const;
   absl::StatusOr<v1::ListTermsResponse> ListTerms(uint32_t first_list_id, uint32_t page_size,
                                                   const std::string& index_version) const;
+  absl::StatusOr<v1::GetDocumentsResponse> GetDocuments(
+      const v1::GetDocumentsRequest& request) const;
 
  private:
   absl::StatusOr<Selection> Select(const Query& query) const;
+  absl::StatusOr<DocIdBounds> CheckDecoding(const Query& query) const;
   CallSummary Summary(uint64_t doc_ids) const;
 
   const Index& index_;

@@ -31,6 +31,12 @@ class LocalSource : public Source {
                   first_list_id, page_size, index_version);
   }
 
+  absl::StatusOr<v1::GetDocumentsResponse> GetDocuments(
+      const v1::GetDocumentsRequest& request) override {
+    return Answer({.index_version = request.index_version()}, &HeldIndex::GetDocuments,
+                  &Source::GetDocuments, request);
+  }
+
  protected:
   // Where one call is answered: from `index`, or if that is null by `remote`.
   struct Route {

@@ -20,28 +20,32 @@ absl::Status CheckRoom(std::span<uint32_t> buffer, uint64_t doc_ids) {
                doc_ids - buffer.size());
 }
 
-absl::StatusOr<Receiver::Room> ListCollector::Reserve(const Need& need) {
-  Room room = {.continued = next_};
+absl::StatusOr<Receiver::Room> ListCollector::Extend(Column& column, const Need& need) {
+  auto& [buffer, next] = column;
+  Room room = {.continued = next};
   const uint64_t size = need.fresh + need.later;
-  if (buffer_) {
-    POSTINGD_RETURN_IF_ERROR(CheckRoom(*buffer_, size));
-    room.fresh = buffer_->data();
-    buffer_ = buffer_->subspan(size);
+  if (buffer) {
+    POSTINGD_RETURN_IF_ERROR(CheckRoom(*buffer, size));
+    room.fresh = buffer->data();
+    buffer = buffer->subspan(size);
   } else if (size > 0) {
     POSTINGD_ASSIGN_OR_RETURN(auto memory, AllocateDocIds(size));
     room.fresh = result_.memory.emplace_back(std::move(memory)).get();
   }
-  next_ = size > 0 ? room.fresh + need.fresh : next_ + need.continued;
+  next = size > 0 ? room.fresh + need.fresh : next + need.continued;
   return room;
 }
 
 absl::Status ListCollector::Take(std::span<const Piece> pieces) {
   for (const Piece& piece : pieces) {
     if (piece.offset > 0) continue;
-    result_.lists.push_back({{piece.doc_ids.data(), piece.doc_ids.size() + piece.remaining},
-                             piece.missing,
-                             piece.backend,
-                             std::string(piece.term)});
+    result_.lists.push_back(
+        {{piece.doc_ids.data(), piece.doc_ids.size() + piece.remaining},
+         piece.missing,
+         piece.backend,
+         std::string(piece.term),
+         {piece.frequencies.data(),
+          piece.frequencies.empty() ? 0 : piece.frequencies.size() + piece.remaining}});
   }
   return absl::OkStatus();
 }
@@ -51,12 +55,12 @@ absl::StatusOr<Lists> ListCollector::Finish(absl::StatusOr<CallSummary> outcome)
   return std::move(result_);
 }
 
-absl::StatusOr<Receiver::Room> PieceForwarder::Reserve(const Need& need) {
-  if (const uint64_t size = need.continued + need.fresh; size > capacity_) {
-    POSTINGD_ASSIGN_OR_RETURN(buffer_, AllocateDocIds(size + kCacheLineDocIds));
-    capacity_ = size;
+absl::StatusOr<Receiver::Room> PieceForwarder::Buffer::Reuse(const Need& need) {
+  if (const uint64_t size = need.continued + need.fresh; size > capacity) {
+    POSTINGD_ASSIGN_OR_RETURN(memory, AllocateDocIds(size + kCacheLineDocIds));
+    capacity = size;
   }
-  uint32_t* const start = AlignedToCacheLine(buffer_.get());
+  uint32_t* const start = AlignedToCacheLine(memory.get());
   return Room{start, start + need.continued};
 }
 

@@ -22,32 +22,50 @@ inline uint32_t* AlignedToCacheLine(uint32_t* memory) {
 // Gathers whole lists, in the caller's buffer or in memory of its own.
 class ListCollector final : public Receiver {
  public:
-  explicit ListCollector(std::optional<std::span<uint32_t>> buffer) : buffer_(buffer) {}
+  explicit ListCollector(std::optional<std::span<uint32_t>> buffer) : doc_ids_{buffer} {}
 
-  absl::StatusOr<Room> Reserve(const Need& need) override;
+  absl::StatusOr<Room> Reserve(const Need& need) override { return Extend(doc_ids_, need); }
+  absl::StatusOr<Room> ReserveFrequencies(const Need& need) override {
+    return Extend(frequencies_, need);
+  }
   absl::Status Take(std::span<const Piece> pieces) override;
 
   // The lists, if the call that `outcome` describes succeeded.
   absl::StatusOr<Lists> Finish(absl::StatusOr<CallSummary> outcome);
 
  private:
-  std::optional<std::span<uint32_t>> buffer_;  // What is left of it.
-  uint32_t* next_ = nullptr;                   // Where an unfinished list goes on.
+  struct Column {
+    std::optional<std::span<uint32_t>> buffer;  // What is left of the caller's.
+    uint32_t* next = nullptr;                   // Where an unfinished list goes on.
+  };
+
+  absl::StatusOr<Room> Extend(Column& column, const Need& need);
+
+  Column doc_ids_, frequencies_;
   Lists result_;
 };
 
-// Passes each message's pieces on, in one reused buffer.
+// Passes each message's pieces on, in reused buffers.
 class PieceForwarder final : public Receiver {
  public:
   explicit PieceForwarder(const Client::PieceConsumer& consume) : consume_(consume) {}
 
-  absl::StatusOr<Room> Reserve(const Need& need) override;
+  absl::StatusOr<Room> Reserve(const Need& need) override { return doc_ids_.Reuse(need); }
+  absl::StatusOr<Room> ReserveFrequencies(const Need& need) override {
+    return frequencies_.Reuse(need);
+  }
   absl::Status Take(std::span<const Piece> pieces) override { return consume_(pieces); }
 
  private:
+  struct Buffer {
+    absl::StatusOr<Room> Reuse(const Need& need);
+
+    std::unique_ptr<uint32_t[]> memory;
+    uint64_t capacity = 0;
+  };
+
   const Client::PieceConsumer& consume_;
-  std::unique_ptr<uint32_t[]> buffer_;
-  uint64_t capacity_ = 0;
+  Buffer doc_ids_, frequencies_;
 };
 
 }  // namespace postingd::client

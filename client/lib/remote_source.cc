@@ -159,6 +159,13 @@ class RemoteSource final : public Source {
     return Call<v1::ListTermsResponse>("ListTerms", request);
   }
 
+  absl::StatusOr<v1::GetDocumentsResponse> GetDocuments(
+      const v1::GetDocumentsRequest& request) override {
+    auto whole = RequestFor<v1::GetDocumentsRequest>(request.index_version(), *connection_);
+    whole.MergeFrom(request);
+    return Call<v1::GetDocumentsResponse>("GetDocuments", whole);
+  }
+
   std::vector<ReloadOutcome> Reload() override {
     const absl::StatusOr<std::vector<Replica>> replicas = FindReplicas(connection_->address());
     if (!replicas.ok()) return {{connection_->address(), replicas.status()}};

@@ -3,6 +3,7 @@
 #include "common/status.h"
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "google/protobuf/wire_format_lite.h"
+#include "kernels/packed_frequencies.h"
 #include "kernels/packed_tiles.h"
 
 namespace postingd::client {
@@ -27,7 +28,8 @@ ReplyParser::ReplyParser(const Query& query, const ListDecoder* decoder, Receive
       receiver_(receiver),
       fewest_lists_(query.terms.size() + query.list_ids.size()),
       most_lists_(fewest_lists_ + query.span.count),
-      with_terms_(query.with_terms) {}
+      with_terms_(query.with_terms),
+      with_frequencies_(query.with_frequencies) {}
 
 absl::Status ReplyParser::Parse(google::protobuf::io::ZeroCopyInputStream& message, size_t size) {
   if (finished_) return BadReply("it goes on after its last batch");
@@ -37,11 +39,15 @@ absl::Status ReplyParser::Parse(google::protobuf::io::ZeroCopyInputStream& messa
   if (started() && head.index_version() != summary_.head.index_version()) {
     return BadReply("it changes the index's version");
   }
+  if (with_frequencies_ && !head.batch().with_frequencies()) {
+    return absl::UnimplementedError(
+        "the server cannot send frequencies; upgrade it to this client's release");
+  }
   POSTINGD_ASSIGN_OR_RETURN(const Receiver::Need need, ListPieces(head.batch()));
   summary_.deliveries |=
       {.plain = decoder_ == nullptr || plain_bytes_ > 0, .packed = decoder_ != nullptr};
   const uint64_t doc_ids = need.continued + need.fresh;
-  if (doc_ids > plain_bytes_ / sizeof(uint32_t) + tiles_.size() * kMaxTileDocIds) {
+  if (doc_ids > plain_bytes_ / sizeof(uint32_t) + tiles_.rest.size() * kMaxTileDocIds) {
     return BadReply("it has fewer docIDs than it says");
   }
   POSTINGD_ASSIGN_OR_RETURN(const Receiver::Room room, receiver_.Reserve(need));
@@ -49,7 +55,15 @@ absl::Status ReplyParser::Parse(google::protobuf::io::ZeroCopyInputStream& messa
   const size_t continuing = position_.offset() > 0 ? 1 : 0;
   POSTINGD_RETURN_IF_ERROR(Fill(input, pieces.first(continuing), {room.continued, need.continued}));
   POSTINGD_RETURN_IF_ERROR(Fill(input, pieces.subspan(continuing), {room.fresh, need.fresh}));
-  if (plain_bytes_ != 0 || !tiles_.empty()) return BadReply("it has more docIDs than it says");
+  if (plain_bytes_ != 0 || !tiles_.rest.empty()) return BadReply("it has more docIDs than it says");
+  if (with_frequencies_) {
+    POSTINGD_ASSIGN_OR_RETURN(const Receiver::Room beside, receiver_.ReserveFrequencies(need));
+    POSTINGD_RETURN_IF_ERROR(
+        FillFrequencies(pieces.first(continuing), {beside.continued, need.continued}));
+    POSTINGD_RETURN_IF_ERROR(
+        FillFrequencies(pieces.subspan(continuing), {beside.fresh, need.fresh}));
+  }
+  if (!frequencies_.rest.empty()) return BadReply("it has more frequencies than docIDs");
   POSTINGD_RETURN_IF_ERROR(receiver_.Take(pieces));
 
   if (!pieces.empty()) {
@@ -66,9 +80,26 @@ absl::Status ReplyParser::Parse(google::protobuf::io::ZeroCopyInputStream& messa
   return absl::OkStatus();
 }
 
+bool ReplyParser::PaddedField::Read(Input& input, uint32_t size) {
+  if (size + kInputPadding > capacity_) {
+    capacity_ = size + kInputPadding;
+    memory_ = std::make_unique_for_overwrite<uint8_t[]>(capacity_);
+  }
+  std::fill_n(&memory_[size], kInputPadding, 0);
+  rest = {memory_.get(), size};
+  return input.ReadRaw(memory_.get(), static_cast<int>(size));
+}
+
+ReplyParser::PaddedField* ReplyParser::FieldFor(uint32_t tag) {
+  if (tag == DelimitedTag(v1::DecodeResponse::kTilesFieldNumber)) return &tiles_;
+  const int frequencies = decoder_ != nullptr ? v1::DecodeResponse::kFrequencyTilesFieldNumber
+                                              : v1::DecodeResponse::kFrequenciesFieldNumber;
+  return tag == DelimitedTag(frequencies) ? &frequencies_ : nullptr;
+}
+
 // Reads up to the plain docIDs, which have the highest field number and come last.
 absl::Status ReplyParser::ReadHead(Input& input, size_t size, v1::DecodeResponse& head) {
-  tiles_ = {};
+  tiles_.rest = frequencies_.rest = {};
   plain_bytes_ = 0;
   std::string others;
   {
@@ -76,7 +107,8 @@ absl::Status ReplyParser::ReadHead(Input& input, size_t size, v1::DecodeResponse
     google::protobuf::io::CodedOutputStream output(&stream);
     for (uint32_t tag = input.ReadTag(); tag != 0; tag = input.ReadTag()) {
       const bool plain = tag == DelimitedTag(v1::DecodeResponse::kDocIdsFieldNumber);
-      if (!plain && tag != DelimitedTag(v1::DecodeResponse::kTilesFieldNumber)) {
+      PaddedField* const field = FieldFor(tag);
+      if (!plain && field == nullptr) {
         if (!WireFormatLite::SkipField(&input, tag, &output)) return BadReply("it is cut short");
         continue;
       }
@@ -86,19 +118,11 @@ absl::Status ReplyParser::ReadHead(Input& input, size_t size, v1::DecodeResponse
         plain_bytes_ = length;
         break;
       }
-      if (length + kInputPadding > tile_capacity_) {
-        tile_capacity_ = length + kInputPadding;
-        tile_memory_ = std::make_unique_for_overwrite<uint8_t[]>(tile_capacity_);
-      }
-      if (!input.ReadRaw(tile_memory_.get(), static_cast<int>(length))) {
-        return BadReply("it is cut short");
-      }
-      std::fill_n(&tile_memory_[length], kInputPadding, 0);
-      tiles_ = {tile_memory_.get(), length};
+      if (!field->Read(input, length)) return BadReply("it is cut short");
     }
   }
   if (!head.ParseFromString(others) || !head.has_batch()) return BadReply("it has no batch");
-  if (decoder_ == nullptr && !tiles_.empty())
+  if (decoder_ == nullptr && !tiles_.rest.empty())
     return BadReply("it has tiles that were not asked for");
   return absl::OkStatus();
 }
@@ -155,15 +179,15 @@ absl::Status ReplyParser::Fill(Input& input, std::span<Piece> pieces, std::span<
   for (Piece& piece : pieces) {
     const uint32_t count = counts_[&piece - pieces_.data()];
     piece.doc_ids = {next, count};
-    if (!tiles_.empty() && tiles_.front() != kPlainPiece) {
+    if (!tiles_.rest.empty() && tiles_.rest.front() != kPlainPiece) {
       POSTINGD_RETURN_IF_ERROR(CopyPlain(input, plain_from, next));
       if (const Fault fault =
-              UnpackTiles(*decoder_, tiles_, count, {next, out.data() + out.size()})) {
+              UnpackTiles(*decoder_, tiles_.rest, count, {next, out.data() + out.size()})) {
         return BadReply(fmt::format("a tile of list {}: {}", piece.request_index, fault.cause));
       }
       plain_from = next + count;
-    } else if (!tiles_.empty()) {
-      tiles_ = tiles_.subspan(1);
+    } else if (!tiles_.rest.empty()) {
+      tiles_.rest = tiles_.rest.subspan(1);
     }
     if (piece.backend == v1::BACKEND_AUTO && !piece.missing) piece.backend = v1::BACKEND_CPU;
     next += count;
@@ -177,6 +201,26 @@ absl::Status ReplyParser::CopyPlain(Input& input, uint32_t* from, uint32_t* to) 
     return BadReply("it has fewer docIDs than it says");
   }
   plain_bytes_ -= bytes;
+  return absl::OkStatus();
+}
+
+absl::Status ReplyParser::FillFrequencies(std::span<Piece> pieces, std::span<uint32_t> out) {
+  std::span<const uint8_t>& in = frequencies_.rest;
+  if (decoder_ == nullptr) {
+    if (in.size() < out.size_bytes()) return BadReply("it has fewer frequencies than docIDs");
+    std::ranges::copy(in.first(out.size_bytes()), reinterpret_cast<uint8_t*>(out.data()));
+    in = in.subspan(out.size_bytes());
+  }
+  for (Piece& piece : pieces) {
+    const uint32_t count = piece.doc_ids.size();
+    if (const Fault fault =
+            decoder_ == nullptr ? Fault{} : UnpackFrequencies(*decoder_, in, count, out)) {
+      return BadReply(
+          fmt::format("the frequencies of list {}: {}", piece.request_index, fault.cause));
+    }
+    piece.frequencies = out.first(count);
+    out = out.subspan(count);
+  }
   return absl::OkStatus();
 }
 

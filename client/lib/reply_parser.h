@@ -24,6 +24,7 @@ class Receiver {
 
   virtual ~Receiver() = default;
   virtual absl::StatusOr<Room> Reserve(const Need& need) = 0;
+  virtual absl::StatusOr<Room> ReserveFrequencies(const Need& need) = 0;
   virtual absl::Status Take(std::span<const Piece> pieces) = 0;
 };
 
@@ -47,15 +48,29 @@ class ReplyParser {
  private:
   using Input = google::protobuf::io::CodedInputStream;
 
+  // A field of the message at hand, with the padding that decoders need.
+  class PaddedField {
+   public:
+    bool Read(Input& input, uint32_t size);
+
+    std::span<const uint8_t> rest;  // Not yet used.
+
+   private:
+    std::unique_ptr<uint8_t[]> memory_;
+    size_t capacity_ = 0;
+  };
+
+  PaddedField* FieldFor(uint32_t tag);
   absl::Status ReadHead(Input& input, size_t size, v1::DecodeResponse& head);
   absl::StatusOr<Receiver::Need> ListPieces(const v1::ListBatch& batch);
   absl::Status Fill(Input& input, std::span<Piece> pieces, std::span<uint32_t> out);
   absl::Status CopyPlain(Input& input, uint32_t* from, uint32_t* to);
+  absl::Status FillFrequencies(std::span<Piece> pieces, std::span<uint32_t> out);
 
   const ListDecoder* decoder_;
   Receiver& receiver_;
   const uint64_t fewest_lists_, most_lists_;
-  const bool with_terms_;
+  const bool with_terms_, with_frequencies_;
   v1::Position position_;
   uint32_t remaining_ = 0;  // Of the list at `position_`, if it has begun.
   bool finished_ = false;
@@ -64,9 +79,7 @@ class ReplyParser {
   // Of the message at hand.
   std::vector<Piece> pieces_;
   std::vector<uint32_t> counts_;
-  std::unique_ptr<uint8_t[]> tile_memory_;
-  size_t tile_capacity_ = 0;
-  std::span<const uint8_t> tiles_;
+  PaddedField tiles_, frequencies_;  // The second is in tiles if the first may be.
   uint64_t plain_bytes_ = 0;
 };
 

@@ -48,6 +48,9 @@ absl::StatusOr<Request> RequestFor(const Query& query, const Connection& connect
     if (query.range.first != 0) request.mutable_range()->set_first(query.range.first);
     if (query.range.last != UINT32_MAX) request.mutable_range()->set_last(query.range.last);
   }
+  if constexpr (requires { request.with_frequencies(); })
+    request.set_with_frequencies(query.with_frequencies);
+  if constexpr (requires { request.with_stated(); }) request.set_with_stated(query.with_stated);
   return request;
 }
 

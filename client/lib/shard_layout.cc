@@ -15,9 +15,15 @@ absl::Status BadSet(fmt::format_string<Args...> cause, Args&&... args) {
 void AddToWhole(const v1::IndexInfo& part, v1::IndexInfo& whole) {
   const std::string suffix = ShardSuffix(part.shard().number(), part.shard().count());
   const std::string& name = part.name();
+  const bool is_first = whole.version().empty();
   whole.set_name(name.substr(0, name.size() - (name.ends_with(suffix) ? suffix.size() : 0)));
   whole.set_version(part.shard().build());
   whole.set_documents(part.documents());
+  // A shard may have been encoded again without them, or be on an older server.
+  whole.set_has_frequencies(part.has_frequencies() && (is_first || whole.has_frequencies()));
+  whole.set_has_names(part.has_names() && whole.has_frequencies());
+  if (part.has_totals()) *whole.mutable_totals() = part.totals();
+  if (part.has_ciff_header()) *whole.mutable_ciff_header() = part.ciff_header();
   whole.set_lists(whole.lists() + part.lists());
   whole.set_doc_ids(whole.doc_ids() + part.doc_ids());
   whole.set_bytes(whole.bytes() + part.bytes());

@@ -1,5 +1,6 @@
 // The Source that is the shards of one index.
 #include <algorithm>
+#include <atomic>
 #include <mutex>
 
 #include "client/lib/caller_threads.h"
@@ -15,12 +16,14 @@ constexpr uint32_t kSpanListsAStep = 1 << 16;
 
 absl::StatusOr<Lists> MoveInto(Lists lists, std::span<uint32_t> buffer) {
   POSTINGD_RETURN_IF_ERROR(CheckRoom(buffer, lists.summary.doc_ids));
+  bool has_frequencies = false;
   for (List& list : lists.lists) {
+    has_frequencies |= !list.frequencies.empty();
     std::ranges::copy(list.doc_ids, buffer.begin());
     list.doc_ids = buffer.first(list.doc_ids.size());
     buffer = buffer.subspan(list.doc_ids.size());
   }
-  lists.memory.clear();
+  if (!has_frequencies) lists.memory.clear();
   return lists;
 }
 
@@ -134,6 +137,22 @@ class ShardSet final : public Source {
         });
   }
 
+  // Every shard has all the documents.
+  absl::StatusOr<v1::GetDocumentsResponse> GetDocuments(
+      const v1::GetDocumentsRequest& request) override {
+    return OnLayout(request.index_version(),
+                    [&](const ShardLayout& layout) -> absl::StatusOr<v1::GetDocumentsResponse> {
+                      const uint32_t shard = documents_calls_++ % layout.size();
+                      v1::GetDocumentsRequest part = request;
+                      part.set_index_version(layout.version(shard));
+                      absl::StatusOr<v1::GetDocumentsResponse> page =
+                          layout.source(shard).GetDocuments(part);
+                      if (!page.ok()) return layout.Blame(shard, page.status());
+                      page->set_index_version(layout.build());
+                      return page;
+                    });
+  }
+
   std::vector<ReloadOutcome> Reload() override {
     std::vector<ReloadOutcome> outcomes;
     for (const ShardLayout::Server& server : servers_) {
@@ -182,6 +201,7 @@ class ShardSet final : public Source {
   const std::vector<ShardLayout::Server> servers_;
   std::mutex mutex_;
   Layout layout_;  // Null until first needed.
+  std::atomic<uint32_t> documents_calls_ = 0;
   CallerThreads threads_{*this};
 };
 

@@ -75,7 +75,9 @@ Query ShardedQuery::EmptyPart(uint32_t shard) const {
           .backend = query_.backend,
           .packed = query_.packed,
           .with_terms = query_.with_terms,
-          .index_version = layout_.version(shard)};
+          .index_version = layout_.version(shard),
+          .with_frequencies = query_.with_frequencies,
+          .with_stated = query_.with_stated};
 }
 
 std::vector<Query> ShardedQuery::Parts(uint32_t begin, uint32_t end) const {
@@ -176,10 +178,16 @@ absl::StatusOr<v1::GetLengthsResponse> ShardedQuery::GetLengths() const {
           [&](uint32_t shard) { return layout_.source(shard).GetLengths(parts[shard]); }));
   v1::GetLengthsResponse result;
   result.set_index_version(layout_.build());
-  std::vector<int> taken(parts.size());
-  for (const Place& place : places_) {
-    if (taken[place.shard] == answers[place.shard].lengths_size()) return WrongCount();
-    result.add_lengths(answers[place.shard].lengths(taken[place.shard]++));
+  std::vector<int> taken(parts.size()), stated_taken(parts.size());
+  for (const auto& [shard, list_id] : places_) {
+    const v1::GetLengthsResponse& answer = answers[shard];
+    if (taken[shard] == answer.lengths_size()) return WrongCount();
+    if (int& next = stated_taken[shard];
+        next < answer.stated_size() &&
+        std::cmp_equal(answer.stated(next).request_index(), taken[shard])) {
+      (*result.add_stated() = answer.stated(next++)).set_request_index(result.lengths_size());
+    }
+    result.add_lengths(answer.lengths(taken[shard]++));
   }
   const auto missing = [](const v1::GetLengthsResponse& answer) -> auto& {
     return answer.missing();
@@ -215,7 +223,8 @@ absl::Status ShardedQuery::Stream(uint32_t first_index, const Client::PieceConsu
     pieces.clear();
     for (const List& list : window.lists) {
       const auto index = static_cast<uint32_t>(first_index + begin + pieces.size());
-      pieces.push_back({index, 0, 0, list.missing, list.backend, list.term, list.doc_ids});
+      pieces.push_back(
+          {index, 0, 0, list.missing, list.backend, list.term, list.doc_ids, list.frequencies});
     }
     POSTINGD_RETURN_IF_ERROR(consume(pieces));
     AddTo(summary, window.summary);

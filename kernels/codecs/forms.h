@@ -59,6 +59,7 @@ class PatchPlanner {
 
 void EncodePatched(std::span<const uint32_t> gaps, const PatchPlan& plan, Bytes& out);
 Fault CheckPatched(const Tile& tile);
+void UnpackPatched(const Tile& tile, uint32_t* gaps);
 void DecodePatched(const Tile& tile, DocId* out);
 
 // Elias-Fano: the low bits of each docID's offset from the base, then the high parts in unary.

@@ -135,10 +135,14 @@ Fault CheckPatched(const Tile& tile) {
   return used == tile.size ? Fault{} : Fault{"its size does not match its widths"};
 }
 
-void DecodePatched(const Tile& tile, DocId* out) {
+void UnpackPatched(const Tile& tile, uint32_t* gaps) {
   const Levels levels(tile.data);
   DecodeLevels(tile.data + Levels::HeaderSize(tile.data[0]), {levels.widths.data(), levels.count},
-               tile.count, out);
+               tile.count, gaps);
+}
+
+void DecodePatched(const Tile& tile, DocId* out) {
+  UnpackPatched(tile, out);
   FromGaps(tile, out);
 }
 

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "kernels/codecs/frequency_checks.h"
+
 namespace postingd {
 
 extern const Isa kAvx2Isa, kHalfWidthAvx2Isa, kAvx512Isa, kNeonIsa;
@@ -13,6 +15,8 @@ constexpr Isa kScalarIsa = {
     .supported = [] { return true; },
     .decoder = [](CodecId) -> TileDecoder { return nullptr; },
     .intersect = IntersectScalar,
+    .decode_frequencies = DecodeFrequencyTile,
+    .measure_frequencies = [](Tile& tile) { return MeasureFrequencyTile(tile); },
 };
 
 }  // namespace

@@ -35,6 +35,10 @@ struct Isa {
 
   Intersector intersect;
 
+  // For tiles of frequencies: a decoder of measured tiles, and MeasureFrequencyTile.
+  TileDecoder decode_frequencies;
+  Fault (*measure_frequencies)(Tile& tile);
+
   // Optional. It spares most lists a call of their own, which costs more than decoding them.
   ShortListDecoder short_lists = nullptr;
 

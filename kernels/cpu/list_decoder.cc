@@ -109,6 +109,18 @@ void ListDecoder::Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) 
   }
 }
 
+void ListDecoder::DecodeFrequencies(const StoredFrequencies& list, uint32_t begin, uint32_t end,
+                                    std::span<uint32_t> out) const {
+  while (begin < end) {
+    const Tile tile = list.tile(begin / list.kTileSize);
+    const uint32_t skip = begin % list.kTileSize, take = std::min(tile.count - skip, end - begin);
+    __builtin_prefetch(tile.data + kInputPadding);
+    DecodeFrequencies(tile, skip, take, out);
+    begin += take;
+    out = out.subspan(take);
+  }
+}
+
 uint32_t ListDecoder::CountBelow(const StoredList& list, uint64_t doc_id) const {
   if (doc_id == 0 || list.count == 0) return 0;
   if (doc_id > UINT32_MAX) return list.count;

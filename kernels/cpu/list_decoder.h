@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <span>
 
 #include "kernels/cpu/isa.h"
 #include "kernels/decode_job.h"
+#include "kernels/stored_frequencies.h"
 
 namespace postingd {
 
@@ -42,6 +44,22 @@ class ListDecoder {
   // Runs the jobs in order. Touches nothing outside `out`, but within it may spoil up to
   // kOutputSlack docIDs after each job's own.
   void Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) const;
+
+  // Writes positions `begin` to `end` of verified frequencies to the front of `out`. Touches
+  // nothing outside `out`, but may spoil up to kOutputSlack values after its own.
+  void DecodeFrequencies(const StoredFrequencies& list, uint32_t begin, uint32_t end,
+                         std::span<uint32_t> out) const;
+
+  // The same for `count` of a measured tile's, from position `skip`.
+  void DecodeFrequencies(const Tile& tile, uint32_t skip, uint32_t count,
+                         std::span<uint32_t> out) const {
+    if (skip == 0 && tile.count + kOutputSlack <= out.size() && count == tile.count) [[likely]] {
+      return isa_->decode_frequencies(tile, out.data());
+    }
+    TileBuffer whole;
+    isa_->decode_frequencies(tile, whole.data());
+    std::copy_n(whole.data() + skip, count, out.data());
+  }
 
   // How many docIDs of a verified list are below `doc_id`. Decodes at most one tile.
   uint32_t CountBelow(const StoredList& list, uint64_t doc_id) const;

@@ -79,6 +79,36 @@ class StoredCodec final : public BenchmarkedCodec {
   size_t diverted_lists_ = 0;
 };
 
+class FrequencyCodec final : public BenchmarkedCodec {
+ public:
+  FrequencyCodec(ListViews lists, const ListDecoder& decoder) : decoder_(decoder) {
+    for (const std::span<const uint32_t> list : lists) {
+      const size_t start = arena_.size();
+      if (!EncodeFrequencies(list, arena_)) throw std::bad_alloc();
+      lists_.push_back({nullptr, static_cast<uint32_t>(arena_.size() - start),
+                        static_cast<uint32_t>(list.size())});
+      tile_bytes_ += lists_.back().size - lists_.back().directory_size();
+    }
+    arena_.resize(arena_.size() + kInputPadding);
+    const uint8_t* next = arena_.data();
+    for (StoredFrequencies& list : lists_) list.data = std::exchange(next, next + list.size);
+  }
+
+  uint64_t stored_bytes() const override { return tile_bytes_; }
+
+  void Decode(size_t first, size_t count, std::span<DocId> out) override {
+    for (const StoredFrequencies& list : std::span(lists_).subspan(first, count)) {
+      decoder_.DecodeFrequencies(list, 0, list.count, out);
+    }
+  }
+
+ private:
+  const ListDecoder& decoder_;
+  Bytes arena_;
+  std::vector<StoredFrequencies> lists_;
+  uint64_t tile_bytes_ = 0;
+};
+
 class ZlibCodec final : public BenchmarkedCodec {
  public:
   explicit ZlibCodec(ListViews lists) {
@@ -156,6 +186,10 @@ std::unique_ptr<BenchmarkedCodec> MakeMemset(ListViews lists) {
 std::unique_ptr<BenchmarkedCodec> MakeCodec(ListViews lists, const Codec& codec, double parameter,
                                             const ListDecoder& decoder) {
   return std::make_unique<StoredCodec>(lists, codec, parameter, decoder);
+}
+
+std::unique_ptr<BenchmarkedCodec> MakeFrequencies(ListViews lists, const ListDecoder& decoder) {
+  return std::make_unique<FrequencyCodec>(lists, decoder);
 }
 
 std::unique_ptr<BenchmarkedCodec> MakeZlib(ListViews lists) {

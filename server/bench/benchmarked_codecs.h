@@ -32,6 +32,9 @@ std::unique_ptr<BenchmarkedCodec> MakeMemset(ListViews lists);
 std::unique_ptr<BenchmarkedCodec> MakeCodec(ListViews lists, const Codec& codec, double parameter,
                                             const ListDecoder& decoder);
 
+// The same for lists of frequencies.
+std::unique_ptr<BenchmarkedCodec> MakeFrequencies(ListViews lists, const ListDecoder& decoder);
+
 // Each list's gaps as varints, deflated at zlib's default level.
 std::unique_ptr<BenchmarkedCodec> MakeZlib(ListViews lists);
 

@@ -28,6 +28,7 @@ double SecondsFor(Work work) {
 }
 
 void MarkUnbeaten(std::span<BenchRow> rows) {
+  if (rows.back().codec == kFrequenciesRow) rows = rows.first(rows.size() - 1);
   for (BenchRow& row : rows) {
     row.unbeaten = row.encoded_per_second && std::ranges::none_of(rows, [&](const BenchRow& other) {
                      return other.encoded_per_second &&
@@ -42,11 +43,13 @@ void MarkUnbeaten(std::span<BenchRow> rows) {
 // One band's lists, and everything that competes on them.
 class BandBenchmark {
  public:
-  BandBenchmark(const Band& band, const std::vector<std::vector<DocId>>& collection) : band_(band) {
+  BandBenchmark(const Band& band, const std::vector<PostingList>& collection) : band_(band) {
     size_t longest = 0;
-    for (const std::vector<DocId>& list : collection) {
+    for (const PostingList& postings : collection) {
+      const std::vector<DocId>& list = postings.doc_ids;
       if (list.size() < band.shortest || list.size() > band.longest) continue;
       lists_.emplace_back(list);
+      frequencies_.emplace_back(postings.frequencies);
       doc_ids_ += list.size();
       longest = std::max(longest, list.size());
     }
@@ -60,12 +63,13 @@ class BandBenchmark {
 
   template <typename Make>
   absl::Status Enter(const std::string& name, const std::string& setting, Make make) {
+    const ListViews lists = name == kFrequenciesRow ? frequencies_ : lists_;
     std::unique_ptr<BenchmarkedCodec> codec;
-    const double seconds = SecondsFor([&] { codec = make(lists_); });
-    for (size_t i = 0; i < lists_.size() && name != "memset"; ++i) {
-      out_[lists_[i].size() - 1] = ~lists_[i].back();
+    const double seconds = SecondsFor([&] { codec = make(lists); });
+    for (size_t i = 0; i < lists.size() && name != "memset"; ++i) {
+      out_[lists[i].size() - 1] = ~lists[i].back();
       codec->Decode(i, 1, out_);
-      if (!std::ranges::equal(lists_[i], out_.first(lists_[i].size()))) {
+      if (!std::ranges::equal(lists[i], out_.first(lists[i].size()))) {
         return Error(absl::StatusCode::kInternal, "{} decoded list {} of band {} wrongly", name, i,
                      band_.name);
       }
@@ -94,7 +98,7 @@ class BandBenchmark {
   }
 
   Band band_;
-  std::vector<std::span<const DocId>> lists_;
+  std::vector<std::span<const DocId>> lists_, frequencies_;
   uint64_t doc_ids_ = 0;
   Pages memory_;
   std::span<DocId> out_;
@@ -120,11 +124,11 @@ absl::Status EnterAll(BandBenchmark& benchmark, const ListDecoder& decoder,
 
 absl::StatusOr<std::vector<BenchRow>> RunBench(ListSource& source, const ListDecoder& decoder,
                                                const BenchSettings& settings) {
-  std::vector<std::vector<DocId>> collection;
+  std::vector<PostingList> collection;
   for (PostingList list;;) {
     POSTINGD_ASSIGN_OR_RETURN(const bool more, source.Next(list));
     if (!more) break;
-    collection.push_back(list.doc_ids);
+    collection.push_back({.doc_ids = list.doc_ids, .frequencies = list.frequencies});
   }
   std::vector<BenchRow> rows;
   uint64_t decoded = 0;
@@ -134,6 +138,10 @@ absl::StatusOr<std::vector<BenchRow>> RunBench(ListSource& source, const ListDec
     settings.on_progress(static_cast<double>(i) / static_cast<double>(settings.bands.size()),
                          decoded);
     POSTINGD_RETURN_IF_ERROR(EnterAll(benchmark, decoder, settings));
+    if (source.contents().frequencies) {
+      POSTINGD_RETURN_IF_ERROR(benchmark.Enter(
+          kFrequenciesRow, "", [&](ListViews lists) { return MakeFrequencies(lists, decoder); }));
+    }
     for (unsigned round = 0; round < settings.rounds; ++round) benchmark.Round();
     decoded += benchmark.doc_ids() * benchmark.rows().size() * settings.rounds;
     MarkUnbeaten(benchmark.rows());

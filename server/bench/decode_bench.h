@@ -25,6 +25,9 @@ inline constexpr std::array<Band, 6> kBands = {{{"1-127", 1, 127},
                                                 {"128+", 128, UINT32_MAX},
                                                 {"all", 1, UINT32_MAX}}};
 
+// In place of a codec's name: the row that times the frequencies of the same lists.
+inline constexpr char kFrequenciesRow[] = "frequencies";
+
 struct BenchRow {
   std::string codec;
   std::string setting;  // Such as "c=2", where the codec has a parameter.
@@ -51,8 +54,8 @@ struct BenchSettings {
   std::function<void(double, uint64_t)> on_progress;
 };
 
-// A row for each yardstick and codec in each band that has lists. Fails if any output differs from
-// the input.
+// A row for each yardstick and codec in each band that has lists, and one for any frequencies.
+// Fails if any output differs from the input.
 absl::StatusOr<std::vector<BenchRow>> RunBench(ListSource& source, const ListDecoder& decoder,
                                                const BenchSettings& settings);
 

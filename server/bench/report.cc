@@ -38,18 +38,20 @@ std::string BenchTable(std::span<const BenchRow> rows, std::string_view isa) {
 }
 
 std::string BenchJson(std::span<const BenchRow> rows, std::string_view isa) {
-  std::string json = "{\"rows\": [";
+  std::string codecs, frequencies;
   for (const BenchRow& row : rows) {
+    std::string& json = row.codec == kFrequenciesRow ? frequencies : codecs;
     json += fmt::format(
         R"({}{{"codec": "{}", "isa": "{}", "band": "{}", "docids_per_second": {:.0f}, )"
         R"("bits_per_docid": {:.4f}, "setting": "{}", "encoded_docids_per_second": {}, )"
         R"("diverted_lists": {}, "unbeaten": {}}})",
-        &row == rows.data() ? "\n" : ",\n", row.codec, isa, row.band, row.docids_per_second,
+        json.empty() ? "\n" : ",\n", row.codec, isa, row.band, row.docids_per_second,
         row.bits_per_docid, row.setting,
         row.encoded_per_second ? fmt::format("{:.0f}", *row.encoded_per_second) : "null",
         row.diverted_lists, row.unbeaten);
   }
-  return json + "\n]}\n";
+  return fmt::format("{{\"rows\": [{}\n]{}}}\n", codecs,
+                     frequencies.empty() ? "" : ", \"frequencies\": [" + frequencies + "\n]");
 }
 
 }  // namespace postingd

@@ -1,3 +1,4 @@
 postingd_library(postingd_build
-  SOURCES generator.cc index_builder.cc index_writer.cc shard_writer.cc
-  LINKS postingd_index PkgConfig::xxhash)
+  SOURCES document_sections.cc generator.cc index_builder.cc index_writer.cc length_sums.cc
+          shard_writer.cc spilled_section.cc
+  LINKS postingd_import postingd_index PkgConfig::xxhash)

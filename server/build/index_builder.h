@@ -13,7 +13,8 @@ struct BuildSettings {
   const Codec* codec;
   double parameter;
   unsigned threads = 1;
-  uint32_t shards = 0;  // 0 means one whole index.
+  uint32_t shards = 0;         // 0 means one whole index.
+  std::string spill_dir = {};  // Empty means the system's temporary folder.
   // Told the docIDs read so far.
   std::function<void(uint64_t)> on_progress = [](uint64_t) {};
 };
@@ -23,6 +24,9 @@ struct BuildReport {
   uint64_t lists = 0, doc_ids = 0, documents = 0;
   uint64_t tile_bytes = 0;  // Without directories.
   uint64_t file_bytes = 0;
+  std::optional<uint64_t> frequency_bytes;  // With directories. Empty if they were not kept.
+  bool has_names = false;
+  std::vector<std::string> notes;
   // The lists that the codec could not hold, which are in the default codec, and the first's term.
   uint64_t diverted_lists = 0;
   std::string first_diverted_term;

@@ -7,19 +7,29 @@
 
 namespace postingd {
 
-absl::StatusOr<std::unique_ptr<IndexWriter>> IndexWriter::Create(const std::string& path) {
+absl::StatusOr<std::unique_ptr<IndexWriter>> IndexWriter::Create(const std::string& path,
+                                                                 const std::string& spill_dir) {
   POSTINGD_ASSIGN_OR_RETURN(std::unique_ptr<OutputFile> file, OutputFile::Create(path));
   const pdx::Header blank = {};
   POSTINGD_RETURN_IF_ERROR(file->Write(&blank, sizeof blank));
-  return std::unique_ptr<IndexWriter>(new IndexWriter(std::move(file)));
+  return std::unique_ptr<IndexWriter>(new IndexWriter(std::move(file), spill_dir));
 }
 
-IndexWriter::IndexWriter(std::unique_ptr<OutputFile> file)
-    : file_(std::move(file)), tiles_checksum_(XXH3_createState(), XXH3_freeState) {
+IndexWriter::IndexWriter(std::unique_ptr<OutputFile> file, const std::string& spill_dir)
+    : file_(std::move(file)),
+      tiles_checksum_(XXH3_createState(), XXH3_freeState),
+      frequencies_(pdx::kFrequencies, spill_dir),
+      stated_(pdx::kStatedCounts, spill_dir) {
   XXH3_64bits_reset(tiles_checksum_.get());
 }
 
-absl::Status IndexWriter::Add(uint32_t number, std::string_view term, const StoredList& list) {
+absl::Status IndexWriter::Add(uint32_t number, const EncodedList& encoded) {
+  const auto& [term, list, frequencies, stated] = encoded;
+  POSTINGD_RETURN_IF_ERROR(frequencies_.Append(frequencies.data(), frequencies.size()));
+  if (stated) {
+    const pdx::StatedEntry entry = {info_.lists, *stated};
+    POSTINGD_RETURN_IF_ERROR(stated_.Append(&entry, sizeof entry));
+  }
   PutVarint(number - std::exchange(next_number_, number + 1), std::back_inserter(number_gaps_));
   ++info_.lists;
   info_.doc_ids += list.count;
@@ -38,15 +48,28 @@ absl::Status IndexWriter::WriteTiles(const uint8_t* data, size_t size) {
   return file_->Write(data, size);
 }
 
-uint64_t IndexWriter::Digest() const {
+std::vector<const SpilledSection*> IndexWriter::OptionalSections(SharedSections shared) const {
+  if (shared.empty()) return {};
+  std::vector sections = {&frequencies_};
+  if (stated_.entry().size > 0) sections.push_back(&stated_);
+  for (const SpilledSection& section : shared) sections.push_back(&section);
+  return sections;
+}
+
+uint64_t IndexWriter::Digest(SharedSections shared) const {
   uint64_t digest = XXH3_64bits_digest(tiles_checksum_.get());
   for (const Bytes* part : {&lists_, &terms_, &number_gaps_}) {
     digest = XXH3_64bits_withSeed(part->data(), part->size(), digest);
   }
+  for (const SpilledSection* section : OptionalSections(shared)) {
+    const pdx::SectionEntry entry = section->entry();
+    digest = XXH3_64bits_withSeed(&entry, sizeof entry, digest);
+  }
   return digest;
 }
 
-absl::StatusOr<uint64_t> IndexWriter::Finish(uint64_t documents, std::optional<pdx::Shard> shard) {
+absl::StatusOr<uint64_t> IndexWriter::Finish(uint64_t documents, std::optional<pdx::Shard> shard,
+                                             SharedSections shared) {
   constexpr std::array<uint8_t, pdx::kTilePadding> kPadding = {};
   POSTINGD_RETURN_IF_ERROR(WriteTiles(kPadding.data(), kPadding.size()));
   std::vector<pdx::SectionEntry> table = {
@@ -69,6 +92,12 @@ absl::StatusOr<uint64_t> IndexWriter::Finish(uint64_t documents, std::optional<p
     number_gaps_.insert(number_gaps_.begin(), sizeof *shard, 0);
     Store(number_gaps_.data(), *shard);
     POSTINGD_RETURN_IF_ERROR(add_section(pdx::kShard, number_gaps_.data(), number_gaps_.size()));
+  }
+  POSTINGD_RETURN_IF_ERROR(frequencies_.Append(kPadding.data(), kPadding.size()));
+  for (const SpilledSection* section : OptionalSections(shared)) {
+    table.push_back(section->entry());
+    POSTINGD_RETURN_IF_ERROR(
+        section->Replay([this](std::string_view part) { return file_->Write(part); }));
   }
 
   const size_t table_size = table.size() * sizeof(pdx::SectionEntry);

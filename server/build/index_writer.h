@@ -11,35 +11,50 @@
 #include "common/output_file.h"
 #include "index/format.h"
 #include "kernels/stored_list.h"
+#include "server/build/spilled_section.h"
 
 namespace postingd {
+
+struct EncodedList {
+  std::string_view term;
+  StoredList doc_ids;
+  std::span<const uint8_t> frequencies = {};
+  std::optional<pdx::StatedCounts> stated = std::nullopt;
+};
+
+// The sections about documents. With none, an index leaves its frequencies out too.
+using SharedSections = std::span<const SpilledSection>;
 
 // Writes a .pdx file front to back, holding only the terms and a few bytes a list. Nothing appears
 // at the path until Commit succeeds. Not thread-safe.
 class IndexWriter {
  public:
-  static absl::StatusOr<std::unique_ptr<IndexWriter>> Create(const std::string& path);
+  static absl::StatusOr<std::unique_ptr<IndexWriter>> Create(const std::string& path,
+                                                             const std::string& spill_dir);
 
   // `number` is the list's in the whole index. Numbers must increase.
-  absl::Status Add(uint32_t number, std::string_view term, const StoredList& list);
+  absl::Status Add(uint32_t number, const EncodedList& list);
 
-  // A checksum of everything added.
-  uint64_t Digest() const;
+  // A checksum of everything that Finish would write.
+  uint64_t Digest(SharedSections shared) const;
 
   // Every docID must be below `documents`. Puts the whole file on the disk, and returns its size.
-  absl::StatusOr<uint64_t> Finish(uint64_t documents, std::optional<pdx::Shard> shard);
+  absl::StatusOr<uint64_t> Finish(uint64_t documents, std::optional<pdx::Shard> shard,
+                                  SharedSections shared);
 
   absl::Status Commit() { return file_->Commit(); }
 
  private:
-  explicit IndexWriter(std::unique_ptr<OutputFile> file);
+  IndexWriter(std::unique_ptr<OutputFile> file, const std::string& spill_dir);
 
+  std::vector<const SpilledSection*> OptionalSections(SharedSections shared) const;
   absl::Status WriteTiles(const uint8_t* data, size_t size);
 
   std::unique_ptr<OutputFile> file_;
   std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> tiles_checksum_;
   uint64_t tiles_size_ = 0;
   Bytes lists_, terms_, number_gaps_;
+  SpilledSection frequencies_, stated_;
   uint32_t next_number_ = 0;
   std::map<CodecId, uint8_t> tile_shifts_;
   pdx::Info info_ = {};

@@ -18,7 +18,8 @@ std::vector<std::string> ShardWriter::Paths(const std::string& path, uint32_t sh
 }
 
 absl::StatusOr<ShardWriter> ShardWriter::Create(const std::string& path, uint32_t shards,
-                                                const Index* original) {
+                                                const Index* original,
+                                                const std::string& spill_dir) {
   std::error_code ignored;
   if (path == "-" || std::filesystem::is_fifo(path, ignored) || path.ends_with('/') ||
       std::filesystem::is_directory(path, ignored)) {
@@ -33,30 +34,31 @@ absl::StatusOr<ShardWriter> ShardWriter::Create(const std::string& path, uint32_
   writer.original_ = original;
   writer.paths_ = Paths(path, shards);
   for (const std::string& each : writer.paths_) {
-    POSTINGD_ASSIGN_OR_RETURN(writer.writers_.emplace_back(), IndexWriter::Create(each));
+    POSTINGD_ASSIGN_OR_RETURN(writer.writers_.emplace_back(), IndexWriter::Create(each, spill_dir));
   }
   return writer;
 }
 
-absl::Status ShardWriter::Add(std::string_view term, const StoredList& list) {
+absl::Status ShardWriter::Add(const EncodedList& list) {
   if (lists_ == pdx::kMaxLists) {
     return InvalidArgument("an index holds at most {} lists", pdx::kMaxLists);
   }
   const uint32_t number = original_ == nullptr ? lists_ : original_->NumberOf(lists_);
   ++lists_;
-  return writers_[shards_ == 0 ? 0 : ShardOf(term, shards_)]->Add(number, term, list);
+  return writers_[shards_ == 0 ? 0 : ShardOf(list.term, shards_)]->Add(number, list);
 }
 
-absl::StatusOr<uint64_t> ShardWriter::Finish(uint64_t documents) {
+absl::StatusOr<uint64_t> ShardWriter::Finish(uint64_t documents, SharedSections shared) {
   std::vector<uint64_t> content = {documents};
-  for (const auto& writer : writers_) content.push_back(writer->Digest());
+  for (const auto& writer : writers_) content.push_back(writer->Digest(shared));
   const uint64_t build = XXH3_64bits(content.data(), content.size() * sizeof(uint64_t));
   uint64_t total = 0;
   for (uint32_t number = 0; number < writers_.size(); ++number) {
     std::optional<pdx::Shard> shard;
     if (original_ != nullptr) shard = original_->shard();
     if (shards_ > 0) shard = {build, number, shards_};
-    POSTINGD_ASSIGN_OR_RETURN(const uint64_t size, writers_[number]->Finish(documents, shard));
+    POSTINGD_ASSIGN_OR_RETURN(const uint64_t size,
+                              writers_[number]->Finish(documents, shard, shared));
     total += size;
   }
   for (const auto& writer : writers_) POSTINGD_RETURN_IF_ERROR(writer->Commit());

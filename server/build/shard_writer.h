@@ -18,14 +18,14 @@ class ShardWriter {
   // `original`, if not null, is a shard whose lists are about to be added, and whose place the new
   // file takes.
   static absl::StatusOr<ShardWriter> Create(const std::string& path, uint32_t shards,
-                                            const Index* original);
+                                            const Index* original, const std::string& spill_dir);
 
   const std::vector<std::string>& paths() const { return paths_; }
 
-  absl::Status Add(std::string_view term, const StoredList& list);
+  absl::Status Add(const EncodedList& list);
 
   // No file takes its name until all are whole. Returns their size.
-  absl::StatusOr<uint64_t> Finish(uint64_t documents);
+  absl::StatusOr<uint64_t> Finish(uint64_t documents, SharedSections shared);
 
  private:
   uint32_t shards_ = 0;

@@ -29,7 +29,13 @@ absl::StatusOr<std::unique_ptr<ListSource>> OpenCollection(const InputFlags& inp
   if (!is_index) return OpenInput(input.path, input.options);
   POSTINGD_ASSIGN_OR_RETURN(auto index, Index::Load(input.path, decoder));
   PrintNotes(UnusedFlagNotes(input.options, "a .pdx index", {}));
-  return std::make_unique<IndexSource>(std::move(index), decoder);
+  const KeepFrequencies keep = input.options.frequencies;
+  if (keep == KeepFrequencies::kYes && !index->ranking()) {
+    return InvalidArgument(
+        "{}: this index has no frequencies; build from the input that it was made from",
+        Printable(input.path));
+  }
+  return std::make_unique<IndexSource>(std::move(index), decoder, keep != KeepFrequencies::kNo);
 }
 
 absl::Status CheckNotInput(const std::string& output, const std::vector<std::string>& inputs) {
@@ -49,9 +55,17 @@ std::string BitsADocId(uint64_t bytes, uint64_t doc_ids) {
   return fmt::format("{:.2f}", 8 * static_cast<double>(bytes) / static_cast<double>(doc_ids));
 }
 
+// Beside the output, because the system's temporary folder may be in memory.
+std::string SpillDirFor(const OutputFlags& output) {
+  std::error_code ignored;
+  if (std::filesystem::is_other(output.path, ignored)) return "";
+  return std::filesystem::absolute(output.path, ignored).parent_path();
+}
+
 absl::Status WriteIndex(ListSource& source, const OutputFlags& output) {
   const Codec& codec = *FindCodec(output.codec);
-  BuildSettings settings = {&codec, codec.parameter.standard, output.threads, output.shards};
+  BuildSettings settings = {&codec, codec.parameter.standard, output.threads, output.shards,
+                            SpillDirFor(output)};
   if (!output.parameter.empty()) {
     POSTINGD_ASSIGN_OR_RETURN(const std::vector<double> values,
                               ParseParameter(codec, output.parameter));
@@ -64,6 +78,12 @@ absl::Status WriteIndex(ListSource& source, const OutputFlags& output) {
     POSTINGD_ASSIGN_OR_RETURN(report, BuildIndex(source, output.path, settings));
   }
   PrintNotes(source.Notes());
+  PrintNotes(report.notes);
+  if (report.frequency_bytes) {
+    fmt::print(stderr, "note: the index has frequencies ({} bits each) and document lengths{}\n",
+               BitsADocId(*report.frequency_bytes, report.doc_ids),
+               report.has_names ? " and names" : "");
+  }
   if (report.diverted_lists > 0) {
     fmt::print(
         stderr,
@@ -111,11 +131,7 @@ absl::StatusOr<BenchSettings> PlanBench(const BenchFlags& flags) {
 }  // namespace
 
 absl::Status RunBuild(InputFlags input, const OutputFlags& output) {
-  std::error_code ignored;
-  // Beside the output, because the system's temporary folder may be in memory.
-  if (!std::filesystem::is_other(output.path, ignored)) {
-    input.options.spill_dir = std::filesystem::absolute(output.path, ignored).parent_path();
-  }
+  input.options.spill_dir = SpillDirFor(output);
   POSTINGD_ASSIGN_OR_RETURN(const Isa* isa, ChooseIsa());
   const ListDecoder decoder(*isa);
   POSTINGD_ASSIGN_OR_RETURN(const auto source, OpenCollection(input, decoder));
@@ -153,6 +169,13 @@ absl::Status RunVerify(const std::string& path) {
     fmt::print("  codec           {}: {} lists, tiles of {}, {} bits a docID with directories\n",
                use.codec->name, use.lists, use.tile_size, BitsADocId(use.bytes, use.doc_ids));
   }
+  if (const auto& ranking = index->ranking()) {
+    fmt::print(
+        "  frequencies     {} bits each with directories\n  mean length     {:.2f}\n  names        "
+        "   {}\n",
+        BitsADocId(ranking->frequency_bytes(), index->doc_id_count()),
+        ranking->totals().mean_length, ranking->documents().has_names() ? "yes" : "no");
+  }
   return absl::OkStatus();
 }
 
@@ -176,6 +199,7 @@ absl::Status RunBench(const InputFlags& input, const BenchFlags& flags) {
   PrintNotes(source->Notes());
   fmt::print("{}", flags.json ? BenchJson(rows, isa->name) : BenchTable(rows, isa->name));
   if (!plot) return absl::OkStatus();
+  std::erase_if(rows, [](const BenchRow& row) { return row.codec == kFrequenciesRow; });
   const bool has_long = std::ranges::count(rows, "128+", &BenchRow::band) > 0;
   POSTINGD_RETURN_IF_ERROR(
       plot->Write(BenchPlot(rows, has_long ? "128+" : rows.back().band, isa->name)));

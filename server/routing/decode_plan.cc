@@ -1,15 +1,18 @@
 #include "server/routing/decode_plan.h"
 
 #include "common/status.h"
+#include "kernels/packed_frequencies.h"
 #include "kernels/packed_tiles.h"
 #include "proto/index_messages.h"
 
 namespace postingd {
 namespace {
 
-// Bounds on the bytes around the docIDs: for a message, a DecodedList, and a piece of a batch.
+// Bounds on the bytes around the docIDs: for a message, a DecodedList, its field of
+// frequencies, and a piece of a batch.
 constexpr uint64_t kMessageOverhead = 512;
 constexpr uint64_t kListOverhead = 64;
+constexpr uint64_t kFieldOverhead = 16;
 constexpr uint64_t kBatchPieceOverhead = 16;
 
 }  // namespace
@@ -17,6 +20,7 @@ constexpr uint64_t kBatchPieceOverhead = 16;
 absl::StatusOr<std::shared_ptr<const ResolvedRequest>> ResolvedRequest::From(
     v1::DecodeRequest request, const Catalog& catalog, const ListDecoder& decoder) {
   POSTINGD_ASSIGN_OR_RETURN(auto served, catalog.FindFor(request));
+  if (request.with_frequencies()) POSTINGD_RETURN_IF_ERROR(CheckHasFrequencies(*served->index));
   POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, BoundsOf(request.range()));
   POSTINGD_ASSIGN_OR_RETURN(Selection selection, SelectionOf(request, *served->index));
   std::shared_ptr<ResolvedRequest> resolved(
@@ -62,7 +66,18 @@ std::string_view ResolvedRequest::TermOf(const Piece& piece) const {
   return "";
 }
 
+uint64_t ResolvedRequest::FrequencyBytes(const Piece& piece) const {
+  if (packs_frequencies())
+    return PackedFrequenciesBound(FrequenciesOf(piece), piece.begin, piece.end);
+  return uint64_t{piece.count()} * sizeof(uint32_t);
+}
+
 uint64_t ResolvedRequest::Cost(const Piece& piece) const {
+  if (!with_frequencies()) return CostOfDocIds(piece);
+  return CostOfDocIds(piece) + FrequencyBytes(piece) + (message_.has_batch() ? 0 : kFieldOverhead);
+}
+
+uint64_t ResolvedRequest::CostOfDocIds(const Piece& piece) const {
   const uint64_t plain = uint64_t{piece.count()} * sizeof(DocId);
   if (!message_.has_batch()) return kListOverhead + TermOf(piece).size() + plain;
   const uint64_t around =
@@ -77,8 +92,8 @@ Effort ResolvedRequest::EffortOf(const Piece& piece) const {
   // Planning and describing a list takes about as long as decoding this many docIDs.
   constexpr uint64_t kDocIdsAList = 64;
   // Each end of a range decodes a tile.
-  const uint64_t planning =
-      kDocIdsAList + (bounds_.first == 0 && bounds_.end > UINT32_MAX ? 0 : 512);
+  uint64_t planning = kDocIdsAList + (bounds_.first == 0 && bounds_.end > UINT32_MAX ? 0 : 512);
+  if (with_frequencies()) planning += piece.count() / (packs_frequencies() ? 16 : 1);
   if (!IsPacked(piece)) return {planning, piece.count()};
   return {planning + piece.count() / (message_.batch().tile_runs() ? 16 : 2), 0};
 }

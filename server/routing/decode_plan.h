@@ -55,6 +55,20 @@ class ResolvedRequest {
     return packed_codecs_[static_cast<uint8_t>(piece.list.codec)];
   }
 
+  // Whether frequencies travel, and if so whether as stored tiles.
+  bool with_frequencies() const { return message_.with_frequencies(); }
+  bool packs_frequencies() const { return message_.batch().packed_frequencies(); }
+
+  // The request must be `with_frequencies`.
+  StoredFrequencies FrequenciesOf(const Piece& piece) const {
+    return selection_.frequencies(piece.request_index);
+  }
+
+  // At least the bytes that the piece's frequencies take in a reply.
+  uint64_t FrequencyBytes(const Piece& piece) const;
+
+  const ListDecoder& decoder() const { return decoder_; }
+
   // At least the bytes that the piece takes in a reply.
   uint64_t Cost(const Piece& piece) const;
 
@@ -67,6 +81,8 @@ class ResolvedRequest {
         served_(std::move(served)),
         selection_(std::move(selection)),
         bounds_(bounds) {}
+
+  uint64_t CostOfDocIds(const Piece& piece) const;
 
   const ListDecoder& decoder_;
   v1::DecodeRequest message_;

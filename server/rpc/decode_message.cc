@@ -1,6 +1,7 @@
 #include "server/rpc/decode_message.h"
 
 #include "server/rpc/decoded_buffer.h"
+#include "server/rpc/frequency_field.h"
 #include "server/rpc/list_entry.h"
 #include "server/rpc/tile_field.h"
 
@@ -8,8 +9,8 @@ namespace postingd {
 namespace {
 
 // Lays a step's messages out in one buffer, and fills in the rest of them once the docIDs are
-// there. The buffer holds the messages' entries or plain docIDs, then whatever of their tiles is
-// copied.
+// there. The buffer holds the messages' entries or plain docIDs, then their batches' frequencies,
+// then whatever of their tiles is copied.
 class StepBuilder : public std::enable_shared_from_this<StepBuilder> {
  public:
   StepBuilder(DecodeStep step, const BuildScope& scope, OnBuilt on_built)
@@ -24,7 +25,7 @@ class StepBuilder : public std::enable_shared_from_this<StepBuilder> {
   }
 
   void Start() {
-    size_t pieces = 0, tiles_bound = 0;
+    size_t pieces = 0, frequencies_bound = 0, tiles_bound = 0;
     for (const MessagePlan& plan : step_.plans) pieces += plan.pieces.size();
     if (!packing()) work_.jobs.reserve(pieces);
     if (!request_.message().has_batch()) entries_.reserve(pieces);
@@ -33,12 +34,15 @@ class StepBuilder : public std::enable_shared_from_this<StepBuilder> {
       const size_t end = LayOut(plan, size);
       extents_.push_back({size, end});
       size = (end + sizeof(DocId) - 1) / sizeof(DocId) * sizeof(DocId);
+      if (batches_frequencies()) frequencies_bound += FrequencyFieldBound(request_, plan.pieces);
       if (packing()) tiles_bound += TileFieldBufferBound(request_, plan.pieces);
     }
-    absl::StatusOr<ReplyBuffer> buffer = scope_.pool.Acquire(size + tiles_bound, permit_);
+    absl::StatusOr<ReplyBuffer> buffer =
+        scope_.pool.Acquire(size + frequencies_bound + tiles_bound, permit_);
     if (!buffer.ok()) return on_built_(buffer.status());
     buffer_ = *std::move(buffer);
-    next_tiles_ = buffer_.data + size;
+    next_frequencies_ = buffer_.data + size;
+    next_tiles_ = next_frequencies_ + frequencies_bound;
     work_.out = {reinterpret_cast<DocId*>(buffer_.data), size / sizeof(DocId)};
     work_.cancelled = &scope_.cancelled;
     request_.served().router->Decode(
@@ -53,6 +57,9 @@ class StepBuilder : public std::enable_shared_from_this<StepBuilder> {
   };
 
   bool packing() const { return request_.message().batch().packed_codecs_size() > 0; }
+  bool batches_frequencies() const {
+    return request_.with_frequencies() && request_.message().has_batch();
+  }
   bool IsDecoded(const Piece& piece) const { return !piece.missing() && !request_.IsPacked(piece); }
 
   // Adds the jobs of a message that starts at `place`, and returns its end.
@@ -60,8 +67,11 @@ class StepBuilder : public std::enable_shared_from_this<StepBuilder> {
     const bool as_entries = !request_.message().has_batch();
     for (const Piece& piece : plan.pieces) {
       YieldIfDue(&piece - plan.pieces.data());
-      if (as_entries)
-        place = entries_.emplace_back(piece, request_.TermOf(piece), place).doc_ids_start();
+      if (as_entries) {
+        place =
+            entries_.emplace_back(piece, request_.TermOf(piece), request_.with_frequencies(), place)
+                .doc_ids_start();
+      }
       if (!IsDecoded(piece)) continue;
       work_.jobs.push_back({piece.list, piece.begin, piece.end, place / sizeof(DocId)});
       place += size_t{piece.count()} * sizeof(DocId);
@@ -82,6 +92,10 @@ class StepBuilder : public std::enable_shared_from_this<StepBuilder> {
     for (const ListEntry& entry : entries_) {
       YieldIfDue(&entry - entries_.data());
       entry.WriteFields(TakeBackend(entry.piece()), decoded.At(entry.start()));
+      if (entry.frequencies_start() == 0) continue;
+      WriteFrequencies(request_, entry.piece(),
+                       {reinterpret_cast<uint32_t*>(decoded.At(entry.frequencies_start())),
+                        entry.piece().count()});
     }
     Messages messages;
     for (size_t i = 0; i < extents_.size(); ++i) {
@@ -106,6 +120,13 @@ class StepBuilder : public std::enable_shared_from_this<StepBuilder> {
     }
     DescribeBatch(plan, *head.mutable_batch());
     message.Add(head);
+    if (batches_frequencies()) {
+      const uint8_t* start = next_frequencies_;
+      next_frequencies_ = WriteFrequencyField(request_, plan.pieces, next_frequencies_);
+      message.Add(request_.packs_frequencies() ? v1::DecodeResponse::kFrequencyTilesFieldNumber
+                                               : v1::DecodeResponse::kFrequenciesFieldNumber,
+                  buffer_.Part(start, next_frequencies_));
+    }
     if (packing()) {
       message.Add(v1::DecodeResponse::kTilesFieldNumber,
                   WriteTileField(request_, plan.pieces, buffer_, next_tiles_));
@@ -118,6 +139,7 @@ class StepBuilder : public std::enable_shared_from_this<StepBuilder> {
   void DescribeBatch(const MessagePlan& plan, v1::ListBatch& batch) {
     *batch.mutable_start() = plan.start;
     batch.set_last(plan.last);
+    batch.set_with_frequencies(request_.with_frequencies());
     batch.set_remaining(plan.pieces.empty() ? 0 : plan.pieces.back().remaining);
     batch.mutable_counts()->Reserve(static_cast<int>(plan.pieces.size()));
     std::string& backends = *batch.mutable_backends();
@@ -146,7 +168,7 @@ class StepBuilder : public std::enable_shared_from_this<StepBuilder> {
   ReplyBuffer buffer_ = {};
   Decoding work_;
   size_t next_job_ = 0;
-  uint8_t* next_tiles_ = nullptr;
+  uint8_t *next_frequencies_ = nullptr, *next_tiles_ = nullptr;
 };
 
 }  // namespace

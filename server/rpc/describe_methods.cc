@@ -55,9 +55,21 @@ absl::StatusOr<Reply> Methods::GetLengths(v1::GetLengthsRequest& request) const 
   POSTINGD_ASSIGN_OR_RETURN(const auto served, catalog_.FindFor(request));
   POSTINGD_ASSIGN_OR_RETURN(Selection selection, SelectionOf(request, *served->index));
   POSTINGD_RETURN_IF_ERROR(CheckLengthsLimit(selection));
-  const uint64_t bytes = uint64_t{10} * selection.size();
-  return Ordinary(bytes,
-                  [served, selection = std::move(selection)] { return LengthsOf(selection); });
+  const bool with_stated = request.with_stated();
+  const uint64_t bytes = uint64_t{with_stated ? 40U : 10U} * selection.size();
+  return Ordinary(bytes, [served, with_stated, selection = std::move(selection)] {
+    return LengthsOf(selection, with_stated);
+  });
+}
+
+absl::StatusOr<Reply> Methods::GetDocuments(v1::GetDocumentsRequest& request) const {
+  POSTINGD_ASSIGN_OR_RETURN(const auto served, catalog_.FindFor(request));
+  const auto kept = std::make_shared<const v1::GetDocumentsRequest>(std::move(request));
+  POSTINGD_ASSIGN_OR_RETURN(const DocumentChoice choice, ChoiceOf(*kept));
+  POSTINGD_ASSIGN_OR_RETURN(const uint64_t bytes, DocumentPage::Check(*served->index, choice));
+  return Ordinary(bytes, [served, kept, choice] {
+    return DocumentsOf(*served->index, DocumentPage(*served->index, choice));
+  });
 }
 
 absl::StatusOr<Reply> Methods::Reload(v1::ReloadRequest& /*request*/) const {

@@ -32,6 +32,7 @@ class Methods {
   absl::StatusOr<Reply> Describe(v1::DescribeRequest& request) const;
   absl::StatusOr<Reply> ListTerms(v1::ListTermsRequest& request) const;
   absl::StatusOr<Reply> GetLengths(v1::GetLengthsRequest& request) const;
+  absl::StatusOr<Reply> GetDocuments(v1::GetDocumentsRequest& request) const;
   absl::StatusOr<Reply> Reload(v1::ReloadRequest& request) const;
   absl::StatusOr<Reply> AttachLocal(v1::AttachLocalRequest& request) const;
 

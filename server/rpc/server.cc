@@ -94,6 +94,7 @@ class GrpcServer final : public Server {
     Route(decoder_, "Describe", methods_, &Methods::Describe);
     Route(decoder_, "ListTerms", methods_, &Methods::ListTerms);
     Route(decoder_, "GetLengths", methods_, &Methods::GetLengths);
+    Route(decoder_, "GetDocuments", methods_, &Methods::GetDocuments);
     Route(decoder_, "Reload", methods_, &Methods::Reload, Role::kAdministrator);
     Route(decoder_, "AttachLocal", methods_, &Methods::AttachLocal);
     Route(health_.service(), "Check", health_, &HealthService::Check, Role::kAnyone);

@@ -79,7 +79,7 @@ class DamagedIndex : public ::testing::Test {
     Store(file.data(), header);
     file.resize(file.size() + sizeof(pdx::SectionEntry));
     Store(&*file.end() - sizeof(pdx::SectionEntry),
-          pdx::SectionEntry{{'F', 'R', 'E', 'Q'}, flags, 3});
+          pdx::SectionEntry{{'P', 'O', 'S', 'N'}, flags, 3});
     Reseal(file);
     return file;
   }
@@ -145,7 +145,7 @@ TEST_F(DamagedIndex, ANewerVersionIsRefusedByName) {
 
 TEST_F(DamagedIndex, AnUnknownSectionIsSkippedUnlessRequired) {
   EXPECT_EQ(Open(WithSection(0)).value()->list_count(), 3U);
-  EXPECT_THAT(MessageOf(Open(WithSection(pdx::kRequired)).status()), HasSubstr("FREQ; upgrade"));
+  EXPECT_THAT(MessageOf(Open(WithSection(pdx::kRequired)).status()), HasSubstr("POSN; upgrade"));
 }
 
 }  // namespace

@@ -71,6 +71,11 @@ inline __m512i LoadWidened(const uint16_t* values) {
   return std::bit_cast<__m512i>(to);
 }
 
+template <int kHalf>
+__m512i WidenWords(__m512i words) {
+  return LoadWidened(std::bit_cast<Array<uint16_t>>(words).data() + 16 * kHalf);
+}
+
 inline uint64_t Deposit(uint64_t bits, uint64_t mask) {
   uint64_t result = 0;
   for (; mask != 0; mask &= mask - 1, bits >>= 1) result |= (bits & 1) << std::countr_zero(mask);
@@ -88,6 +93,7 @@ inline uint64_t Extract(uint64_t bits, uint64_t mask) {
 }  // namespace postingd::emulated_avx512
 
 #include "kernels/cpu/avx512/decoders.h"
+#include "kernels/cpu/avx512/frequencies.h"
 
 namespace postingd::testing {
 
@@ -96,6 +102,8 @@ extern const Isa kEmulatedAvx512Isa = {
     .supported = [] { return true; },
     .decoder = emulated_avx512::DecoderFor,
     .intersect = IntersectScalar,
+    .decode_frequencies = emulated_avx512::DecodeFrequencies,
+    .measure_frequencies = [](Tile& tile) { return MeasureFrequencyTile(tile); },
 };
 
 }  // namespace postingd::testing

@@ -78,7 +78,7 @@ class Client {
 
   // The same, with the lists end to end from the start of `buffer`, decoded there, or copied there
   // once from gRPC's own memory; lists from shards take one more copy. Fails with OUT_OF_RANGE if
-  // they do not fit; GetLengths tells what will.
+  // they do not fit; GetLengths tells what will. Frequencies do not go into the buffer.
   absl::StatusOr<Lists> DecodeInto(const Query& query, std::span<uint32_t> buffer) const;
 
   // Decode, or with a buffer DecodeInto, on a thread of the client's.
@@ -106,6 +106,13 @@ class Client {
   // One page. The next starts at its `next_list_id`, which is 0 after the last.
   absl::StatusOr<v1::ListTermsResponse> ListTerms(uint32_t first_list_id, uint32_t page_size = 0,
                                                   const std::string& index_version = "") const;
+
+  // The documents' lengths and names, however many. It is an error if the index has no frequencies.
+  absl::StatusOr<v1::GetDocumentsResponse> GetDocuments(const DocumentQuery& query) const;
+
+  // The same a page at a time, in bounded memory. An error from `consume` ends it and is returned.
+  using DocumentConsumer = std::function<absl::Status(const v1::GetDocumentsResponse&)>;
+  absl::Status StreamDocuments(const DocumentQuery& query, const DocumentConsumer& consume) const;
 
   // Asks every replica of every shard to load its files again.
   std::vector<ReloadOutcome> Reload() const;

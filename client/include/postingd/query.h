@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -39,6 +40,20 @@ struct Query {
   bool with_terms = false;
   // If set, fail unless the index has this version.
   std::string index_version = {};
+  // Also fetch each docID's frequency. It is an error if the index has none.
+  bool with_frequencies = false;
+  // For GetLengths: also fetch the df and cf that a CIFF file stated, where its postings differ.
+  bool with_stated = false;
+};
+
+// Some documents, chosen in one of three ways.
+struct DocumentQuery {
+  std::vector<uint32_t> doc_ids = {};
+  std::optional<Range> range = std::nullopt;  // Range() is every document.
+  bool records = false;                       // The input's own records, in its order.
+  v1::Names names = v1::NAMES_IF_HELD;
+  // If set, fail unless the index has this version.
+  std::string index_version = {};
 };
 
 // The ways in which a call's results came. Shards may differ. A file counts as local.
@@ -69,6 +84,7 @@ struct Piece {
   v1::Backend backend;
   std::string_view term;
   std::span<const uint32_t> doc_ids;
+  std::span<const uint32_t> frequencies = {};  // Only with Query::with_frequencies.
 };
 
 // One requested list.
@@ -76,13 +92,14 @@ struct List {
   std::span<const uint32_t> doc_ids;
   bool missing;
   v1::Backend backend;
-  std::string term;  // Only with Query::with_terms.
+  std::string term;                            // Only with Query::with_terms.
+  std::span<const uint32_t> frequencies = {};  // Only with Query::with_frequencies.
 };
 
 struct Lists {
   std::vector<List> lists;  // In request order.
   CallSummary summary;
-  // What the lists point into, unless the caller gave a buffer.
+  // What the lists point into, apart from docIDs in the caller's buffer.
   std::vector<std::unique_ptr<uint32_t[]>> memory;
 };
 

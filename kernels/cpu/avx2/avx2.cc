@@ -25,6 +25,8 @@ extern const Isa kAvx2Isa = {
     .supported = HasAvx2,
     .decoder = avx2::DecoderFor,
     .intersect = vec128::Intersect,
+    .decode_frequencies = avx2::DecodeFrequencies,
+    .measure_frequencies = vec128::MeasureFrequencies,
     .short_lists = avx2::DecodeShortLists,
     .checked = vec128::DecodeChecked,
 };
@@ -35,6 +37,8 @@ extern const Isa kHalfWidthAvx2Isa = {
     .supported = HasAvx2,
     .decoder = vec128::DecoderFor,
     .intersect = vec128::Intersect,
+    .decode_frequencies = vec128::DecodeFrequencies,
+    .measure_frequencies = vec128::MeasureFrequencies,
     .short_lists = vec128::DecodeShortLists,
     .checked = vec128::DecodeChecked,
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/cpu/avx2/bit_arrays.h"
+#include "kernels/cpu/avx2/frequencies.h"
 #include "kernels/cpu/avx2/patched.h"
 #include "kernels/cpu/avx2/short_lists.h"
 #include "kernels/cpu/vec128/decoders.h"

@@ -74,13 +74,14 @@ POSTINGD_INLINE void PutPatched(const PatchedLevel level, const typename Reader:
   } while (bitmap < lows);
 }
 
-template <typename Reader, typename TopReader, bool kTwice>
+template <typename Reader, typename TopReader, template <typename> class Sink = PrefixSum,
+          bool kTwice>
 POSTINGD_INLINE void PutLevels(const PatchedLayout<kTwice>& layout, const Tile& tile, DocId* out) {
   using Lane = typename Reader::Lane;
   const PatchedLevel first = {layout.first, layout.low, layout.count};
   if (!layout.has_exceptions()) {
     return PutPlain(Reader(first.data, first.width), first.count, kPlainVectors * Reader::kLanes,
-                    PrefixSum<Lane>(tile.base, out));
+                    Sink<Lane>(tile.base, out));
   }
   const PatchedLevel second = layout.Second();
   alignas(32) Lane highs[kFormTileSize + 96];
@@ -91,7 +92,7 @@ POSTINGD_INLINE void PutLevels(const PatchedLayout<kTwice>& layout, const Tile& 
   } else {
     PutTop<TopReader>(second, tile, ShiftedWriter(highs, first.width));
   }
-  PutPatched<Reader>(first, highs, PrefixSum<Lane>(tile.base, out));
+  PutPatched<Reader>(first, highs, Sink<Lane>(tile.base, out));
 }
 
 // Out of line, so that the common case keeps its registers.

@@ -1,5 +1,6 @@
 #include <immintrin.h>
 
+#include "kernels/cpu/frequency_decoder.h"
 #include "kernels/cpu/isa.h"
 #include "kernels/cpu/patched_layout.h"
 #include "kernels/cpu/table.h"
@@ -15,6 +16,7 @@ POSTINGD_BEGIN_TARGET("avx2,bmi,bmi2,popcnt,avx512f,avx512bw,avx512vl,avx512vbmi
 #include "kernels/cpu/avx512/primitives.h"
 // The order matters: the kernels are written in the primitives.
 #include "kernels/cpu/avx512/decoders.h"
+#include "kernels/cpu/avx512/frequencies.h"
 POSTINGD_END_TARGET
 
 namespace postingd {
@@ -37,6 +39,8 @@ extern const Isa kAvx512Isa = {
         },
     .intersect = [](std::span<const DocId> a, std::span<const DocId> b,
                     DocId* out) { return kAvx2Isa.intersect(a, b, out); },
+    .decode_frequencies = avx512::DecodeFrequencies,
+    .measure_frequencies = [](Tile& tile) { return kAvx2Isa.measure_frequencies(tile); },
     .short_lists = [](std::span<const DecodeJob> jobs,
                       std::span<DocId> out) { return kAvx2Isa.short_lists(jobs, out); },
     .checked = [](CodecId codec, TileDecoder decode, const Tile& tile,

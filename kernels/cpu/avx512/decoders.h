@@ -50,12 +50,12 @@ POSTINGD_INLINE void PutLevel(const uint8_t* level, uint32_t width, uint32_t cou
   }
 }
 
-template <typename Reader, bool kTwice>
+template <typename Reader, bool kTwice, template <typename> class Sink = PrefixSum>
 void DecodeLevels(const Tile& tile, DocId* out) {
   using Lane = typename Reader::Lane;
   const PatchedLayout<kTwice> layout(tile);
-  const PrefixSum<Lane> sum(tile.base, out);
-  if (!layout.has_exceptions()) return PutLevel<Reader>(layout.first, layout.low, tile.count, sum);
+  const Sink<Lane> sink(tile.base, out);
+  if (!layout.has_exceptions()) return PutLevel<Reader>(layout.first, layout.low, tile.count, sink);
 
   const PatchedLevel second = layout.Second();
   alignas(64) Lane highs[kFormTileSize + 64];
@@ -67,7 +67,7 @@ void DecodeLevels(const Tile& tile, DocId* out) {
   } else {
     PutLevel<Reader>(second.data, second.width, second.count, HighsWriter(highs, layout.low));
   }
-  PutLevel<Reader>(layout.first, layout.low, tile.count, highs, sum);
+  PutLevel<Reader>(layout.first, layout.low, tile.count, highs, sink);
 }
 
 template <bool kTwice>

@@ -42,6 +42,12 @@ POSTINGD_INLINE __m512i WidenBytes(__m512i bytes) {
   return _mm512_cvtepu8_epi16(_mm512_extracti64x4_epi64(bytes, kHalf));
 }
 
+// The lower or upper sixteen 16-bit values, in 32-bit lanes.
+template <int kHalf>
+POSTINGD_INLINE __m512i WidenWords(__m512i words) {
+  return _mm512_cvtepu16_epi32(_mm512_extracti64x4_epi64(words, kHalf));
+}
+
 // Sixteen values, in 32-bit lanes.
 POSTINGD_INLINE __m512i LoadWidened(const uint16_t* values) {
   return _mm512_cvtepu16_epi32(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(values)));

@@ -9,6 +9,8 @@ extern const Isa kNeonIsa = {
     .supported = [] { return true; },  // Every 64-bit ARM processor has it.
     .decoder = vec128::DecoderFor,
     .intersect = vec128::Intersect,
+    .decode_frequencies = vec128::DecodeFrequencies,
+    .measure_frequencies = vec128::MeasureFrequencies,
     .short_lists = vec128::DecodeShortLists,
     .checked = vec128::DecodeChecked,
 };

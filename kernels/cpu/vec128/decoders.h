@@ -4,6 +4,7 @@
 #include "kernels/cpu/vec128/bit_arrays.h"
 #include "kernels/cpu/vec128/byte_gaps.h"
 #include "kernels/cpu/vec128/checks.h"
+#include "kernels/cpu/vec128/frequencies.h"
 #include "kernels/cpu/vec128/intersect.h"
 #include "kernels/cpu/vec128/patched.h"
 

@@ -113,11 +113,11 @@ POSTINGD_INLINE void PutLevel(const uint8_t* in, uint32_t width, uint32_t count,
 }
 
 // T is the lane type, which must hold a whole gap.
-template <typename T, bool kTwice>
+template <typename T, bool kTwice, typename Sink = PrefixSum>
 void DecodeLevels(const Tile& tile, DocId* out) {
   const PatchedLayout<kTwice> layout(tile);
-  const PrefixSum sum(tile.base, out);
-  if (!layout.has_exceptions()) return PutLevel<T>(layout.first, layout.low, layout.count, sum);
+  const Sink sink(tile.base, out);
+  if (!layout.has_exceptions()) return PutLevel<T>(layout.first, layout.low, layout.count, sink);
 
   const PatchedLevel second = layout.Second();
   alignas(16) T highs[kFormTileSize + 48];
@@ -129,7 +129,7 @@ void DecodeLevels(const Tile& tile, DocId* out) {
   } else {
     PutLevel<T>(second.data, second.width, second.count, HighsWriter(highs, layout.low));
   }
-  PutLevel<T>(layout.first, layout.low, layout.count, highs, sum);
+  PutLevel<T>(layout.first, layout.low, layout.count, highs, sink);
 }
 
 template <bool kTwice>

@@ -14,6 +14,7 @@
 #include "kernels/codecs/bit_packing.h"
 #include "kernels/codecs/forms.h"
 #include "kernels/cpu/family.h"
+#include "kernels/cpu/frequency_decoder.h"
 #include "kernels/cpu/isa.h"
 #include "kernels/cpu/patched_layout.h"
 #include "kernels/cpu/table.h"

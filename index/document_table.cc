@@ -1,0 +1,112 @@
+#include "index/document_table.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "common/text.h"
+#include "kernels/bytes.h"
+
+namespace postingd {
+
+absl::StatusOr<DocumentTable> DocumentTable::Read(const IndexFile& file) {
+  DocumentTable table;
+  if (!file.sections.contains(pdx::kDocumentLengths)) return Damaged("it has no section DLEN");
+  POSTINGD_RETURN_IF_ERROR(table.ReadLengths(file.sections.at(pdx::kDocumentLengths)));
+  if (file.sections.contains(pdx::kDocumentIds)) {
+    POSTINGD_RETURN_IF_ERROR(table.ReadDocIds(file.sections.at(pdx::kDocumentIds)));
+  }
+  if (file.sections.contains(pdx::kDocumentNames)) {
+    POSTINGD_RETURN_IF_ERROR(table.ReadNames(file.sections.at(pdx::kDocumentNames)));
+  }
+  return table;
+}
+
+absl::Status DocumentTable::ReadLengths(std::span<const uint8_t> section) {
+  if (section.size() < sizeof(pdx::DocumentLengths)) return Damaged("section DLEN is cut short");
+  const auto [given, width] = Load<pdx::DocumentLengths>(section.data());
+  section = section.subspan(sizeof(pdx::DocumentLengths));
+  if ((width != 1 && width != 2 && width != 4) || section.size() % width != 0) {
+    return Damaged("section DLEN has an impossible width");
+  }
+  lengths_ = section.data();
+  length_width_ = width;
+  size_ = end_ = section.size() / width;
+  given_ = given;
+  if (given_ > size_ || size_ > uint64_t{1} << 32)
+    return Damaged("section DLEN has an impossible count");
+  for (uint64_t record = 0; record < size_; ++record) total_length_ += length(record);
+  return absl::OkStatus();
+}
+
+absl::Status DocumentTable::ReadDocIds(std::span<const uint8_t> section) {
+  if (section.size() != size_ * sizeof(DocId)) return Damaged("section DIDS has the wrong size");
+  if (size_ == 0) return absl::OkStatus();
+  doc_ids_ = section.data();
+  first_doc_id_ = doc_id(0);
+  bool consecutive = true;
+  for (uint64_t record = 0; record < size_; ++record)
+    consecutive &= doc_id(record) == first_doc_id_ + record;
+  if (consecutive) {
+    doc_ids_ = nullptr;
+    end_ = first_doc_id_ + size_;
+    return absl::OkStatus();
+  }
+  by_doc_id_.resize(size_);
+  std::iota(by_doc_id_.begin(), by_doc_id_.end(), 0);
+  std::ranges::stable_sort(by_doc_id_, {}, [this](uint32_t record) { return doc_id(record); });
+  end_ = uint64_t{doc_id(by_doc_id_.back())} + 1;
+  return absl::OkStatus();
+}
+
+absl::Status DocumentTable::ReadNames(std::span<const uint8_t> section) {
+  has_names_ = true;
+  names_ = section;
+  const uint8_t *next = section.data(), *end = next + section.size();
+  for (; next != end; ++name_count_) {
+    if (name_count_ == size_) return Damaged("it has more names than documents");
+    if (name_count_ % kNamesAnOffset == 0) name_offsets_.push_back(next - section.data());
+    const std::optional<uint32_t> size = TakeVarint32(next, end);
+    if (!size || *size > kMaxNameBytes || *size > end - next) {
+      return Damaged("the name of record {} has an impossible size", name_count_);
+    }
+    if (!IsValidUtf8({reinterpret_cast<const char*>(next), *size})) {
+      return Damaged("the name of record {} is not UTF-8", name_count_);
+    }
+    longest_name_ = std::max<size_t>(longest_name_, *size);
+    next += *size;
+  }
+  return absl::OkStatus();
+}
+
+std::optional<uint64_t> DocumentTable::Find(DocId wanted) const {
+  if (wanted >= end_) return std::nullopt;
+  if (doc_ids_ == nullptr) {
+    return wanted < first_doc_id_ ? std::nullopt : std::optional<uint64_t>(wanted - first_doc_id_);
+  }
+  const uint32_t record = *std::ranges::lower_bound(by_doc_id_, wanted, {},
+                                                    [this](uint32_t each) { return doc_id(each); });
+  return doc_id(record) == wanted ? std::optional<uint64_t>(record) : std::nullopt;
+}
+
+DocId DocumentTable::doc_id(uint64_t record) const {
+  return doc_ids_ == nullptr ? first_doc_id_ + record
+                             : Load<DocId>(doc_ids_ + record * sizeof(DocId));
+}
+
+uint32_t DocumentTable::length(uint64_t record) const {
+  const uint8_t* at = lengths_ + record * length_width_;
+  return length_width_ == 1 ? *at : length_width_ == 2 ? Load<uint16_t>(at) : Load<uint32_t>(at);
+}
+
+std::string_view DocumentTable::name(uint64_t record) const {
+  if (record >= name_count_) return {};
+  const uint8_t* next = names_.data() + name_offsets_[record / kNamesAnOffset];
+  uint32_t size = 0;
+  for (uint64_t i = 0; i <= record % kNamesAnOffset; ++i) {
+    next += size;
+    size = *TakeVarint32(next, names_.data() + names_.size());
+  }
+  return {reinterpret_cast<const char*>(next), size};
+}
+
+}  // namespace postingd

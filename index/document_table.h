@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "index/index_file.h"
+#include "kernels/doc_id.h"
+
+namespace postingd {
+
+// The documents' records: a docID, a length and perhaps a name each. A document may have none, and
+// its length is then 0. Immutable.
+class DocumentTable {
+ public:
+  // Checks the sections, which must outlive the result.
+  static absl::StatusOr<DocumentTable> Read(const IndexFile& file);
+
+  uint64_t size() const { return size_; }
+
+  // How many records, from the first, came from the input. The rest were worked out from postings.
+  uint64_t given() const { return given_; }
+
+  // One more than the greatest docID that has a record.
+  uint64_t end() const { return end_; }
+
+  uint64_t total_length() const { return total_length_; }
+  bool has_names() const { return has_names_; }
+  size_t longest_name() const { return longest_name_; }
+
+  // The document's first record. Takes constant time if the records' docIDs are consecutive.
+  std::optional<uint64_t> Find(DocId doc_id) const;
+
+  DocId doc_id(uint64_t record) const;
+  uint32_t length(uint64_t record) const;
+  std::string_view name(uint64_t record) const;  // Empty if it has none.
+
+ private:
+  static constexpr uint64_t kNamesAnOffset = 16;
+
+  absl::Status ReadLengths(std::span<const uint8_t> section);
+  absl::Status ReadDocIds(std::span<const uint8_t> section);
+  absl::Status ReadNames(std::span<const uint8_t> section);
+
+  uint64_t size_ = 0, given_ = 0, end_ = 0, total_length_ = 0;
+  const uint8_t* lengths_ = nullptr;
+  uint32_t length_width_ = 0;
+  const uint8_t* doc_ids_ = nullptr;  // Null if they count up from the first.
+  DocId first_doc_id_ = 0;
+  std::vector<uint32_t> by_doc_id_;  // The records in order, unless they count up.
+  bool has_names_ = false;
+  std::span<const uint8_t> names_;
+  uint64_t name_count_ = 0;
+  size_t longest_name_ = 0;
+  std::vector<uint64_t> name_offsets_;
+};
+
+}  // namespace postingd

@@ -1,0 +1,109 @@
+#include "index/ranking_data.h"
+
+#include <cmath>
+
+#include "common/text.h"
+#include "index/index.h"
+#include "kernels/verifier.h"
+
+namespace postingd {
+namespace {
+
+pdx::StatedEntry StatedEntryAt(std::span<const uint8_t> section, size_t i) {
+  return Load<pdx::StatedEntry>(section.data() + i * sizeof(pdx::StatedEntry));
+}
+
+}  // namespace
+
+absl::StatusOr<RankingData> RankingData::Read(const IndexFile& file, const Index& index,
+                                              const ListDecoder& decoder,
+                                              const std::stop_token& stop) {
+  RankingData data;
+  POSTINGD_RETURN_IF_ERROR(
+      data.ReadFrequencies(file.sections.at(pdx::kFrequencies), index, decoder, stop));
+  POSTINGD_ASSIGN_OR_RETURN(data.documents_, DocumentTable::Read(file));
+  if (file.sections.contains(pdx::kStatedCounts)) {
+    POSTINGD_RETURN_IF_ERROR(data.ReadStated(file.sections.at(pdx::kStatedCounts)));
+  }
+  if (file.sections.contains(pdx::kCiffHeader)) {
+    POSTINGD_RETURN_IF_ERROR(data.ReadCiffHeader(file.sections.at(pdx::kCiffHeader)));
+  }
+  data.totals_ = data.WorkOutTotals(index.document_count());
+  return data;
+}
+
+absl::Status RankingData::ReadFrequencies(std::span<const uint8_t> section, const Index& index,
+                                          const ListDecoder& decoder, const std::stop_token& stop) {
+  if (section.size() < pdx::kTilePadding) return Damaged("section FREQ lacks its padding");
+  const uint64_t end = section.size() - pdx::kTilePadding;
+  arena_ = section.data();
+  offsets_.reserve(index.list_count() + 1);
+  offsets_.push_back(0);
+  for (ListId id = 0; id < index.list_count(); ++id) {
+    if (stop.stop_requested()) return absl::CancelledError();
+    const uint64_t start = offsets_.back();
+    StoredFrequencies list = {arena_ + start,
+                              static_cast<uint32_t>(std::min<uint64_t>(end - start, UINT32_MAX)),
+                              index.list(id).count};
+    if (const auto [fault, tile] = VerifyFrequencies(decoder, list); fault) {
+      return Damaged("the frequencies of list {} (term {}), tile {}: {}", id,
+                     Quoted(index.term(id)), tile, fault.cause);
+    }
+    offsets_.push_back(start + list.size);
+  }
+  return offsets_.back() == end ? absl::OkStatus() : Damaged("it has more frequencies than docIDs");
+}
+
+absl::Status RankingData::ReadStated(std::span<const uint8_t> section) {
+  if (section.size() % sizeof(pdx::StatedEntry) != 0) return Damaged("section STAT is cut short");
+  stated_ = section;
+  uint64_t least = 0;
+  for (size_t i = 0; i < section.size() / sizeof(pdx::StatedEntry); ++i) {
+    const uint64_t list = StatedEntryAt(section, i).list;
+    if (list < least || list >= offsets_.size() - 1)
+      return Damaged("entry {} of section STAT has an impossible list", i);
+    least = list + 1;
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RankingData::ReadCiffHeader(std::span<const uint8_t> section) {
+  if (section.size() < sizeof(pdx::CiffHeader) ||
+      section.size() > sizeof(pdx::CiffHeader) + kMaxDescriptionBytes) {
+    return Damaged("section CIFF has an impossible size");
+  }
+  ciff_header_ = Load<pdx::CiffHeader>(section.data());
+  section = section.subspan(sizeof(pdx::CiffHeader));
+  ciff_description_ = {reinterpret_cast<const char*>(section.data()), section.size()};
+  return absl::OkStatus();
+}
+
+CollectionTotals RankingData::WorkOutTotals(uint64_t documents) const {
+  const pdx::CiffHeader header = ciff_header_.value_or(pdx::CiffHeader{});
+  CollectionTotals totals = {documents, documents_.total_length()};
+  if (const int32_t stated = std::max(header.total_docs, header.num_docs); stated > 0)
+    totals.documents = stated;
+  const bool partial = header.num_postings_lists < header.total_postings_lists ||
+                       std::cmp_less(documents_.given(), header.total_docs);
+  if (partial && header.total_terms_in_collection > 0)
+    totals.total_length = header.total_terms_in_collection;
+  if (partial && std::isfinite(header.average_doclength) && header.average_doclength > 0) {
+    totals.mean_length = header.average_doclength;
+  } else if (totals.documents > 0) {
+    totals.mean_length =
+        static_cast<double>(totals.total_length) / static_cast<double>(totals.documents);
+  }
+  return totals;
+}
+
+std::optional<pdx::StatedCounts> RankingData::stated(uint32_t list) const {
+  for (size_t low = 0, high = stated_.size() / sizeof(pdx::StatedEntry); low < high;) {
+    const size_t middle = (low + high) / 2;
+    const pdx::StatedEntry entry = StatedEntryAt(stated_, middle);
+    if (entry.list == list) return entry.counts;
+    entry.list < list ? low = middle + 1 : high = middle;
+  }
+  return std::nullopt;
+}
+
+}  // namespace postingd

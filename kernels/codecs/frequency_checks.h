@@ -1,0 +1,82 @@
+// The check of a tile of frequencies. It is always inlined, so that each instruction set counts
+// bits in its own way.
+#pragma once
+
+#include "kernels/codecs/frequency_forms.h"
+
+namespace postingd {
+namespace frequency_checks {
+
+using ByteView = std::span<const uint8_t>;
+
+// Each of these returns the tile's size, which may pass the end of `in`, or else kMalformed.
+inline constexpr uint32_t kMalformed = 0;
+
+[[gnu::always_inline]] inline uint32_t PatchedSize(ByteView in, uint32_t count) {
+  if (in.size() < 2) return 2;
+  const uint32_t low = WidthOf(in[0]), high = in[1];
+  if (FormOf(in[0]) != Form::kPatched || low + high > 32) return kMalformed;
+  const uint32_t plain_size = 2 + BytesFor(count * low);
+  if (high == 0) return plain_size;
+  uint32_t exceptions = 0;
+  for (uint32_t bit = 0; bit < count; bit += 64) {
+    const uint32_t wanted = std::min(count - bit, 64U);
+    const uint64_t word = WordAt(in, 2 + bit / 8) << (64 - BytesFor(wanted) * 8);
+    if (wanted % 8 != 0 && word >> (56 + wanted % 8) != 0) return kMalformed;
+    exceptions += __builtin_popcountll(word);
+  }
+  return plain_size + BytesFor(count) + BytesFor(exceptions * high);
+}
+
+[[gnu::always_inline]] inline uint32_t SparseSize(ByteView in, uint32_t count) {
+  if (in.size() < 2) return 2;
+  const uint32_t width = WidthOf(in[0]), exceptions = in[1] + 1;
+  const uint32_t size = 2 + exceptions + BytesFor(exceptions * width);
+  if (size > in.size()) return size;
+  uint32_t disorder = 0;
+  for (uint32_t i = 1; i < exceptions; ++i) disorder |= in[2 + i] <= in[1 + i];
+  return width > 32 || disorder != 0 || in[1 + exceptions] >= count ? kMalformed : size;
+}
+
+[[gnu::always_inline]] inline uint32_t SumsSize(ByteView in, uint32_t count) {
+  const uint32_t width = WidthOf(in[0]), start = 1 + BytesFor(count * width);
+  const uint32_t stop = std::min<size_t>(in.size(), start + kMaxBitArrayBytes);
+  if (width > 32) return kMalformed;
+  uint32_t end = start, ones = 0;
+  for (; end < stop; end += 8) {
+    const uint32_t more = __builtin_popcountll(WordAt(in, end));
+    if (ones + more >= count) break;
+    ones += more;
+  }
+  for (; end < stop && ones < count; ++end) ones += __builtin_popcount(in[end]);
+  if (ones < count && stop == in.size()) return stop + 1;
+  if (ones != count) return kMalformed;
+  const uint64_t last_high = (end - start) * 8 - std::countl_zero(in[end - 1]) - count;
+  return last_high << width > UINT32_MAX ? kMalformed : end;
+}
+
+}  // namespace frequency_checks
+
+// Checks the tile at the front of `tile`, whose size says only how far it may reach, and then makes
+// the size its own. Safe on any bytes, with a count of 1 to kFormTileSize.
+[[gnu::always_inline]] inline Fault MeasureFrequencyTile(Tile& tile) {
+  const std::span in(tile.data, tile.size);
+  if (in.empty()) return {"it is cut short"};
+  uint32_t size = 1;
+  if (in[0] == kWithZerosHeader) {
+    size = frequency_checks::PatchedSize(in.subspan(1), tile.count);
+    if (size != frequency_checks::kMalformed) size += 1;
+  } else if (FrequencyFormOf(in[0]) == FrequencyForm::kPatched) {
+    size = frequency_checks::PatchedSize(in, tile.count);
+  } else if (FrequencyFormOf(in[0]) == FrequencyForm::kSparse) {
+    size = frequency_checks::SparseSize(in, tile.count);
+  } else if (FrequencyFormOf(in[0]) == FrequencyForm::kSums) {
+    size = frequency_checks::SumsSize(in, tile.count);
+  }
+  if (size == frequency_checks::kMalformed) return {"its widths or its bits are impossible"};
+  if (size > tile.size) return {"it is cut short"};
+  tile.size = size;
+  return {};
+}
+
+}  // namespace postingd

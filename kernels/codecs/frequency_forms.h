@@ -1,0 +1,55 @@
+// The forms of a tile of frequencies; docs/format.md gives their bytes. Such a tile has no base,
+// and its size follows from its bytes and its count.
+#pragma once
+
+#include <span>
+
+#include "kernels/codecs/bit_packing.h"
+#include "kernels/codecs/forms.h"
+
+namespace postingd {
+
+// The low two bits of the first byte. Patched and Elias-Fano tiles are laid out as for docIDs.
+enum class FrequencyForm : uint8_t {
+  kPatched = static_cast<uint8_t>(Form::kPatched),
+  kSparse = 1,
+  kSums = static_cast<uint8_t>(Form::kEliasFano),
+  kConstant = 3,
+};
+
+constexpr FrequencyForm FrequencyFormOf(uint8_t header) {
+  return static_cast<FrequencyForm>(header & 3);
+}
+
+// Goes before a patched tile that holds its frequencies as they are, not less one.
+inline constexpr uint8_t kWithZerosHeader = 0xFF;
+
+// Appends one tile, of 1 to kFormTileSize frequencies.
+void EncodeFrequencyTile(std::span<const uint32_t> frequencies, Bytes& out);
+
+// The reference decoder, for a measured tile. It reads only the tile, and writes only its count.
+void DecodeFrequencyTile(const Tile& tile, uint32_t* out);
+
+// A patched tile's values, each plus `tile.base`, under the same contract.
+void DecodePatchedFrequencies(const Tile& tile, uint32_t* out);
+
+// What follows is always inlined, so that it takes on the instruction set of the kernel that uses
+// it.
+
+// The patched tile within a measured tile of either patched kind, with what to add as its base.
+[[gnu::always_inline]] inline Tile PatchedPart(const Tile& tile) {
+  const uint32_t skip = tile.data[0] == kWithZerosHeader ? 1 : 0;
+  return {tile.data + skip, tile.size - skip, tile.count, 1 - skip};
+}
+
+// Writes the frequencies of a measured sparse tile that are not 1.
+[[gnu::always_inline]] inline void ScatterFrequencies(const Tile& tile, uint32_t* out) {
+  const uint32_t width = WidthOf(tile.data[0]), exceptions = tile.data[1] + 1;
+  const uint8_t* places = tile.data + 2;
+  const std::span values(places + exceptions, tile.data + tile.size);
+  for (uint32_t i = 0, bit = 0; i < exceptions; ++i, bit += width) {
+    out[places[i]] = (WordAt(values, bit / 8) >> bit % 8 & LowMask(width)) + 2;
+  }
+}
+
+}  // namespace postingd

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+
+#include "kernels/bytes.h"
+#include "kernels/codecs/forms.h"
+
+namespace postingd {
+
+// A view of one list's encoded frequencies: an offset for each tile but the first, then the tiles.
+// Tile i goes with tile i of the docIDs, in any codec with tiles of the usual size.
+struct StoredFrequencies {
+  static constexpr uint32_t kTileSize = kFormTileSize;
+
+  uint32_t tile_count() const { return (uint64_t{count} + kTileSize - 1) / kTileSize; }
+  uint32_t directory_size() const { return count == 0 ? 0 : (tile_count() - 1) * sizeof(uint32_t); }
+
+  // From the start of the list. The tile after the last starts at its end.
+  uint32_t offset(uint32_t tile) const {
+    if (tile == 0) return directory_size();
+    return tile == tile_count() ? size : Load<uint32_t>(data + (tile - 1) * sizeof(uint32_t));
+  }
+
+  Tile tile(uint32_t i) const {
+    const uint32_t start = offset(i);
+    return {data + start, offset(i + 1) - start, std::min(kTileSize, count - i * kTileSize), 0};
+  }
+
+  const uint8_t* data;
+  uint32_t size;  // In bytes, directory included.
+  uint32_t count;
+};
+
+// Appends them as they are stored. Appends nothing, and returns false, if their count or their size
+// would not fit 32 bits.
+bool EncodeFrequencies(std::span<const uint32_t> frequencies, Bytes& out);
+
+}  // namespace postingd

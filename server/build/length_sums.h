@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+
+#include "common/pages.h"
+#include "server/import/list_source.h"
+#include "server/import/posting_grouper.h"
+
+namespace postingd {
+
+// Adds up each document's frequencies, in bounded memory however large the docIDs. A sum stops at
+// 2^32 - 1. Not thread-safe.
+class LengthSums {
+ public:
+  explicit LengthSums(const std::string& spill_dir);
+
+  absl::Status Add(const PostingList& list);
+
+  // Visits the documents whose sums are not 0, in order. Call it once, after the last Add.
+  absl::Status ForEach(const std::function<absl::Status(DocId, uint32_t)>& visit);
+
+ private:
+  uint32_t* sums() const { return reinterpret_cast<uint32_t*>(memory_.get()); }
+
+  Pages memory_;           // A sum for each of the first docIDs.
+  PostingGrouper others_;  // The rest: a docID and then its frequency, in groups of neighbours.
+  uint64_t end_ = 0;       // Of the docIDs seen.
+};
+
+}  // namespace postingd
