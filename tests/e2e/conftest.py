@@ -2,7 +2,8 @@ import contextlib
 
 import pytest
 from certificates import Pki
-from harness import Daemon, build_index, sample_lists, stock_api
+from harness import Daemon, build_index, run, sample_lists, stock_api
+from postings import sample_collection
 
 
 @pytest.fixture(scope="session")
@@ -20,6 +21,35 @@ def daemon(index):
     """Serves `lists` to every test that changes nothing."""
     with Daemon(index) as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def collection():
+    return sample_collection()
+
+
+@pytest.fixture(scope="session")
+def whole_index(tmp_path_factory, collection):
+    """`collection` with its frequencies. Its PISA files and its two shards lie beside it."""
+    path = tmp_path_factory.mktemp("whole") / "whole.pdx"
+    docs = collection.write_pisa(path.with_suffix(""))
+    for flags in [[], ["--shards", 2]]:
+        run("postingd", "build", docs, "-o", path, "--frequencies", "yes", *flags)
+    return path
+
+
+@pytest.fixture(scope="session")
+def whole_daemon(whole_index):
+    with Daemon(whole_index) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def whole_shards(whole_index):
+    """The addresses of a daemon for each shard."""
+    first, second = (whole_index.with_suffix(f".{number}-of-2.pdx") for number in range(2))
+    with Daemon(first) as one, Daemon(second) as other:
+        yield [one.address, other.address]
 
 
 @pytest.fixture
