@@ -4,7 +4,7 @@ postingd_library(postingd_client
   LINKS postingd_index_messages PkgConfig::grpc)
 target_include_directories(postingd_client PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
-target_compile_options(postingd_client PRIVATE -O2)
+target_compile_options(postingd_client PRIVATE "$<$<CONFIG:Release>:-O2>")
 add_library(postingd::client ALIAS postingd_client)
 
 if(NOT POSTINGD_PROGRAMS)

@@ -16,9 +16,9 @@ set(generated "${CMAKE_CURRENT_BINARY_DIR}/postingd/v1/decoder")
 postingd_library(postingd_proto SOURCES "${generated}.pb.cc" LINKS protobuf::libprotobuf)
 target_include_directories(postingd_proto SYSTEM PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>")
-target_compile_options(postingd_proto PRIVATE -O2)
+target_compile_options(postingd_proto PRIVATE "$<$<CONFIG:Release>:-O2>")
 
 postingd_library(postingd_index_messages
   SOURCES index_messages.cc
   LINKS postingd_index postingd_proto)
-target_compile_options(postingd_index_messages PRIVATE -O2)
+target_compile_options(postingd_index_messages PRIVATE "$<$<CONFIG:Release>:-O2>")

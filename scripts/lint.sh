@@ -23,7 +23,7 @@ cuda=$(sed -n 's|^CUDAToolkit_BIN_DIR:PATH=\(.*\)/bin$|\1|p' build/CMakeCache.tx
 if [[ -d $cuda ]]; then
   # Clang's CUDA wrapper includes a header that CUDA 13 no longer has.
   mkdir -p build/lint && : >build/lint/texture_fetch_functions.h
-  files '*.cu' | xargs -0 -P "$(nproc)" -I {} clang-tidy-19 --quiet {} -- -x cuda -std=c++20 -w \
+  files '*.cu' | xargs -0 -P "$(nproc)" -I {} clang-tidy --quiet {} -- -x cuda -std=c++20 -w \
     --cuda-host-only -nocudalib "--cuda-path=$cuda" -I. -isystem "$cuda/include/cccl" \
     -isystem build/lint 2> >(grep -v 'warnings generated' >&2)
 fi

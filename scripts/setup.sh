@@ -28,8 +28,8 @@ for purpose in "${@:-build}"; do
       requirements+=(scripts/requirements-devices.txt)
       ;;
     lint)
-      packages+=(clang-format-19 clang-tidy-19 git libhiredis-dev libroaring-dev python3-venv shellcheck)
-      requirements+=(scripts/requirements.txt)
+      packages+=(clang-format-19 git libhiredis-dev libroaring-dev python3-venv shellcheck)
+      requirements+=(scripts/requirements.txt scripts/requirements-lint.txt)
       ;;
     check)
       packages+=(clang-19 libclang-rt-19-dev)

@@ -44,7 +44,7 @@ def tidy(group: str, entries: list[dict[str, str]]) -> bool:
             elif word.startswith(("-I", "-D")):
                 flags[(word,)] = None
     joined.write_text("\n".join(lines) + "\n")
-    command = ["clang-tidy-19", "--quiet", "--config-file=.clang-tidy", str(joined), "--"]
+    command = ["clang-tidy", "--quiet", "--config-file=.clang-tidy", str(joined), "--"]
     command += ["-std=c++20", "-w", *(word for flag in flags for word in flag)]
     start = time.monotonic()
     done = subprocess.run(command, capture_output=True, text=True)

@@ -46,5 +46,5 @@ EXPECTED
 }
 use "-DCMAKE_PREFIX_PATH=$folder/root/usr"
 use "-DPOSTINGD_URL=file://$checkout" "-DPOSTINGD_TAG=$(git -C "$checkout" rev-parse HEAD)" \
-  -DCMAKE_UNITY_BUILD=ON
+  -DCMAKE_UNITY_BUILD=ON -DCMAKE_BUILD_TYPE=None # Optimising would double the time.
 echo "The package and FetchContent both work."
