@@ -65,7 +65,7 @@ class ClientTest : public ::testing::TestWithParam<std::tuple<uint32_t, Path>> {
   static Path Way() { return std::get<1>(GetParam()); }
 
   std::vector<std::string> Write(const std::vector<SampleList>& lists) {
-    return WriteIndex(folder_.Path("a.pdx"), lists, DefaultCodec(), std::get<0>(GetParam()));
+    return WriteIndex(folder_.Path("a.pdx"), lists, DefaultCodec(), std::get<0>(GetParam()), /*with_frequencies=*/true);
   }
 
   static client::Query Ask(client::Query query) {
@@ -112,6 +112,28 @@ TEST_P(ClientTest, FillsTheCallersBufferAndNothingPastIt) {
   EXPECT_EQ(got.lists[2].doc_ids.data(), &buffer[700'003]);
   EXPECT_EQ(buffer.back(), 77U);
   EXPECT_TRUE(absl::IsOutOfRange(client_->DecodeInto(query, {buffer.data(), 700'259}).status()));
+}
+
+TEST_P(ClientTest, KeepsFrequenciesBesideDocIdsInTheCallersBuffer) {
+  WarmUp();
+  std::vector<uint32_t> buffer(90'260);
+  const client::Query query = Ask({.terms = {"t0", "nope", "t5", "t6"}, .with_frequencies = true});
+  const client::Lists got = client_->DecodeInto(query, buffer).value();
+  ExpectLists(got, {0, 1, 5, 6});
+  for (const client::List& list : got.lists) {
+    EXPECT_TRUE(std::ranges::equal(list.frequencies, list.doc_ids, {}, {}, SampleFrequency));
+  }
+  EXPECT_TRUE(client_->Decode(Ask({.terms = {"t0"}}))->lists[0].frequencies.empty());
+}
+
+TEST_P(ClientTest, GetsDocumentsOfSeveralPages) {
+  client::DocumentQuery query = {.doc_ids = std::vector<uint32_t>(40'000, lists_[2].doc_ids.back())};
+  query.doc_ids[39'000] = UINT32_MAX;
+  const v1::GetDocumentsResponse got = client_->GetDocuments(query).value();
+  EXPECT_THAT(got.missing(), ElementsAre(39'000));
+  EXPECT_EQ(std::ranges::count(got.lengths(), SampleFrequency(query.doc_ids[0])), 39'999);
+  query.index_version = "0000000000000000";
+  EXPECT_TRUE(absl::IsFailedPrecondition(client_->GetDocuments(query).status()));
 }
 
 TEST_P(ClientTest, SaysHowItsResultsCame) {

@@ -11,6 +11,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const auto loaded = Index::Load(AsFile(file), BestDecoder());
   if (!loaded.ok()) return 0;
   const Index& index = **loaded;
+  Demand(RankingDataHolds(index));
   for (ListId id = 0; id < index.list_count(); ++id) {
     const std::array lists = {index.list(id), index.list(id)};
     Demand(Increases(DecodeWhole(lists[0], BestDecoder())));

@@ -12,11 +12,12 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const google::protobuf::LogSilencer silence;
   if (size == 0) return 0;
   const client::Query query = {
-      .span = client::kAllLists, .packed = (data[0] & 1) != 0, .with_terms = (data[0] & 2) != 0};
+      .span = client::kAllLists, .packed = (data[0] & 1) != 0, .with_terms = (data[0] & 2) != 0, .with_frequencies = (data[0] & 8) != 0};
   volatile uint32_t seen = 0;  // Reads every result, for the sanitizer to check.
   const client::Client::PieceConsumer read = [&](std::span<const client::Piece> pieces) {
     for (const client::Piece& piece : pieces) {
       for (const uint32_t doc_id : piece.doc_ids) seen = doc_id;
+      for (const uint32_t frequency : piece.frequencies) seen = frequency;
       for (const char letter : piece.term) seen = static_cast<uint8_t>(letter);
     }
     return absl::OkStatus();
@@ -38,6 +39,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     const uint32_t* next = buffer.data();
     for (const client::List& list : result.lists) {
       Demand(list.doc_ids.empty() || list.doc_ids.data() == next);
+      Demand(list.frequencies.size() == (query.with_frequencies ? list.doc_ids.size() : 0));
+      for (const uint32_t frequency : list.frequencies) seen = frequency;
       next += list.doc_ids.size();
     }
     Demand(std::cmp_equal(next - buffer.data(), result.summary.doc_ids));

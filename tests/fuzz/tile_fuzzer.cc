@@ -1,7 +1,9 @@
 // Every codec's checked decoder, and the tuned ones on whatever it accepts. An input is a codec, a
-// count and a base, then a tile's bytes or the makings of a tile that is one bit from valid.
+// count and a base, then a tile's bytes or the makings of a tile that is one bit from valid. The
+// same bytes are also read as frequencies, which are then encoded again.
 #include <fuzzer/FuzzedDataProvider.h>
 
+#include "kernels/codecs/frequency_checks.h"
 #include "kernels/codecs/registry.h"
 #include "kernels/cpu/list_decoder.h"
 #include "tests/fuzz/fuzzer.h"
@@ -28,6 +30,31 @@ Bytes NearlyValid(FuzzedDataProvider& input, const Codec& codec, Tile& tile) {
   return bytes;
 }
 
+// Empty unless the bytes start with a tile, which every instruction set must then read alike.
+std::vector<uint32_t> ReadAsFrequencies(const Bytes& bytes, uint32_t count) {
+  Tile tile = {bytes.data(), static_cast<uint32_t>(bytes.size()), count, 0};
+  if (MeasureFrequencyTile(tile)) return {};
+  std::vector<uint32_t> expected(count), decoded(count + kOutputSlack);
+  DecodeFrequencyTile(tile, expected.data());
+  Bytes padded(tile.size + kInputPadding, 0xFF);
+  std::copy_n(bytes.data(), tile.size, padded.data());
+  tile.data = padded.data();
+  for (const Isa* isa : AllIsas()) {
+    if (!isa->supported()) continue;
+    isa->decode_frequencies(tile, decoded.data());
+    Demand(std::equal(expected.begin(), expected.end(), decoded.begin()));
+  }
+  return expected;
+}
+
+void FuzzFrequencies(const Bytes& bytes, uint32_t count) {
+  const std::vector<uint32_t> frequencies = ReadAsFrequencies(bytes, count);
+  if (frequencies.empty()) return;
+  Bytes encoded;
+  EncodeFrequencyTile(frequencies, encoded);
+  Demand(ReadAsFrequencies(encoded, count) == frequencies);
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
@@ -41,6 +68,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
 
   // Each array is exactly as large as the contract says, so that the sanitizer sees any excess.
   const Bytes exact(made.begin(), made.end());
+  FuzzFrequencies(exact, std::min(tile.count, kFormTileSize));
   tile.data = exact.data();
   tile.size = exact.size();
   std::vector<DocId> expected(tile.count);

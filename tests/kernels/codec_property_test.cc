@@ -9,17 +9,11 @@
 #include "kernels/codecs/registry.h"
 #include "kernels/query/intersection.h"
 #include "kernels/verifier.h"
+#include "tests/kernels/tested_isas.h"
 #include "tests/support/guarded_memory.h"
 #include "tests/support/sample_lists.h"
 
-namespace postingd {
-extern const Isa kAvx2Isa, kHalfWidthAvx2Isa;
-}
-
 namespace postingd::testing {
-
-extern const Isa kEmulatedAvx512Isa;
-
 namespace {
 
 constexpr uint64_t kAllDocuments = uint64_t{1} << 32;
@@ -28,21 +22,10 @@ using Pairing = std::pair<const Codec*, const Isa*>;
 
 // Each codec with `scalar`, and with each instruction set that has a kernel of its own for it.
 std::vector<Pairing> Pairings() {
-  std::vector<const Isa*> isas(AllIsas().begin(), AllIsas().end());
-#ifdef __x86_64__
-  static Isa other_width = isas[1] == &kAvx2Isa ? kHalfWidthAvx2Isa : kAvx2Isa;
-  other_width.name = "avx2_at_its_other_width";
-  isas.push_back(&other_width);
-#endif
-#ifdef POSTINGD_EMULATE_AVX512
-  static Isa emulated = kEmulatedAvx512Isa;
-  if (isas[1]->supported()) emulated.checked = isas[1]->checked;  // As the real one does.
-  isas.push_back(&emulated);
-#endif
   std::vector<Pairing> pairings;
   for (const Codec* codec : AllCodecs()) {
     std::set<TileDecoder> kernels;
-    for (const Isa* isa : isas) {
+    for (const Isa* isa : TestedIsas()) {
       if (kernels.insert(isa->decoder(codec->id)).second) pairings.emplace_back(codec, isa);
     }
   }

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "index/document_page.h"
 #include "index/index.h"
 #include "kernels/bytes.h"
 #include "kernels/codecs/registry.h"
@@ -21,29 +22,35 @@ inline const ListDecoder& BestDecoder() {
   return decoder;
 }
 
+// What ListsInMemory gives a docID for its frequency.
+inline uint32_t SampleFrequency(DocId doc_id) { return 1 + doc_id % 7 / 4 * (doc_id % 5); }
+
 class ListsInMemory final : public ListSource {
  public:
-  explicit ListsInMemory(std::span<const SampleList> lists) : rest_(lists) {}
+  explicit ListsInMemory(std::span<const SampleList> lists, bool with_frequencies = false) : rest_(lists), with_frequencies_(with_frequencies) {}
 
   absl::StatusOr<bool> Next(PostingList& list) override {
     if (rest_.empty()) return false;
     list = {rest_.front().name, rest_.front().doc_ids};
+    std::ranges::transform(list.doc_ids, std::back_inserter(list.frequencies), SampleFrequency);
     rest_ = rest_.subspan(1);
     return true;
   }
+  Contents contents() const override { return {with_frequencies_}; }
   std::optional<uint64_t> DocumentCount() const override { return std::nullopt; }
   std::optional<double> Progress() const override { return std::nullopt; }
 
  private:
   std::span<const SampleList> rest_;
+  bool with_frequencies_;
 };
 
 // Returns the files' paths.
 inline std::vector<std::string> WriteIndex(const std::string& path,
                                            std::span<const SampleList> lists,
                                            const Codec& codec = DefaultCodec(),
-                                           uint32_t shards = 0) {
-  ListsInMemory source(lists);
+                                           uint32_t shards = 0, bool with_frequencies = false) {
+  ListsInMemory source(lists, with_frequencies);
   return BuildIndex(source, path, {&codec, codec.parameter.standard, 2, shards}).value().paths;
 }
 
@@ -52,6 +59,31 @@ inline std::vector<DocId> DecodeWhole(const StoredList& list, const ListDecoder&
   const DecodeJob job = {list, 0, list.count, 0};
   decoder.Decode({&job, 1}, doc_ids);
   return doc_ids;
+}
+
+inline std::vector<uint32_t> DecodeWhole(const StoredFrequencies& list, const ListDecoder& decoder) {
+  std::vector<uint32_t> frequencies(list.count);
+  decoder.DecodeFrequencies(list, 0, list.count, frequencies);
+  return frequencies;
+}
+
+// Reads whatever an index has beside its docIDs, and returns whether it agrees with itself.
+inline bool RankingDataHolds(const Index& index) {
+  if (!index.ranking()) return true;
+  static const ListDecoder reference(*AllIsas()[0]);
+  bool holds = true;
+  for (ListId id = 0; id < index.list_count(); ++id) {
+    holds &= DecodeWhole(index.frequencies(id), BestDecoder()) == DecodeWhole(index.frequencies(id), reference);
+    static_cast<void>(index.ranking()->stated(id));
+  }
+  const DocumentTable& table = index.ranking()->documents();
+  for (uint64_t record = 0; record < table.size(); ++record) {
+    const DocId doc_id = table.doc_id(record);
+    const DocumentPage page(index, {.doc_ids = {&doc_id, 1}});
+    holds &= table.Find(doc_id).value_or(UINT64_MAX) <= record && page.missing.empty() &&
+             table.name(record).size() <= table.longest_name();
+  }
+  return holds;
 }
 
 // Recomputes the size and every checksum of a file, so that only its structure can refuse it.

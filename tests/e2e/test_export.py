@@ -1,0 +1,126 @@
+"""Whole collections going in and coming out again."""
+
+import gzip
+import os
+import zipfile
+from pathlib import Path
+
+import ciff
+import pytest
+from harness import ROOT, run
+
+RELEASED = ROOT / "tests/data/format-1"
+
+
+def public_file(name):
+    if "POSTINGD_TEST_DATA" not in os.environ:
+        pytest.skip("POSTINGD_TEST_DATA is not set")
+    return Path(os.environ["POSTINGD_TEST_DATA"], name)
+
+
+@pytest.fixture
+def export(tmp_path):
+    """Builds an index from a file, or from its content, and exports that."""
+
+    def through(source, name, *flags, shards=0, **options):
+        if isinstance(source, bytes):
+            (tmp_path / "in").write_bytes(source)
+            source = tmp_path / "in"
+        split = ["--shards", shards] if shards else []
+        run("postingd", "build", source, "-o", tmp_path / "a.pdx", "--frequencies", "yes", *split)
+        files = [f"a.{number}-of-{shards}.pdx" for number in range(shards)] or ["a.pdx"]
+        server = ";".join(f"file:{tmp_path / file}" for file in files)
+        command = ["--server", server, "export", "-o", tmp_path / name, *flags]
+        done = run("postingctl", *command, **options)
+        return done.stderr if done.returncode else (tmp_path / name).read_bytes()
+
+    return through
+
+
+def odd_ciff_files():
+    lists = [
+        ciff.postings_list("zebra", [1, 3], [2, 0], df=70, cf=2**40),
+        ciff.postings_list("", [], []),
+        ciff.postings_list("naïve", [0], [0], cf=-1),
+        ciff.postings_list("ant", [2, 3], [2**31 - 1, 1]),
+    ]
+    totals = {"total_postings_lists": 90, "total_docs": 77, "average_doclength": 0.1}
+    return {
+        "from one": ciff.write(lists, [(1, "a", 5), (2, "", 0), (3, "é", 2**31 - 1)]),
+        "part": ciff.write(lists, [(70, "x", 1), (2, "y\nz", 3), (70, "x", 2)], **totals),
+        "no records": ciff.write(lists, [], total_docs=4, description="ö" * 5000),
+        "empty record": ciff.write(lists[:1], [(0, "", 0), (3, "d", 1)]),
+        "no lists": ciff.write([], [(0, "a", 1)]),
+    }
+
+
+@pytest.mark.parametrize("kind", odd_ciff_files())
+def test_ciff_comes_out_byte_for_byte(export, kind):
+    content = odd_ciff_files()[kind]
+    assert export(content, "out.ciff") == content
+    assert gzip.decompress(export(content, "out.gz", "--format", "ciff", shards=3)) == content
+
+
+def test_anserinis_ciff_comes_out_byte_for_byte(export):
+    original = public_file("toy-complete-20200309.ciff")
+    assert export(original.with_suffix(".ciff.gz"), "out.ciff") == original.read_bytes()
+
+
+def test_pisas_own_index_comes_out_byte_for_byte(export, tmp_path):
+    export(public_file("vaswani.zip"), "out.docs", "--frequencies")
+    with zipfile.ZipFile(public_file("vaswani.zip")) as archive:
+        members = {Path(name).name: archive.read(name) for name in archive.namelist()}
+    for name in ["inv.docs", "inv.freqs", "inv.sizes", "fwd.terms", "fwd.documents"]:
+        assert (tmp_path / f"out{Path(name).suffix}").read_bytes() == members[name], name
+
+
+def test_the_released_index_still_gives_its_ciff():
+    server = f"file:{RELEASED}/whole.pdx"
+    done = run("postingctl", "--server", server, "export", "-o-", "--format", "ciff", text=False)
+    assert done.stdout == (RELEASED / "whole.ciff").read_bytes()
+
+
+def test_some_terms_keep_the_totals_and_their_stated_counts(export, tmp_path):
+    content = odd_ciff_files()["part"]
+    (tmp_path / "terms").write_text("nope\nant\nzebra\n")
+    assert "missing term" in export(content, "o.ciff", "--terms", tmp_path / "terms", status=1)
+    header, lists, records = ciff.read((tmp_path / "o.ciff").read_bytes())
+    _, (zebra, _, _, ant), all_records = ciff.read(content)
+    assert (header.total_postings_lists, lists, records) == (90, [ant, zebra], all_records)
+    _, (zebra, *_), _ = ciff.read(export(content, "o.ciff", "--range", "0-1"))
+    assert (zebra.df, zebra.cf) == (1, 2)
+
+
+def test_text_becomes_ciff_and_reads_back(export):
+    rows = b"term,doc_id,tf\nant,2,3\nbee,0,1\nbee,2,4\n"
+    header, lists, records = ciff.read(export(rows, "out.ciff"))
+    assert (header.num_docs, header.total_terms_in_collection) == (3, 8)
+    assert lists == [ciff.postings_list("ant", [2], [3]), ciff.postings_list("bee", [0, 2], [1, 4])]
+    assert [(r.collection_docid, r.doclength) for r in records] == [("0", 1), ("1", 0), ("2", 7)]
+    text = export(rows, "out.tsv", "--frequencies")
+    assert text == b"ant\t2:3\nbee\t0:1,2:4\n" == export(text, "again.tsv", "--frequencies")
+
+
+@pytest.mark.parametrize(
+    "postings, cause",
+    [
+        ("a\t1:2147483648\n", 'the frequency of "a" in document 1'),
+        ("a\t2147483648:1\n", "the number of documents"),
+        ("a\t1:2147483647\nb\t1:1\n", "the length of document 1"),
+    ],
+)
+def test_what_ciff_cannot_hold_is_refused_and_the_old_file_stays(export, tmp_path, postings, cause):
+    (tmp_path / "out.ciff").write_text("old")
+    assert f"CIFF cannot hold {cause}" in export(postings.encode(), "out.ciff", status=1)
+    assert (tmp_path / "out.ciff").read_text() == "old"
+
+
+def test_a_name_with_a_line_break_is_refused_for_pisa(export, tmp_path):
+    error = export(odd_ciff_files()["part"], "out.docs", "--frequencies", status=1)
+    assert "line break in the name" in error and not [*tmp_path.glob("out.*")]
+
+
+def test_files_left_by_an_earlier_export_draw_a_note(export, tmp_path):
+    export(b"a\t1:2\n", "out.docs", "--frequencies")
+    done = run("postingctl", f"--server=file:{tmp_path}/a.pdx", "export", "-o", tmp_path / "out.docs")
+    assert "out.freqs is not from this export" in done.stderr
