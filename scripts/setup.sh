@@ -11,8 +11,9 @@ for purpose in "${@:-build}"; do
   case $purpose in
     build)
       packages+=(cmake g++ ninja-build pkg-config libabsl-dev libarchive-dev libcli11-dev
-        libfmt-dev libgrpc++-dev libprotobuf-dev libspdlog-dev libssl-dev libxxhash-dev
-        ocl-icd-opencl-dev opencl-clhpp-headers prometheus-cpp-dev protobuf-compiler zlib1g-dev)
+        libfmt-dev libgrpc++-dev libprotobuf-dev libsimdjson-dev libspdlog-dev libssl-dev
+        libxxhash-dev ocl-icd-opencl-dev opencl-clhpp-headers prometheus-cpp-dev protobuf-compiler
+        zlib1g-dev)
       ;;
     package)
       packages+=(dpkg-dev file)

@@ -6,6 +6,7 @@
 
 #include "common/status.h"
 #include "common/text.h"
+#include "server/import/postings.h"
 #include "server/import/term_table.h"
 
 namespace postingd {
@@ -20,22 +21,40 @@ bool StrictlyIncreases(const std::vector<DocId>& doc_ids) {
 
 class CheckedSource : public ListSource {
  public:
-  CheckedSource(std::unique_ptr<ListReader> reader, Origin origin, const ImportOptions& options)
-      : reader_(std::move(reader)),
+  CheckedSource(std::unique_ptr<ListReader> reader, std::unique_ptr<FrequencyPolicy> policy,
+                Origin origin, const ImportOptions& options)
+      : policy_(std::move(policy)),
+        reader_(std::move(reader)),
         origin_(std::move(origin)),
         sort_(options.sort),
         allow_repeats_(options.merge_terms) {}
 
   absl::StatusOr<bool> Next(PostingList& list) override {
+    list.frequencies.clear();
+    list.stated.reset();
     const absl::StatusOr<bool> found = reader_->Next(list);
     if (!found.ok()) return WithContext(origin_.name, found.status());
     if (!*found) return false;
-    absl::Status status = CheckTerm(list.term);
-    if (status.ok()) status = CheckOrder(list.doc_ids);
-    if (status.ok()) return true;
-    return InvalidArgument("{}: {}: term {}: {}", origin_.name,
-                           reader_->DescribePlace(reader_->Place()), Quoted(list.term),
-                           MessageOf(status));
+    absl::Status status = InList(list, CheckTerm(list.term));
+    if (status.ok()) status = CheckOrder(list);
+    if (!status.ok()) return WithContext(origin_.name, status);
+    if (!policy_->kept()) {
+      list.frequencies.clear();
+      list.stated.reset();
+    }
+    return true;
+  }
+
+  absl::StatusOr<bool> NextDocument(DocumentRecord& record) override {
+    if (!policy_->kept()) return false;
+    absl::StatusOr<bool> found = reader_->NextDocument(record);
+    return found.ok() ? found : WithContext(origin_.name, found.status());
+  }
+
+  Contents contents() const override {
+    Contents contents = reader_->contents();
+    contents.frequencies = policy_->kept();
+    return contents;
   }
 
   std::optional<uint64_t> DocumentCount() const override { return reader_->DocumentCount(); }
@@ -45,15 +64,23 @@ class CheckedSource : public ListSource {
   std::vector<std::string> Notes() const override {
     std::vector<std::string> notes = origin_.notes;
     std::ranges::move(reader_->Notes(), std::back_inserter(notes));
+    std::ranges::copy(policy_->notes(), std::back_inserter(notes));
     if (sorted_lists_ + dropped_doc_ids_ > 0) {
       notes.push_back(fmt::format("--sort put {} list{} in order and dropped {} repeated docID{}",
                                   WithCommas(sorted_lists_), sorted_lists_ == 1 ? "" : "s",
                                   WithCommas(dropped_doc_ids_), dropped_doc_ids_ == 1 ? "" : "s"));
+      if (dropped_doc_ids_ > 0 && policy_->kept()) notes.back() += ", adding up the frequencies";
     }
     return notes;
   }
 
  private:
+  absl::Status InList(const PostingList& list, const absl::Status& status) const {
+    if (status.ok()) return status;
+    return InvalidArgument("{}: term {}: {}", reader_->DescribePlace(reader_->Place()),
+                           Quoted(list.term), MessageOf(status));
+  }
+
   absl::Status CheckTerm(const std::string& term) {
     if (term.size() > kMaxTermBytes) return InvalidArgument("longer than {} bytes", kMaxTermBytes);
     if (!IsValidUtf8(term)) return InvalidArgument("not UTF-8");
@@ -67,22 +94,23 @@ class CheckedSource : public ListSource {
     return absl::OkStatus();
   }
 
-  absl::Status CheckOrder(std::vector<DocId>& doc_ids) {
+  absl::Status CheckOrder(PostingList& list) {
+    const std::vector<DocId>& doc_ids = list.doc_ids;
     if (StrictlyIncreases(doc_ids)) return absl::OkStatus();
     if (!sort_) {
       const auto pair = std::ranges::adjacent_find(doc_ids, std::greater_equal());
-      return InvalidArgument("{}", DescribeDisorder(pair[0], pair[1], pair - doc_ids.begin() + 2));
+      return InList(list, InvalidArgument("{}", DescribeDisorder(pair[0], pair[1],
+                                                                 pair - doc_ids.begin() + 2)));
     }
-    if (!std::ranges::is_sorted(doc_ids)) {
-      std::ranges::sort(doc_ids);
-      ++sorted_lists_;
-    }
-    const auto repeats = std::ranges::unique(doc_ids);
-    dropped_doc_ids_ += repeats.size();
-    doc_ids.erase(repeats.begin(), repeats.end());
-    return absl::OkStatus();
+    if (!policy_->kept()) list.frequencies.clear();
+    const SortOutcome outcome = SortPostings(list);
+    sorted_lists_ += outcome.reordered ? 1 : 0;
+    dropped_doc_ids_ += outcome.repeats;
+    if (list.stated) StateCounts(*list.stated, list);
+    return policy_->DropIf(InList(list, outcome.flaw));
   }
 
+  std::unique_ptr<FrequencyPolicy> policy_;
   std::unique_ptr<ListReader> reader_;
   Origin origin_;
   bool sort_;
@@ -95,9 +123,11 @@ class CheckedSource : public ListSource {
 
 }  // namespace
 
-std::unique_ptr<ListSource> CheckLists(std::unique_ptr<ListReader> reader, Origin origin,
+std::unique_ptr<ListSource> CheckLists(std::unique_ptr<ListReader> reader,
+                                       std::unique_ptr<FrequencyPolicy> policy, Origin origin,
                                        const ImportOptions& options) {
-  return std::make_unique<CheckedSource>(std::move(reader), std::move(origin), options);
+  return std::make_unique<CheckedSource>(std::move(reader), std::move(policy), std::move(origin),
+                                         options);
 }
 
 std::string DescribeDisorder(DocId previous, DocId doc_id, uint64_t position) {

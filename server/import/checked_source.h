@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "server/import/frequency_policy.h"
 #include "server/import/import.h"
 #include "server/import/list_reader.h"
 
@@ -18,7 +19,9 @@ struct Origin {
 
 // Holds `reader` to ListSource's contract: refuses bad terms, and refuses or (with --sort) repairs
 // docIDs that do not increase. Refuses repeated terms too, unless --merge-terms will join them.
-std::unique_ptr<ListSource> CheckLists(std::unique_ptr<ListReader> reader, Origin origin,
+// `policy` is the one that `reader` reports to.
+std::unique_ptr<ListSource> CheckLists(std::unique_ptr<ListReader> reader,
+                                       std::unique_ptr<FrequencyPolicy> policy, Origin origin,
                                        const ImportOptions& options);
 
 inline constexpr std::string_view kMergeAdvice = "--merge-terms joins the lists of a term";

@@ -1,5 +1,7 @@
 #include "server/import/detect_format.h"
 
+#include <algorithm>
+
 #include "common/status.h"
 #include "common/text.h"
 #include "server/import/ciff/ciff_reader.h"
@@ -12,19 +14,25 @@
 namespace postingd {
 namespace {
 
-// Whether `start` begins with {"key":, blanks aside.
-bool StartsWithJsonObject(std::string_view start) {
-  const auto take = [&](char mark) {
-    start.remove_prefix(std::min(start.find_first_not_of(" \t\r\n"), start.size()));
-    if (!start.starts_with(mark)) return false;
-    start.remove_prefix(1);
+// The first characters of `start`, where they are ASCII in UTF-8, UTF-16 or UTF-32, without blanks.
+std::string FirstMarks(std::string_view start) {
+  std::string marks(start.substr(0, 4096));
+  std::erase_if(marks, [](char byte) { return byte == 0 || byte == ' ' || byte == '\t'; });
+  // A byte-order mark is made of these.
+  return marks.erase(0, marks.find_first_not_of("\xEF\xBB\xBF\xFE\xFF\r\n"));
+}
+
+// Whether `marks` begin with `opening`, and then {"key":.
+bool StartsWithJsonObject(std::string_view marks, std::string_view opening = "") {
+  const auto take = [&](std::string_view mark) {
+    marks.remove_prefix(std::min(marks.find_first_not_of("\r\n"), marks.size()));
+    if (!marks.starts_with(mark)) return false;
+    marks.remove_prefix(mark.size());
     return true;
   };
-  if (start.starts_with(kByteOrderMark)) start.remove_prefix(kByteOrderMark.size());
-  take('[');
-  if (!take('{') || !take('"')) return false;
-  start.remove_prefix(std::min(start.find_first_of("\"\n"), start.size()));
-  return take('"') && take(':');
+  if (!take(opening) || !take("{") || !take("\"")) return false;
+  marks.remove_prefix(std::min(marks.find_first_of("\"\n"), marks.size()));
+  return take("\"") && take(":");
 }
 
 // Whether `start` begins as a tar header does: with a name, and zeros to the end of its field.
@@ -50,8 +58,13 @@ absl::StatusOr<InputFormat> DetectFormat(std::string_view start, const std::stri
   if (start.starts_with(std::string_view(pdx::kMagic.data(), pdx::kMagic.size()))) {
     return InvalidArgument("is a .pdx index, which is read only as a plain file, by its own name");
   }
-  if (StartsWithJsonObject(start)) {
-    return InvalidArgument("is JSON or JSON Lines, which postingd does not read");
+  const std::string marks = FirstMarks(start);
+  if (StartsWithJsonObject(marks)) return InputFormat::kVectors;
+  if (StartsWithJsonObject(marks, "[")) {
+    return InvalidArgument("is a JSON array; write one document a line, as `jq -c '.[]'` does");
+  }
+  if (HasJsonName(path) && (marks.starts_with('{') || marks.find("\n{\"") != std::string::npos)) {
+    return InputFormat::kVectors;
   }
   if (const InputFormat named = FormatByName(path); named != InputFormat::kDetect) return named;
   if (StartsWithPaddedName(start)) {
@@ -63,6 +76,11 @@ absl::StatusOr<InputFormat> DetectFormat(std::string_view start, const std::stri
   if (LooksLikeText(start) || !options.encoding.empty()) return InputFormat::kText;
   return InvalidArgument(
       "has zero bytes, but is not CIFF or PISA; if it is text, name its encoding with --encoding");
+}
+
+bool HasJsonName(const std::string& path) {
+  const std::string name = WithoutCompressionSuffix(path);
+  return name.ends_with(".jsonl") || name.ends_with(".ndjson") || name.ends_with(".json");
 }
 
 InputFormat FormatByName(const std::string& path) {

@@ -12,6 +12,9 @@ namespace postingd {
 absl::StatusOr<InputFormat> DetectFormat(std::string_view start, const std::string& path,
                                          const ImportOptions& options);
 
+// Whether the extension is that of JSON or JSON Lines.
+bool HasJsonName(const std::string& path);
+
 // What the extension says: kCiff, kPisa, or else kDetect.
 InputFormat FormatByName(const std::string& path);
 

@@ -79,7 +79,8 @@ struct FolderIndexes {
 absl::StatusOr<FolderIndexes> FindIndexes(FileTree& tree, const FileTree::Listing& listing,
                                           const ImportOptions& options) {
   FolderIndexes indexes;
-  if (options.format == InputFormat::kText) return indexes;
+  if (options.format == InputFormat::kText || options.format == InputFormat::kVectors)
+    return indexes;
   AddIndexesByName(tree, listing, 0, options, indexes.choices);
   const bool may_hold_lists = indexes.choices.empty() && options.format == InputFormat::kDetect;
   AddIndexesByName(tree, {.folders = listing.folders}, kDeepestFolder, options, indexes.choices);
@@ -93,6 +94,41 @@ absl::StatusOr<FolderIndexes> FindIndexes(FileTree& tree, const FileTree::Listin
     if (IsIndexFile(tree, path, options)) indexes.choices.push_back(path);
   }
   return indexes;
+}
+
+// Sets `found.vector_files` if the folder is one of vectors. A file that may be a damaged one of
+// them is among them, because leaving it out would renumber the documents after it.
+absl::Status FindVectorFiles(FoundCollection& found, const FileTree::Listing& listing,
+                             const ImportOptions& options) {
+  FileTree& tree = *found.tree;
+  bool is_vectors = options.format == InputFormat::kVectors;
+  if (!is_vectors) {
+    if (options.format != InputFormat::kDetect) return absl::OkStatus();
+    POSTINGD_ASSIGN_OR_RETURN(const bool holds_lists, HoldsLists(tree, listing.files, options));
+    if (holds_lists) return absl::OkStatus();
+  }
+  POSTINGD_RETURN_IF_ERROR(tree.PrepareToOpenMany());
+  std::vector<std::string> files;
+  std::vector<std::string> skipped = listing.folders;
+  for (const std::string& path : listing.files) {
+    const absl::StatusOr<std::string> start =
+        tree.CanReopen(path) ? tree.Start(path) : absl::UnavailableError("a pipe");
+    if (start.ok() && start->empty()) continue;
+    const bool is_json =
+        start.ok() &&
+        DetectFormat(*start, path, {}).value_or(InputFormat::kText) == InputFormat::kVectors;
+    is_vectors |= is_json;
+    (is_json || !start.ok() || HasJsonName(path) ? files : skipped).push_back(path);
+  }
+  if (!is_vectors) return absl::OkStatus();
+  if (files.empty()) return InvalidArgument("holds no JSON Lines, which --format asks for");
+  found.vector_files = std::move(files);
+  if (!skipped.empty()) {
+    found.notes.push_back(
+        fmt::format("subfolders and files that are not JSON Lines skipped: {}, the first {}",
+                    skipped.size(), Printable(skipped[0])));
+  }
+  return absl::OkStatus();
 }
 
 // Whether an archive's only file is one list, as it would be in a folder, and not a collection.
@@ -128,7 +164,7 @@ void OfferOtherMembers(FoundCollection& found, const FileTree::Listing& listing,
   }
 }
 
-// The path of the collection under `root`: a file, or a folder of lists.
+// The path of the collection under `root`: a file, or a folder of lists or of vectors.
 absl::StatusOr<std::string> ChooseMember(FoundCollection& found, const std::string& root,
                                          const ImportOptions& options) {
   FileTree& tree = *found.tree;
@@ -166,7 +202,8 @@ absl::StatusOr<std::string> ChooseMember(FoundCollection& found, const std::stri
                            options.format == InputFormat::kCiff ? "CIFF" : "PISA .docs");
   }
   if (!listing->files.empty()) {
-    OfferOtherMembers(found, *listing, indexes.skipped, root);
+    POSTINGD_RETURN_IF_ERROR(FindVectorFiles(found, *listing, options));
+    if (found.vector_files.empty()) OfferOtherMembers(found, *listing, indexes.skipped, root);
     return folder;
   }
   if (listing->folders.empty()) return InvalidArgument("holds no files");

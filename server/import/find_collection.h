@@ -11,13 +11,14 @@
 
 namespace postingd {
 
-// One file, whose siblings are in `tree`, or a folder of lists.
+// One file, whose siblings are in `tree`, or a folder of lists or of vectors.
 struct FoundCollection {
   std::shared_ptr<FileTree> tree;
   std::string path;           // In the tree.
   std::optional<Input> file;  // None for a folder.
   std::string name;           // For messages.
   bool chosen = false;        // Whether the input was a folder or an archive to choose from.
+  std::vector<std::string> vector_files;  // What to read, if the folder is one of vectors.
   std::vector<std::string> notes;
   std::string advice;  // How to read something else, should a folder of lists prove not to be one.
 };

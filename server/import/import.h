@@ -47,6 +47,8 @@ struct ImportOptions {
 absl::StatusOr<std::unique_ptr<ListSource>> OpenInput(const std::string& path,
                                                       const ImportOptions& options);
 
+std::string UnusedFlagNote(std::string_view flag, std::string_view input);
+
 // A note for each flag in `options` that is not among those `used` for `input`, such as "CIFF".
 std::vector<std::string> UnusedFlagNotes(const ImportOptions& options, std::string_view input,
                                          const std::vector<std::string_view>& used);

@@ -8,7 +8,8 @@
 namespace postingd {
 
 // The parser of one format. It yields lists as the input has them, and its errors do not name the
-// file: CheckLists adds the rest of ListSource's contract.
+// file: CheckLists adds the rest of ListSource's contract. It tells the input's FrequencyPolicy of
+// frequencies that are unsound or absent, and the policy alone decides Contents::frequencies.
 class ListReader : public ListSource {
  public:
   // Where the last list came from, such as its line number.

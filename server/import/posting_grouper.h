@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <queue>
 #include <string>
 #include <utility>
@@ -26,11 +27,23 @@ class PostingGrouper {
     return pairs_.size() < most_pairs_ ? absl::OkStatus() : Spill();
   }
 
+  // Use this for every posting or for none. The first decides whether frequencies are kept; if
+  // they are, one that is lacking later counts as 0.
+  absl::Status Add(uint32_t list, DocId doc_id, std::optional<uint32_t> frequency) {
+    if (pairs_.empty() && runs_.empty()) has_frequencies_ = frequency.has_value();
+    if (!has_frequencies_) return Add(list, doc_id);
+    pairs_.push_back({list, doc_id});
+    frequencies_.push_back(frequency.value_or(0));
+    return pairs_.size() < most_pairs_ / 2 ? absl::OkStatus() : Spill();
+  }
+
   // Call once, after the last Add.
   absl::Status Finish();
 
   // Overwrites `doc_ids`. Call for list 0, 1, 2 and so on.
   absl::Status Take(uint32_t list, std::vector<DocId>& doc_ids);
+  // Also overwrites `frequencies`, with none if none are kept.
+  absl::Status Take(uint32_t list, std::vector<DocId>& doc_ids, std::vector<uint32_t>& frequencies);
 
  private:
   struct Pair {
@@ -44,9 +57,11 @@ class PostingGrouper {
   absl::Status QueueRun(size_t run);
 
   SpillFile spill_file_;
-  size_t most_pairs_;
+  size_t most_pairs_;  // Even. A run with frequencies holds half as many.
+  bool has_frequencies_ = false;
   std::vector<Pair> pairs_;
-  std::vector<uint32_t> last_run_;  // Stays in memory.
+  std::vector<uint32_t> frequencies_;  // One for each pair, or none.
+  std::vector<uint32_t> last_run_;     // Stays in memory.
   std::vector<Input> runs_;
   std::priority_queue<RunHead, std::vector<RunHead>, std::greater<>> heads_;
 };

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 #include "server/import/files/input.h"
 #include "server/import/list_source.h"
@@ -18,15 +19,30 @@ struct CiffHeader {
   // Those of the whole collection, of which the file may be a part. 0 if not given.
   uint64_t total_lists = 0;
   uint64_t total_documents = 0;
+  // Every field as protobuf would read it, whether or not it makes sense.
+  pdx::CiffHeader raw = {};
+  std::string description;
+  absl::Status flaw;  // As in CiffMessage.
 };
 
-enum class CiffMessage { kList, kDocRecord, kEmpty };
+// A PostingsList or a DocRecord. Their fields tell them apart.
+struct CiffMessage {
+  enum class Kind { kList, kDocRecord, kEmpty };
+
+  Kind kind = Kind::kEmpty;
+  pdx::StatedCounts counts = {};  // Of a list.
+  DocumentRecord record;          // Its name is in the file's encoding.
+  // The first value that an index cannot keep, though the docIDs can do without it.
+  absl::Status flaw;
+};
 
 absl::StatusOr<CiffHeader> ReadCiffHeader(Input& input);
 
-// Reads a PostingsList into `list` and `df`, or passes over a DocRecord; their fields tell them
-// apart. After an error, `list` holds what had been read.
+// Puts a list's term and postings in `list`, which after an error holds what had been read.
 absl::StatusOr<CiffMessage> ReadCiffMessage(Input& input, const CiffHeader& header,
-                                            PostingList& list, int64_t& df);
+                                            bool with_frequencies, PostingList& list);
+
+// Whether the next message starts with a field of a DocRecord.
+bool CiffRecordFollows(Input& input);
 
 }  // namespace postingd

@@ -1,10 +1,11 @@
 #pragma once
 
 #include <memory>
-#include <string>
 #include <string_view>
 
 #include "server/import/files/input.h"
+#include "server/import/frequency_policy.h"
+#include "server/import/import.h"
 #include "server/import/list_reader.h"
 
 namespace postingd {
@@ -12,7 +13,9 @@ namespace postingd {
 // CIFF has no magic number: this asks whether `start` begins like a header message.
 bool LooksLikeCiff(std::string_view start);
 
-// Reads the Common Index File Format. Its terms are in `encoding`, or in UTF-8 if that is empty.
-absl::StatusOr<std::unique_ptr<ListReader>> OpenCiff(Input input, const std::string& encoding);
+// Reads the Common Index File Format. Its terms and names are in UTF-8, unless `options` name an
+// encoding.
+absl::StatusOr<std::unique_ptr<ListReader>> OpenCiff(Input input, const ImportOptions& options,
+                                                     FrequencyPolicy& policy);
 
 }  // namespace postingd

@@ -77,7 +77,8 @@ class Input {
   Compression compression() const { return compression_; }
   void set_compression(Compression compression) { compression_ = compression; }
 
-  bool has_known_size() const { return size_.has_value(); }
+  // Of the whole input, where that is known.
+  std::optional<uint64_t> size() const { return size_; }
   // False if the input is known to end within `count` bytes.
   bool MayHold(uint64_t count) const { return !size_ || offset() + count <= *size_; }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/status.h"
 #include "index/format.h"
 #include "server/import/files/compression.h"
 
@@ -11,6 +12,17 @@ std::string PisaBaseName(const std::string& docs_path) {
   std::string base = WithoutCompressionSuffix(docs_path);
   if (base.ends_with(".docs")) base.erase(base.rfind('.'));
   return base;
+}
+
+std::optional<std::string> OwnPisaFile(const FileTree& tree, const std::string& docs_path,
+                                       std::string_view extension) {
+  if (docs_path == "-") return std::nullopt;
+  return tree.Find(PisaBaseName(docs_path).append(extension));
+}
+
+absl::StatusOr<Input> OpenPisaSibling(const FileTree& tree, const std::string& path) {
+  if (!tree.CanReopen(path)) return InvalidArgument("is not a regular file");
+  return tree.Open(path);
 }
 
 std::vector<std::string> PisaSiblings(const FileTree& tree, const std::string& docs_path,

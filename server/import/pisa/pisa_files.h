@@ -1,6 +1,7 @@
 // The names that PISA gives the files of one collection.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,6 +12,13 @@ namespace postingd {
 
 // "a/inv.docs.gz" as "a/inv".
 std::string PisaBaseName(const std::string& docs_path);
+
+// The file of the collection's own base name and `extension`, perhaps compressed.
+std::optional<std::string> OwnPisaFile(const FileTree& tree, const std::string& docs_path,
+                                       std::string_view extension);
+
+// Opens a file that the user did not name. Refuses a pipe, which might never be written to.
+absl::StatusOr<Input> OpenPisaSibling(const FileTree& tree, const std::string& path);
 
 // The files beside `docs_path` with one of `extensions`, such as ".terms", perhaps compressed.
 // First come those of its own base name, then those of the forward index, "fwd", which may belong

@@ -7,7 +7,9 @@
 
 #include "common/status.h"
 #include "common/text.h"
+#include "server/import/pisa/pisa_documents.h"
 #include "server/import/pisa/pisa_files.h"
+#include "server/import/pisa/pisa_frequencies.h"
 #include "server/import/pisa/pisa_terms.h"
 
 namespace postingd {
@@ -17,13 +19,37 @@ static_assert(std::endian::native == std::endian::little, "docIDs are copied as 
 
 class PisaReader : public ListReader {
  public:
-  PisaReader(Input docs, PisaTerms terms, uint32_t documents)
-      : docs_(std::move(docs)), terms_(std::move(terms)), documents_(documents) {}
+  PisaReader(Input docs, PisaTerms terms, uint32_t documents, PisaDocuments records,
+             bool has_encoding, FrequencyPolicy& policy)
+      : docs_(std::move(docs)),
+        terms_(std::move(terms)),
+        documents_(documents),
+        records_(std::move(records)),
+        has_encoding_(has_encoding),
+        policy_(policy) {}
+
+  // Opens the .freqs beside `path`, and loads the lengths and names.
+  absl::Status OpenFrequencies(const FileTree& tree, const std::string& path) {
+    const std::optional<std::string> freqs = OwnPisaFile(tree, path, ".freqs");
+    if (!freqs) {
+      if (const std::vector<std::string> files = records_.Files(); !files.empty()) {
+        notes_.push_back(
+            fmt::format("did not use {}: lengths and names are kept only with a .freqs file",
+                        Printable(files[0])));
+      }
+      return policy_.Absent("there is no .freqs file beside it");
+    }
+    absl::StatusOr<PisaFrequencies> opened = PisaFrequencies::Open(tree, *freqs, docs_, path);
+    if (!opened.ok()) return policy_.DropIf(opened.status());
+    frequencies_ = *std::move(opened);
+    return policy_.DropIf(records_.Load(tree));
+  }
 
   absl::StatusOr<bool> Next(PostingList& list) override {
     if (docs_.PeekByte() == Input::kEnd) {
       POSTINGD_RETURN_IF_ERROR(docs_.status());
       POSTINGD_RETURN_IF_ERROR(terms_.ExpectEnd());
+      if (policy_.kept()) POSTINGD_RETURN_IF_ERROR(policy_.DropIf(frequencies_->ExpectEnd()));
       return false;
     }
     POSTINGD_RETURN_IF_ERROR(terms_.Read(list.term));
@@ -32,18 +58,33 @@ class PisaReader : public ListReader {
     if (status.ok()) status = CheckRange(list.doc_ids);
     if (status.ok()) status = terms_.CheckLength(list.doc_ids.size());
     POSTINGD_RETURN_IF_ERROR(docs_.status());
-    if (status.ok()) return true;
-    return WithContext(DescribePlace(Place()) + ": term " + Quoted(list.term), status);
+    if (!status.ok())
+      return WithContext(DescribePlace(Place()) + ": term " + Quoted(list.term), status);
+    if (policy_.kept()) {
+      POSTINGD_RETURN_IF_ERROR(
+          policy_.DropIf(frequencies_->Read(list.doc_ids.size(), list.frequencies)));
+    }
+    return true;
   }
 
+  absl::StatusOr<bool> NextDocument(DocumentRecord& record) override {
+    return records_.Next(record);
+  }
+
+  Contents contents() const override { return records_.contents(); }
   std::optional<uint64_t> DocumentCount() const override { return documents_; }
   std::optional<double> Progress() const override { return docs_.Progress(); }
   uint64_t Place() const override { return lists_ - 1; }
   std::string DescribePlace(uint64_t place) const override { return fmt::format("list {}", place); }
 
   std::vector<std::string> Notes() const override {
-    std::vector<std::string> notes = {"frequencies and document records are not kept"};
-    notes.insert(notes.end(), terms_.notes().begin(), terms_.notes().end());
+    std::vector<std::string> notes = terms_.notes();
+    if (has_encoding_ && terms_.has_no_file() && !contents().names) {
+      notes.push_back(UnusedFlagNote("--encoding", "lists without terms"));
+    }
+    for (const std::string& note : policy_.kept() ? records_.notes() : notes_) {
+      if (std::ranges::count(notes, note) == 0) notes.push_back(note);
+    }
     return notes;
   }
 
@@ -55,7 +96,7 @@ class PisaReader : public ListReader {
     constexpr size_t kStep = 16384;
     doc_ids.clear();
     bool whole = docs_.MayHold(uint64_t{length} * sizeof(DocId));
-    if (whole && docs_.has_known_size()) doc_ids.reserve(length);
+    if (whole && docs_.size()) doc_ids.reserve(length);
     while (whole && doc_ids.size() < length) {
       const size_t done = doc_ids.size();
       const size_t count = std::min(kStep, length - done);
@@ -81,7 +122,12 @@ class PisaReader : public ListReader {
   Input docs_;
   PisaTerms terms_;
   uint32_t documents_;
+  PisaDocuments records_;
+  bool has_encoding_;
+  FrequencyPolicy& policy_;
+  std::optional<PisaFrequencies> frequencies_;
   uint64_t lists_ = 0;
+  std::vector<std::string> notes_;  // On files that are of no use without frequencies.
 };
 
 }  // namespace
@@ -92,7 +138,8 @@ bool LooksLikePisa(std::string_view start) {
 
 absl::StatusOr<std::unique_ptr<ListReader>> OpenPisa(Input docs, const FileTree& tree,
                                                      const std::string& path,
-                                                     const ImportOptions& options, bool chosen) {
+                                                     const ImportOptions& options,
+                                                     FrequencyPolicy& policy, bool chosen) {
   if (IsForwardIndex(tree, path)) {
     return InvalidArgument("is PISA's forward index; pass the .docs file of the inverted one");
   }
@@ -103,7 +150,11 @@ absl::StatusOr<std::unique_ptr<ListReader>> OpenPisa(Input docs, const FileTree&
   // A plain or gzipped .docs file, passed by name, stands alone, whatever lies beside it.
   const bool stands_alone = !chosen && docs.compression() != Compression::kOther;
   POSTINGD_ASSIGN_OR_RETURN(PisaTerms terms, PisaTerms::Open(tree, path, options, stands_alone));
-  return std::make_unique<PisaReader>(std::move(docs), std::move(terms), header[1]);
+  auto reader = std::make_unique<PisaReader>(std::move(docs), std::move(terms), header[1],
+                                             PisaDocuments(tree, path, header[1], options),
+                                             !options.encoding.empty(), policy);
+  if (policy.kept()) POSTINGD_RETURN_IF_ERROR(reader->OpenFrequencies(tree, path));
+  return reader;
 }
 
 }  // namespace postingd

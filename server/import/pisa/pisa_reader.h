@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "server/import/files/file_tree.h"
+#include "server/import/frequency_policy.h"
 #include "server/import/import.h"
 #include "server/import/list_reader.h"
 
@@ -16,6 +17,7 @@ bool LooksLikePisa(std::string_view start);
 // `chosen` if the input is a folder or an archive.
 absl::StatusOr<std::unique_ptr<ListReader>> OpenPisa(Input docs, const FileTree& tree,
                                                      const std::string& path,
-                                                     const ImportOptions& options, bool chosen);
+                                                     const ImportOptions& options,
+                                                     FrequencyPolicy& policy, bool chosen);
 
 }  // namespace postingd

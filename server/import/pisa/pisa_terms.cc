@@ -44,8 +44,7 @@ absl::StatusOr<PisaTerms> PisaTerms::Open(const FileTree& tree, const std::strin
                                           const ImportOptions& options, bool stands_alone) {
   PisaTerms terms;
   const std::string& given = options.terms;
-  std::optional<std::string> own =
-      docs_path == "-" ? std::nullopt : tree.Find(PisaBaseName(docs_path) + ".terms");
+  std::optional<std::string> own = OwnPisaFile(tree, docs_path, ".terms");
   if (own && stands_alone && !own->ends_with(".terms") && !own->ends_with(".gz")) own.reset();
   if (!given.empty()) {
     const std::shared_ptr<FileTree> disk = FilesOnDisk();
@@ -66,9 +65,7 @@ absl::StatusOr<PisaTerms> PisaTerms::Open(const FileTree& tree, const std::strin
   terms.notes_.emplace_back(
       "there is no .terms file for these lists, so each list's term is its number; --terms FILE "
       "names one");
-  if (!options.encoding.empty()) {
-    terms.notes_.emplace_back("--encoding does not apply to lists without terms, and was ignored");
-  }
+  terms.has_no_file_ = true;
   return terms;
 }
 
@@ -82,7 +79,7 @@ absl::Status PisaTerms::OpenFile(const FileTree& tree, const std::string& path,
     const bool is_terms = name.ends_with(".terms");
     if (!is_terms &&
         (name.ends_with(".termlex") || LooksLikeLexicon(bytes.Peek(Input::kSignatureBytes)))) {
-      return OpenLexicon(std::move(bytes), encoding);
+      return OpenLexicon(std::move(bytes), encoding, "term");
     }
     POSTINGD_ASSIGN_OR_RETURN(Input text, DecodeText(std::move(bytes), encoding, notes_));
     if (style == LineStyle::kListing && StartsWithListing(text)) {

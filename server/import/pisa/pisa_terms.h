@@ -25,6 +25,9 @@ class PisaTerms {
   absl::Status CheckLength(uint64_t length) const;
   absl::Status ExpectEnd();
 
+  // Whether there was no file of terms even to try.
+  bool has_no_file() const { return has_no_file_; }
+
   // Where the terms come from, unless that goes without saying.
   const std::vector<std::string>& notes() const { return notes_; }
 
@@ -44,6 +47,7 @@ class PisaTerms {
 
   std::unique_ptr<StringFile> file_;  // Null if the lists are numbered.
   std::string name_;
+  bool has_no_file_ = false;
   uint64_t done_ = 0;
   std::vector<std::string> notes_;
 };

@@ -20,8 +20,8 @@ constexpr uint8_t kWideOffsetsFlag = 2;
 
 class Lexicon : public StringFile {
  public:
-  Lexicon(Input input, TermDecoder decoder)
-      : input_(std::move(input)), decoder_(std::move(decoder)) {}
+  Lexicon(Input input, TermDecoder decoder, std::string_view noun)
+      : input_(std::move(input)), decoder_(std::move(decoder)), noun_(noun) {}
 
   absl::Status ReadOffsets() {
     size_t width = sizeof(uint64_t);
@@ -45,7 +45,7 @@ class Lexicon : public StringFile {
       uint64_t offset = 0;
       if (!input_.Read(&offset, width)) return CutOff();
       if (offset - previous > kMaxTermBytes) {
-        return InvalidArgument("term {}: its offsets, {} and {}, are not those of a term",
+        return InvalidArgument("{0} {1}: its offsets, {2} and {3}, are not those of a {0}", noun_,
                                lengths_.size() + 1, previous, offset);
       }
       lengths_.push_back(offset - std::exchange(previous, offset));
@@ -55,17 +55,18 @@ class Lexicon : public StringFile {
 
   absl::StatusOr<bool> Next(std::string& text) override {
     if (done_ == lengths_.size()) {
-      if (input_.PeekByte() != Input::kEnd) return InvalidArgument("bytes follow the last term");
+      if (input_.PeekByte() != Input::kEnd)
+        return InvalidArgument("bytes follow the last {}", noun_);
       POSTINGD_RETURN_IF_ERROR(input_.status());
       return false;
     }
     text.resize(lengths_[done_++]);
     if (!input_.Read(text.data(), text.size())) return CutOff();
-    POSTINGD_RETURN_IF_ERROR(decoder_.Decode(text));
+    POSTINGD_RETURN_IF_ERROR(decoder_.Decode(text, noun_));
     return true;
   }
 
-  std::string_view unit() const override { return "term"; }
+  std::string_view unit() const override { return noun_; }
 
  private:
   absl::Status CutOff() const {
@@ -75,6 +76,7 @@ class Lexicon : public StringFile {
 
   Input input_;
   TermDecoder decoder_;
+  std::string_view noun_;
   std::vector<uint16_t> lengths_;
   size_t done_ = 0;
 };
@@ -124,9 +126,10 @@ bool LooksLikeLexicon(std::string_view start) {
   return start.size() >= 16 && ((start[0] == kLookupTableMark && zeros(3, 5)) || zeros(4, 12));
 }
 
-absl::StatusOr<std::unique_ptr<StringFile>> OpenLexicon(Input input, const std::string& encoding) {
+absl::StatusOr<std::unique_ptr<StringFile>> OpenLexicon(Input input, const std::string& encoding,
+                                                        std::string_view noun) {
   POSTINGD_ASSIGN_OR_RETURN(TermDecoder decoder, TermDecoder::Create(encoding));
-  auto lexicon = std::make_unique<Lexicon>(std::move(input), std::move(decoder));
+  auto lexicon = std::make_unique<Lexicon>(std::move(input), std::move(decoder), noun);
   POSTINGD_RETURN_IF_ERROR(lexicon->ReadOffsets());
   return lexicon;
 }

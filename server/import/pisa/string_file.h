@@ -23,7 +23,7 @@ class StringFile {
   // The number after the last string, in a listing.
   virtual std::optional<uint64_t> stated_length() const { return std::nullopt; }
 
-  // What the file calls a string: "line" or "term".
+  // What the file calls a string: "line", or a lexicon's noun.
   virtual std::string_view unit() const = 0;
 };
 
@@ -37,7 +37,9 @@ enum class LineStyle {
 // Whether `start` begins a binary lexicon, such as a .termlex file, of either version.
 bool LooksLikeLexicon(std::string_view start);
 
-absl::StatusOr<std::unique_ptr<StringFile>> OpenLexicon(Input input, const std::string& encoding);
+// `noun` is a literal that says what the strings are: "term" or "name".
+absl::StatusOr<std::unique_ptr<StringFile>> OpenLexicon(Input input, const std::string& encoding,
+                                                        std::string_view noun);
 
 // `text` is in UTF-8, with a string a line.
 std::unique_ptr<StringFile> OpenLines(Input text, LineStyle style);

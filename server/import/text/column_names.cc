@@ -30,6 +30,12 @@ bool NamesDocIds(std::string_view name) {
                         "postingslist"});
 }
 
+bool NamesFrequencies(std::string_view name) {
+  return IsOneOf(name, {"tf", "freq", "frequency", "frequencie", "termfreq", "termfrequency"});
+}
+
+bool NamesWeights(std::string_view name) { return IsOneOf(name, {"count", "weight", "impact"}); }
+
 bool MarksMissingValue(std::string_view name) {
   const bool spreadsheet_error =
       name.starts_with('#') && (name.ends_with('!') || name.ends_with('?'));

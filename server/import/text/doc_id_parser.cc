@@ -1,6 +1,7 @@
 #include "server/import/text/doc_id_parser.h"
 
 #include <algorithm>
+#include <charconv>
 #include <cstdint>
 #include <limits>
 
@@ -32,6 +33,10 @@ uint64_t AppendDigits(uint64_t value, std::string_view digits) {
 }  // namespace
 
 absl::StatusOr<DocId> ParseDocId(std::string_view text) {
+  DocId plain = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), plain);
+  if (error == std::errc() && end == text.data() + text.size()) return plain;
+
   const bool negative = TakeMark(text, '-');
   if (!negative) TakeMark(text, '+');
   const std::string_view whole = TakeDigits(text);

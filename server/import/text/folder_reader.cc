@@ -107,8 +107,11 @@ class FolderReader : public ListReader {
     if (!file.ok()) return failure;
     const std::string_view start = file->Peek(Input::kLongestPeek);
     if (!file->status().ok()) return failure;
-    const absl::Status kind = DetectFormat(start, path, options_).status();
-    if (!kind.ok()) return WithAdvice(MessageOf(kind));
+    const absl::StatusOr<InputFormat> kind = DetectFormat(start, path, options_);
+    if (!kind.ok()) return WithAdvice(MessageOf(kind.status()));
+    if (*kind == InputFormat::kVectors) {
+      return WithAdvice("is JSON, among lists; if it holds vectors, pass --format vectors");
+    }
 
     ImportOptions with_header = options_;
     with_header.header = HeaderRow::kYes;
@@ -116,7 +119,8 @@ class FolderReader : public ListReader {
     if (ListFiles(*tree_, with_header).Read(path, list).ok() && !list.doc_ids.empty()) {
       return WithAdvice(MessageOf(failure) + " (--header yes skips this row)");
     }
-    const auto text = OpenText(*std::move(file), options_);
+    FrequencyPolicy policy(KeepFrequencies::kNo, "");
+    const auto text = OpenText(*std::move(file), options_, policy);
     if (text.ok() && (*text)->Next(list).value_or(false) && !list.doc_ids.empty()) {
       return InvalidArgument(
           "{}; each file of a folder is one list, but {} reads this file alone", MessageOf(failure),

@@ -1,6 +1,7 @@
 #include "server/import/text/text_dialect.h"
 
 #include <algorithm>
+#include <set>
 #include <span>
 #include <tuple>
 
@@ -103,13 +104,46 @@ size_t CountRowsBeforeData(const std::vector<SampleRow>& rows, HeaderRow header)
   return count;
 }
 
-// `width` is the number of fields in the first row of data.
-absl::Status ChooseColumns(const SampleRow& header, size_t width, TextDialect& dialect) {
+std::optional<size_t> FindFrequencyColumn(const std::vector<std::string>& names) {
+  auto column = std::ranges::find_if(names, NamesFrequencies);
+  if (column == names.end()) column = std::ranges::find_if(names, NamesWeights);
+  return column == names.end() ? std::nullopt : std::optional<size_t>(column - names.begin());
+}
+
+// Whether rows of a term and two numbers cannot be lists of two docIDs.
+bool MustBePostings(std::span<const SampleRow> data, const ImportOptions& options) {
+  if (options.layout == TextLayout::kLists) return false;
+  if (options.frequencies == KeepFrequencies::kYes) return true;
+  if (options.merge_terms) return false;
+  std::set<std::string_view> terms;
+  bool repeats = false;
+  for (const SampleRow& row : data) {
+    if (row.fields.size() < 3 || row.fields[1].empty() || row.fields[2].empty()) return false;
+    repeats |= !terms.insert(row.fields[0]).second;
+  }
+  return repeats || options.layout == TextLayout::kPostings;
+}
+
+// `data` is the sampled rows below `header`.
+absl::Status ChooseColumns(const SampleRow& header, std::span<const SampleRow> data,
+                           const ImportOptions& options, TextDialect& dialect) {
+  const size_t width = data.empty() ? 0 : data[0].fields.size();
   std::vector<std::string> names = header.fields;
   while (!names.empty() && names.back().empty()) names.pop_back();
+  const std::optional<size_t> frequencies = FindFrequencyColumn(names);
+  const bool wants_frequencies = options.frequencies != KeepFrequencies::kNo;
   // Spaces and colons separate the words of titles too.
   if ((dialect.separator == ' ' || dialect.separator == ':') && names.size() != 2) {
-    return absl::OkStatus();
+    if (header.kind != RowKind::kHeader || names.size() != 3 || !frequencies)
+      return absl::OkStatus();
+    if (!MustBePostings(data, options)) {
+      if (wants_frequencies && options.layout == TextLayout::kDetect) {
+        dialect.notes.push_back(fmt::format(
+            "every number was read as a docID; --frequencies yes reads column {} as frequencies",
+            Quoted(names[*frequencies])));
+      }
+      return absl::OkStatus();
+    }
   }
   const size_t doc_ids = std::ranges::find_if(names, NamesDocIds) - names.begin();
   size_t terms = std::ranges::find_if(names, NamesTerms) - names.begin();
@@ -118,8 +152,9 @@ absl::Status ChooseColumns(const SampleRow& header, size_t width, TextDialect& d
     dialect.term_column = terms;
     dialect.doc_id_column = doc_ids;
     dialect.columns = names.size();
+    if (wants_frequencies && frequencies != terms) dialect.frequency_column = frequencies;
     for (size_t i = 0; i < names.size(); ++i) {
-      if (i == terms || i == doc_ids) continue;
+      if (i == terms || i == doc_ids || i == dialect.frequency_column) continue;
       dialect.notes.push_back(fmt::format("column {}, {}, is not kept", i + 1, Quoted(names[i])));
     }
     return absl::OkStatus();
@@ -162,8 +197,8 @@ absl::StatusOr<TextDialect> DetectDialect(std::string_view start, bool whole,
     dialect.notes.push_back(
         fmt::format("skipped line {} as a title or header: {}", row.line, Quoted(row.text)));
   }
-  absl::Status columns =
-      ChooseColumns(header, data_follows ? rows[skipped].fields.size() : 0, dialect);
+  absl::Status columns = ChooseColumns(
+      header, std::span(rows).subspan(data_follows ? skipped : rows.size()), options, dialect);
   if (!columns.ok() && options.layout != TextLayout::kLists) return columns;
   return dialect;
 }

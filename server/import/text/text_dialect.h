@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,6 +19,7 @@ struct TextDialect {
   uint64_t first_line = 1;
   size_t term_column = 0;
   size_t doc_id_column = 1;
+  std::optional<size_t> frequency_column;  // None under --frequencies no.
   // Where the docIDs are the last column, they run to the end of the row, separators and all.
   size_t columns = 2;
   // What was skipped or assumed, for the user.

@@ -126,19 +126,19 @@ absl::StatusOr<TermDecoder> TermDecoder::Create(const std::string& encoding) {
   return decoder;
 }
 
-absl::Status TermDecoder::Decode(std::string& term) {
+absl::Status TermDecoder::Decode(std::string& text, std::string_view noun) {
   if (!converter_) return absl::OkStatus();
   constexpr size_t kMostBytesAByte = 12;
-  std::string decoded(kMostBytesAByte * term.size(), '\0');
-  char *from = term.data(), *to = decoded.data();
-  size_t left = term.size(), room = decoded.size();
+  std::string decoded(kMostBytesAByte * text.size(), '\0');
+  char *from = text.data(), *to = decoded.data();
+  size_t left = text.size(), room = decoded.size();
   iconv(converter_.get(), &from, &left, &to, &room);
   iconv(converter_.get(), nullptr, nullptr, &to, &room);
   if (left > 0) {
-    return InvalidArgument("term {} is not valid {}; name the right one with --encoding",
-                           Quoted(term), encoding_);
+    return InvalidArgument("{} {} is not valid {}; name the right one with --encoding", noun,
+                           Quoted(text), encoding_);
   }
-  term.assign(decoded.data(), to);
+  text.assign(decoded.data(), to);
   return absl::OkStatus();
 }
 
@@ -155,7 +155,7 @@ bool StartsWithListLine(std::string_view start) {
     while (end < start.size() && static_cast<uint8_t>(start[end]) >= ' ') ++end;
   }
   if (end == 0 || !start.substr(end).starts_with('\t')) return false;
-  end = start.find_first_not_of("0123456789,", end + 1);
+  end = start.find_first_not_of("0123456789,:", end + 1);
   return end == std::string_view::npos || start[end] == '\n';
 }
 

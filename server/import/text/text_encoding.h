@@ -26,21 +26,22 @@ struct CloseIconv {
 };
 using Iconv = std::unique_ptr<std::remove_pointer_t<iconv_t>, CloseIconv>;
 
-// Turns the terms of a binary file into UTF-8.
+// Turns the terms and names of a binary file into UTF-8.
 class TermDecoder {
  public:
   // With no `encoding`, terms pass through unchecked.
   static absl::StatusOr<TermDecoder> Create(const std::string& encoding);
 
-  absl::Status Decode(std::string& term);
+  // `noun` is what an error calls the text.
+  absl::Status Decode(std::string& text, std::string_view noun = "term");
 
  private:
   Iconv converter_;
   std::string encoding_;
 };
 
-// Whether `start` begins with a `term<TAB>1,2,3` line as TermField writes it. Such a term may hold
-// any bytes, so this overrules every guess about binary formats and encodings.
+// Whether `start` begins with a `term<TAB>1,2,3` or `term<TAB>1:4,2:1` line as TermField writes it.
+// Such a term may hold any bytes, so this overrules every guess about binary formats and encodings.
 bool StartsWithListLine(std::string_view start);
 
 // Whether `start` could begin a text file, in an encoding that DecodeText detects or a code page.

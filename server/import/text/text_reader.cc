@@ -1,5 +1,6 @@
 #include "server/import/text/text_reader.h"
 
+#include <deque>
 #include <utility>
 
 #include "common/status.h"
@@ -18,22 +19,30 @@ namespace {
 // there on, rows are streamed.
 class TextReader : public ListReader {
  public:
-  TextReader(Input input, TextDialect dialect, const ImportOptions& options)
-      : rows_(std::move(input), std::move(dialect)),
+  TextReader(Input input, TextDialect dialect, const ImportOptions& options,
+             FrequencyPolicy& policy)
+      : rows_(std::move(input), std::move(dialect), options.scale, policy),
         layout_(options.merge_terms ? TextLayout::kLists : options.layout),
         sort_(options.sort),
-        gathered_(layout_ == TextLayout::kLists),
+        scales_(options.scale != 0 && policy.kept()),
         grouper_(options.spill_dir, options.spill_bytes) {}
 
   absl::StatusOr<bool> Next(PostingList& list) override {
     if (!std::exchange(gathered_, true)) {
-      POSTINGD_RETURN_IF_ERROR(GatherPostings());
+      POSTINGD_RETURN_IF_ERROR(layout_ == TextLayout::kLists ? ReadToFirstDocIds()
+                                                             : GatherPostings());
       POSTINGD_RETURN_IF_ERROR(grouper_.Finish());
     }
     if (taken_ < terms_.size()) {
       list.term = terms_[taken_];
       line_ = states_[taken_].first_line;
-      POSTINGD_RETURN_IF_ERROR(grouper_.Take(taken_++, list.doc_ids));
+      POSTINGD_RETURN_IF_ERROR(grouper_.Take(taken_++, list.doc_ids, list.frequencies));
+      return true;
+    }
+    if (!empty_rows_.empty()) {
+      list = {.term = std::move(empty_rows_.front().term), .doc_ids = {}};
+      line_ = empty_rows_.front().line;
+      empty_rows_.pop_front();
       return true;
     }
     absl::StatusOr<bool> found = true;
@@ -48,9 +57,15 @@ class TextReader : public ListReader {
 
   std::optional<uint64_t> DocumentCount() const override { return std::nullopt; }
   std::optional<double> Progress() const override { return rows_.Progress(); }
-  std::vector<std::string> Notes() const override { return rows_.dialect().notes; }
   uint64_t Place() const override { return line_; }
   std::string DescribePlace(uint64_t place) const override { return fmt::format("line {}", place); }
+
+  std::vector<std::string> Notes() const override {
+    std::vector<std::string> notes = rows_.dialect().notes;
+    if (scales_ && !rows_.has_frequencies())
+      notes.push_back(UnusedFlagNote("--scale", "text without frequencies"));
+    return notes;
+  }
 
  private:
   struct TermState {
@@ -62,6 +77,23 @@ class TextReader : public ListReader {
     uint32_t term;
     uint64_t line;
   };
+  struct EmptyRow {
+    std::string term;
+    uint64_t line;
+  };
+
+  // Only a row with docIDs shows whether the lists have frequencies.
+  absl::Status ReadToFirstDocIds() {
+    for (PostingList row;;) {
+      POSTINGD_ASSIGN_OR_RETURN(const bool found, rows_.Next(row));
+      if (!found) return absl::OkStatus();
+      if (!row.doc_ids.empty()) {
+        first_list_ = std::move(row);
+        return absl::OkStatus();
+      }
+      empty_rows_.push_back({row.term, rows_.line()});
+    }
+  }
 
   absl::Status GatherPostings() {
     PostingList row;
@@ -100,7 +132,7 @@ class TextReader : public ListReader {
     if (row.doc_ids.size() > 1) {
       return InvalidArgument(
           "line {}: term {}: {} numbers, but --layout postings takes one; a header row can name "
-          "the term and doc_id columns",
+          "the term, doc_id and tf columns",
           rows_.line(), Quoted(row.term), row.doc_ids.size());
     }
     const DocId doc_id = row.doc_ids[0];
@@ -111,7 +143,8 @@ class TextReader : public ListReader {
     }
     ++state.postings;
     state.last = doc_id;
-    return grouper_.Add(term, doc_id);
+    return grouper_.Add(term, doc_id,
+                        row.frequencies.empty() ? std::nullopt : std::optional(row.frequencies[0]));
   }
 
   absl::Status MixedLayouts(const Repeat& repeat, uint64_t line, std::string_view fault) const {
@@ -124,18 +157,21 @@ class TextReader : public ListReader {
   TextRows rows_;
   TextLayout layout_;
   bool sort_;
-  bool gathered_;
+  bool scales_;
+  bool gathered_ = false;
   PostingGrouper grouper_;
   TermTable terms_;                        // Of the gathered rows.
   std::vector<TermState> states_;          // By term number.
   uint32_t taken_ = 0;                     // Gathered lists that have been yielded.
-  std::optional<PostingList> first_list_;  // The row that ended the gathering.
+  std::deque<EmptyRow> empty_rows_;        // Read ahead, in the layout of lists.
+  std::optional<PostingList> first_list_;  // The row that ended the gathering or reading ahead.
   uint64_t line_ = 0;
 };
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<ListReader>> OpenText(Input input, const ImportOptions& options) {
+absl::StatusOr<std::unique_ptr<ListReader>> OpenText(Input input, const ImportOptions& options,
+                                                     FrequencyPolicy& policy) {
   std::vector<std::string> notes;
   POSTINGD_ASSIGN_OR_RETURN(Input text, DecodeText(std::move(input), options.encoding, notes));
   const std::string_view start = text.Peek(Input::kLongestPeek).substr(0, Input::kLongestPeek);
@@ -143,7 +179,7 @@ absl::StatusOr<std::unique_ptr<ListReader>> OpenText(Input input, const ImportOp
   POSTINGD_ASSIGN_OR_RETURN(TextDialect dialect,
                             DetectDialect(start, start.size() < Input::kLongestPeek, options));
   dialect.notes.insert(dialect.notes.begin(), notes.begin(), notes.end());
-  return std::make_unique<TextReader>(std::move(text), std::move(dialect), options);
+  return std::make_unique<TextReader>(std::move(text), std::move(dialect), options, policy);
 }
 
 }  // namespace postingd

@@ -8,6 +8,8 @@
 #include "common/status.h"
 #include "common/text.h"
 #include "server/import/text/doc_id_scanner.h"
+#include "server/import/text/frequency_parser.h"
+#include "server/import/text/pair_scanner.h"
 #include "server/import/text/text_encoding.h"
 
 namespace postingd {
@@ -21,14 +23,20 @@ absl::Status ReadDocIdField(std::string& field, DocIdScanner& doc_ids) {
 
 }  // namespace
 
-TextRows::TextRows(Input input, TextDialect dialect)
-    : input_(std::move(input)), dialect_(std::move(dialect)), scanner_(input_, dialect_.separator) {
+TextRows::TextRows(Input input, TextDialect dialect, double scale, FrequencyPolicy& policy)
+    : input_(std::move(input)),
+      dialect_(std::move(dialect)),
+      scale_(scale),
+      policy_(policy),
+      style_(dialect_.frequency_column ? Style::kColumn : Style::kUnknown),
+      scanner_(input_, dialect_.separator) {
   while (scanner_.line() < dialect_.first_line) scanner_.EndRow();
 }
 
 absl::StatusOr<bool> TextRows::Next(PostingList& row) {
   while (input_.PeekByte() != Input::kEnd) {
     line_ = scanner_.line();
+    row.frequencies.clear();
     const absl::StatusOr<bool> filled = TakePlainPosting(row) ? true : ReadRow(row);
     if (!input_.status().ok()) break;
     if (!filled.ok()) {
@@ -39,10 +47,48 @@ absl::StatusOr<bool> TextRows::Next(PostingList& row) {
     scanner_.EndRow();
     if (!*filled) continue;
     first_row_ = false;
+    if (style_ != Style::kNone && !row.doc_ids.empty())
+      POSTINGD_RETURN_IF_ERROR(FinishFrequencies(row));
     return true;
   }
   POSTINGD_RETURN_IF_ERROR(input_.status());
+  if (style_ == Style::kUnknown) POSTINGD_RETURN_IF_ERROR(SettleStyle(false));
   return false;
+}
+
+absl::Status TextRows::SettleStyle(bool has_pairs) {
+  style_ = has_pairs ? Style::kPairs : Style::kNone;
+  if (has_pairs) return absl::OkStatus();
+  return policy_.Absent(
+      "text needs a header row such as term,doc_id,tf, or lists such as term<TAB>2:1,3:4");
+}
+
+absl::Status TextRows::FinishFrequencies(PostingList& row) {
+  if (style_ == Style::kUnknown) POSTINGD_RETURN_IF_ERROR(SettleStyle(!row.frequencies.empty()));
+  const auto place = [&] { return fmt::format("line {}: term {}", line_, Quoted(row.term)); };
+  if (style_ == Style::kPairs && row.frequencies.empty()) {
+    return InvalidArgument("{}: has only docIDs, but earlier rows have docID:frequency", place());
+  }
+  if (style_ == Style::kColumn && policy_.kept()) flaw_ = ReadFrequencyField(row);
+  if (!flaw_.ok() && policy_.kept())
+    POSTINGD_RETURN_IF_ERROR(policy_.DropIf(WithContext(place(), flaw_)));
+  if (!policy_.kept()) row.frequencies.clear();
+  return absl::OkStatus();
+}
+
+absl::Status TextRows::ReadFrequencyField(PostingList& row) const {
+  if (row.doc_ids.size() > 1) {
+    return InvalidArgument(
+        "column {} has one frequency for {} docIDs; write a row for each posting",
+        *dialect_.frequency_column + 1, row.doc_ids.size());
+  }
+  const absl::StatusOr<uint32_t> frequency = ParseFrequency(frequency_.text, scale_);
+  if (!frequency.ok()) {
+    return InvalidArgument("frequency {} {}", Quoted(frequency_.text),
+                           MessageOf(frequency.status()));
+  }
+  row.frequencies.push_back(*frequency);
+  return absl::OkStatus();
 }
 
 // After a faulty row, which is worth skipping only if this holds.
@@ -55,9 +101,11 @@ bool TextRows::NextRowIsData() {
   return false;
 }
 
-// The fast path for posting rows: takes a buffered row of a bare ASCII term and one plain number.
+// The fast path for posting rows: takes a buffered row of a bare ASCII term, one plain number
+// and perhaps a third column of digits.
 bool TextRows::TakePlainPosting(PostingList& row) {
-  if (dialect_.columns != 2 || dialect_.term_column != 0) return false;
+  if (dialect_.columns > 3 || dialect_.term_column != 0 || dialect_.doc_id_column != 1)
+    return false;
   const std::string_view bytes = input_.Peek(1).substr(0, kMaxTermBytes);
   const char* const begin = bytes.data();
   const char* const end = begin + bytes.size();
@@ -67,14 +115,19 @@ bool TextRows::TakePlainPosting(PostingList& row) {
   if (term_end == begin || term_end == end || *term_end != dialect_.separator) return false;
   DocId doc_id = 0;
   const auto [number_end, error] = std::from_chars(term_end + 1, end, doc_id);
-  if (error != std::errc() || number_end == end || (*number_end != '\n' && *number_end != '\r')) {
-    return false;
+  if (error != std::errc() || number_end == end) return false;
+  const char* row_end = number_end;
+  if (dialect_.columns == 3) {
+    if (*number_end != dialect_.separator) return false;
+    row_end = std::find_if(number_end + 1, end, [](char byte) { return byte < '0' || byte > '9'; });
+    frequency_.text.assign(number_end + 1, row_end - number_end - 1);
   }
+  if (row_end == end || (*row_end != '\n' && *row_end != '\r')) return false;
   const std::string_view term(begin, term_end);
   if (row.term != term) row.term = term;
   row.doc_ids.clear();
   row.doc_ids.push_back(doc_id);
-  input_.Skip(number_end - begin);
+  input_.Skip(row_end - begin);
   return true;
 }
 
@@ -83,14 +136,21 @@ absl::StatusOr<bool> TextRows::ReadRow(PostingList& row) {
   DocIdScanner doc_ids(row.doc_ids);
   absl::Status doc_ids_status;
   bool complete = true;
+  frequency_.text.clear();
+  const bool may_hold_pairs =
+      dialect_.separator == '\t' && (style_ == Style::kUnknown || style_ == Style::kPairs);
   const size_t last_needed = std::max(dialect_.term_column, dialect_.doc_id_column);
   for (size_t column = 0; column <= last_needed || !EndsLine(input_.PeekByte()); ++column) {
     if (column == dialect_.doc_id_column && column + 1 == dialect_.columns) {
-      doc_ids_status = doc_ids.ReadLine(input_);
+      doc_ids_status = may_hold_pairs && StartsWithPair(input_)
+                           ? ReadPairs(input_, scale_, row, flaw_)
+                           : doc_ids.ReadLine(input_);
       break;
     }
     const bool is_term = column == dialect_.term_column;
-    RowScanner::Field& field = is_term ? term_ : other_;
+    RowScanner::Field& field = is_term                               ? term_
+                               : column == dialect_.frequency_column ? frequency_
+                                                                     : other_;
     POSTINGD_RETURN_IF_ERROR(scanner_.ReadField(field, is_term ? kMaxTermBytes : kAnyLength));
     if (column == dialect_.doc_id_column) doc_ids_status = ReadDocIdField(field.text, doc_ids);
     if (column < last_needed) complete = field.separator_follows;

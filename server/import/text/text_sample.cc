@@ -43,6 +43,23 @@ void Classify(SampleRow& row) {
   }
 }
 
+bool HoldsPairs(const SampleRow& row) {
+  return row.kind == RowKind::kFaulty && row.fields.size() == 2 &&
+         row.fields[1].find(':') != std::string::npos &&
+         row.fields[1].find_first_not_of("0123456789:,. ") == std::string::npos;
+}
+
+// Rows of docID:frequency pairs are data, unless other rows suggest another reading of the colons.
+void AcceptPairs(std::vector<SampleRow>& rows) {
+  const auto agrees = [](const SampleRow& row) {
+    return HoldsPairs(row) || row.kind == RowKind::kTermOnly || row.kind == RowKind::kHeader;
+  };
+  if (!std::ranges::all_of(rows, agrees)) return;
+  for (SampleRow& row : rows) {
+    if (HoldsPairs(row)) row.kind = RowKind::kDocIds;
+  }
+}
+
 // Excel's way to declare a separator.
 bool IsSeparatorLine(std::string_view text) {
   return text.size() == 5 && text.starts_with("sep=") && !text.ends_with('\t');
@@ -74,6 +91,7 @@ std::vector<SampleRow> SampleRows(std::string_view start, bool whole, char separ
     if (cut && row.digits == 0) break;
     if (row.text.find_first_not_of(blanks) != std::string::npos) rows.push_back(std::move(row));
   }
+  if (separator == '\t') AcceptPairs(rows);
   return rows;
 }
 

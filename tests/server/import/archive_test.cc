@@ -229,5 +229,24 @@ TEST(Archive, SaysWhatElseItIs) {
                 {Zip({{".hidden", "1"}}), "holds no files"}});
 }
 
+TEST(Archive, HoldsFrequenciesAndVectors) {
+  for (const std::vector<Packed>& files : std::vector<std::vector<Packed>>{
+           {{"x/fwd.documents", "d\ne\n"},
+            {"x/inv.freqs.gz", Gzip(Words({2, 3, 4}))},
+            {"x/inv.docs", Words({1, 2, 2, 0, 1})},
+            {"x/inv.sizes", Words({2, 3, 4})}},
+           {{"v/b.jsonl.gz", Gzip(R"({"id":"e","vector":{"0":4}})")},
+            {"v/a", R"({"id":"d","vector":{"0":3}})"}},
+           {{"v.jsonl",
+             "{\"id\":\"d\",\"vector\":{\"0\":3}}\n{\"id\":\"e\",\"vector\":{\"0\":4}}"}}}) {
+    for (const std::string& archive : EveryArchiveOf(files)) {
+      for (const Imported& imported : {ImportBytes(archive), ImportFromPipe(archive)}) {
+        EXPECT_EQ(imported.postings, "0\t0:3,1:4\n") << imported.error;
+        EXPECT_EQ(imported.records, "0 3 d\n1 4 e\n");
+      }
+    }
+  }
+}
+
 }  // namespace
 }  // namespace postingd::testing

@@ -43,7 +43,7 @@ TEST(Folder, AdvisesOnlyWhatWorks) {
   dir.Write("a.txt", "ant\t1\nbee\t2\n");
   EXPECT_THAT(Import(dir.path()).error, HasSubstr("passing " + path + " reads this file alone"));
   dir.Write("a.txt", R"({"id": 1})");
-  EXPECT_THAT(Import(dir.path()).error, HasSubstr("\"a.txt\": is JSON"));
+  EXPECT_THAT(Import(dir.path()).error, HasSubstr("\"a.txt\": line 1: has no \"vector\""));
 }
 
 TEST(Folder, LooksBelowForAnIndexUnlessItHoldsLists) {

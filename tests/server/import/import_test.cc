@@ -26,9 +26,7 @@ TEST(Import, SaysWhyAFileIsNoInput) {
                 {Gzip("\x89PDX\r\n\x1A\n"), "is a .pdx index"},
                 {Words({1000, 0, 0, 0, 3, 0}), "is a PISA lexicon"},
                 {Words({7, 0, 0, 9}), "is not CIFF or PISA; if it is text"}});
-  const std::string json = R"({"id": 0, "vector": {"ant": 3}})";
-  EXPECT_THAT(ImportBytes(json + '\n' + json).error,
-              ::testing::EndsWith("JSON Lines, which postingd does not read"));
+  ExpectErrors({{R"([{"id": 0, "vector": {"ant": 3}}])", "is a JSON array; write one document"}});
   ExpectLists({{"", "", {.format = InputFormat::kText}}});
 }
 
@@ -73,6 +71,13 @@ TEST(Import, NotesEachFlagThatDoesNotApply) {
   dir.Write("a", "1");
   EXPECT_EQ(ignored(Import(dir.path(), {.header = HeaderRow::kNo, .separator = "tab"})),
             "--separator ");
+  EXPECT_EQ(ignored(Import(dir.path(), {.scale = 2})), "--scale ");
+  for (const std::string& bytes : {Words({1, 5}), std::string("a\t1\n")}) {
+    EXPECT_EQ(ignored(ImportBytes(bytes, {.scale = 2})), "--scale ");
+    EXPECT_EQ(ignored(ImportBytes(bytes, {.frequencies = KeepFrequencies::kNo, .scale = 2})),
+              "--scale ");
+  }
+  EXPECT_EQ(ignored(ImportBytes("a\t1:1\n", {.scale = 2})), "");
   EXPECT_THAT(ImportBytes("\uFEFFa\t1\n", {.encoding = "latin1"}).notes,
               ElementsAre("a byte-order mark for UTF-8 overruled --encoding"));
 }
@@ -86,6 +91,35 @@ TEST(Import, MergesTheListsOfARepeatedTerm) {
   const Imported merged = ImportBytes(text, {.spill_bytes = 24, .merge_terms = true});
   EXPECT_EQ(merged.lists, "a\t0,1,3,5,7\nb\t\nc\t2\n");
   EXPECT_THAT(merged.notes, ElementsAre(HasSubstr("2, the first \"a\"")));
+}
+
+TEST(Import, AddsUpTheFrequenciesOfARepeatedDocId) {
+  const Imported sorted = ImportBytes("a\t3:1,1:7,3:4\nb\t2:1,2:0\n", {.sort = true});
+  EXPECT_EQ(sorted.postings, "a\t1:7,3:5\nb\t2:1\n");
+  EXPECT_THAT(sorted.notes, ElementsAre(HasSubstr("2 repeated docIDs, adding up the frequencies")));
+  const Imported merged = ImportBytes("b\t\na\t1:2,5:3\nc\t4:4\na\t0:9,5:1\n",
+                                      {.spill_bytes = 48, .merge_terms = true});
+  EXPECT_EQ(merged.postings, "b\t\na\t0:9,1:2,5:4\nc\t4:4\n");
+  EXPECT_THAT(merged.notes, ElementsAre(HasSubstr("of a shared docID were added up")));
+  const std::string flaw = R"(term "b": the frequencies of docID 2 add up to more than 4294967295)";
+  ExpectFlaws("a\t1\nb\t2\nc\t3\n",
+              {{"a\t1:1\nb\t2:4294967295,2:1\nc\t3:1\n", "line 2: " + flaw, {.sort = true}},
+               {"a\t1:1\nb\t2:4294967295\nc\t3:1\nb\t2:1\n", flaw, {.merge_terms = true}},
+               {"a\t1:1\nb\t2:x\nc\t3:1\nb\t2:1\n", "line 2", {.merge_terms = true}}});
+}
+
+TEST(Import, MissesFrequenciesOnlyIfAskedForThem) {
+  const ImportOptions yes = {.frequencies = KeepFrequencies::kYes};
+  const std::string error = "has no frequencies, which --frequencies yes asks for";
+  ExpectErrors(
+      {{"a\t1,2\n", error, yes}, {"term,doc_id\n", error, yes}, {Words({1, 5}), error, yes}});
+  const ScratchDir dir;
+  dir.Write("a", "1");
+  EXPECT_THAT(Import(dir.path(), yes).error, HasSubstr(error));
+  for (const Imported& imported : {Import(dir.path()), ImportBytes("a\t1,2\n")}) {
+    EXPECT_FALSE(imported.contents.frequencies);
+    EXPECT_THAT(imported.notes, IsEmpty());
+  }
 }
 
 TEST(Import, GivesNoAdviceThatOtherRowsRuleOut) {

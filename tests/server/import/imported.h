@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "common/status.h"
@@ -19,6 +20,7 @@ namespace postingd::testing {
 
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
+using ::testing::IsEmpty;
 
 struct Imported {
   std::string lists;  // As lines of term<TAB>1,2,3.
@@ -26,6 +28,11 @@ struct Imported {
   std::optional<uint64_t> documents;
   std::optional<double> progress;
   std::vector<std::string> notes;
+  // These are empty unless the frequencies were kept to the end.
+  std::string postings;  // As lines of term<TAB>1:4,2:1, and any stated counts as " df 3 cf 9".
+  std::string records;   // As lines of docID, length and name.
+  Contents contents;     // Without the description.
+  std::string description;
 };
 
 inline std::string ListLine(const std::string& term, const std::vector<DocId>& doc_ids) {
@@ -35,16 +42,38 @@ inline std::string ListLine(const std::string& term, const std::vector<DocId>& d
   return line + '\n';
 }
 
+inline std::string PostingsLine(const PostingList& list) {
+  EXPECT_EQ(list.frequencies.size(), list.doc_ids.size());
+  std::string line = TermField(list.term) + '\t';
+  for (size_t i = 0; i < list.frequencies.size(); ++i) {
+    line += fmt::format("{}{}:{}", i == 0 ? "" : ",", list.doc_ids[i], list.frequencies[i]);
+  }
+  if (list.stated) line += fmt::format(" df {} cf {}", list.stated->df, list.stated->cf);
+  return line + '\n';
+}
+
 inline Imported Import(const std::string& path, const ImportOptions& options = {}) {
-  const auto source = OpenInput(path, options);
-  if (!source.ok()) return {.error = MessageOf(source.status())};
-  std::string lists;
-  PostingList list;
+  const auto opened = OpenInput(path, options);
+  if (!opened.ok()) return {.error = MessageOf(opened.status())};
+  ListSource& source = **opened;
+  Imported imported;
   absl::StatusOr<bool> found;
-  while ((found = (*source)->Next(list)).value_or(false))
-    lists += ListLine(list.term, list.doc_ids);
+  for (PostingList list; (found = source.Next(list)).value_or(false);) {
+    imported.lists += ListLine(list.term, list.doc_ids);
+    if (source.contents().frequencies) imported.postings += PostingsLine(list);
+  }
+  for (DocumentRecord record;
+       found.ok() && (found = source.NextDocument(record)).value_or(false);) {
+    imported.records += fmt::format("{} {} {}\n", record.doc_id, record.length, record.name);
+  }
   if (!found.ok()) return {.error = MessageOf(found.status())};
-  return {lists, "", (*source)->DocumentCount(), (*source)->Progress(), (*source)->Notes()};
+  imported.documents = source.DocumentCount();
+  imported.progress = source.Progress();
+  imported.notes = source.Notes();
+  imported.contents = source.contents();
+  imported.description = std::exchange(imported.contents.ciff_description, {});
+  if (!imported.contents.frequencies) imported.postings.clear();
+  return imported;
 }
 
 inline Imported ImportBytes(const std::string& bytes, const ImportOptions& options = {},
@@ -92,6 +121,56 @@ inline void ExpectErrors(const std::vector<Case>& cases) {
     EXPECT_THAT(error, HasSubstr("/input: "));
     EXPECT_EQ(error, Printable(error));
   }
+}
+
+// Each input must give exactly the expected postings, and the same docIDs without frequencies.
+inline void ExpectPostings(const std::vector<Case>& cases) {
+  for (Case test : cases) {
+    const Imported imported = ImportBytes(test.bytes, test.options);
+    EXPECT_EQ(imported.error, "") << Quoted(test.bytes);
+    EXPECT_TRUE(imported.postings == test.expected)
+        << Quoted(test.bytes) << " gave " << Quoted(imported.postings);
+    test.options.frequencies = KeepFrequencies::kNo;
+    const Imported bare = ImportBytes(test.bytes, test.options);
+    EXPECT_TRUE(bare.lists == imported.lists && !bare.contents.frequencies) << Quoted(test.bytes);
+  }
+}
+
+// The input must give `lists` without frequencies: with one note of `flaw` under --frequencies
+// auto, and none under no. Under yes, `flaw` must be the error.
+inline void ExpectFlaw(const std::string& path, ImportOptions options, const std::string& lists,
+                       const std::string& flaw) {
+  SCOPED_TRACE(flaw);
+  const auto says_so = ::testing::StartsWith("kept only docIDs");
+  const Imported dropped = Import(path, options);
+  EXPECT_EQ(dropped.lists, lists) << dropped.error;
+  EXPECT_FALSE(dropped.contents.frequencies);
+  EXPECT_EQ(dropped.records, "");
+  EXPECT_THAT(dropped.notes, ::testing::Contains(says_so).Times(1));
+  options.frequencies = KeepFrequencies::kYes;
+  const std::string error = Import(path, options).error;
+  EXPECT_THAT(error, ::testing::AllOf(::testing::StartsWith(path), HasSubstr(flaw)));
+  EXPECT_THAT(dropped.notes, ::testing::Contains(::testing::EndsWith(error)));
+  options.frequencies = KeepFrequencies::kNo;
+  const Imported bare = Import(path, options);
+  EXPECT_EQ(bare.lists, lists);
+  EXPECT_THAT(bare.notes, ::testing::Not(::testing::Contains(says_so)));
+}
+
+inline void ExpectFlaws(const std::string& lists, const std::vector<Case>& cases) {
+  for (const Case& test : cases) {
+    const ScratchDir dir;
+    ExpectFlaw(dir.Write("input", test.bytes), test.options, lists, test.expected);
+  }
+}
+
+inline std::string Utf16(std::u16string_view text, bool big_endian) {
+  std::string bytes;
+  for (char16_t unit : text) {
+    bytes += static_cast<char>(big_endian ? unit >> 8 : unit);
+    bytes += static_cast<char>(big_endian ? unit : unit >> 8);
+  }
+  return bytes;
 }
 
 inline std::string Gzip(const std::string& bytes) {

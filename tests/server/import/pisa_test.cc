@@ -1,3 +1,5 @@
+#include <cstdlib>
+
 #include "tests/server/import/imported.h"
 
 namespace postingd::testing {
@@ -14,7 +16,7 @@ TEST(Pisa, NumbersListsWithoutATermsFile) {
   EXPECT_EQ(imported.lists, "0\t0,9\n1\t\n2\t4\n");
   EXPECT_EQ(imported.documents, 10);
   EXPECT_EQ(imported.progress, 1.0);
-  EXPECT_THAT(imported.notes, ElementsAre(HasSubstr("frequencies"), HasSubstr("no .terms file")));
+  EXPECT_THAT(imported.notes, ElementsAre(HasSubstr("no .terms file")));
 }
 
 TEST(Pisa, FindsTermsFromEitherName) {
@@ -72,8 +74,7 @@ TEST(Pisa, PassesOverASiblingThatDoesNotFit) {
     const std::string lexicon = dir.Write("fwd.termlex", test.bytes);
     const Imported imported = Import(docs);
     EXPECT_EQ(imported.lists, "0\t0,9\n1\t\n2\t4\n");
-    EXPECT_THAT(imported.notes, ElementsAre(HasSubstr("frequencies"),
-                                            HasSubstr("fwd.terms: it has 2 terms for 3 lists"),
+    EXPECT_THAT(imported.notes, ElementsAre(HasSubstr("fwd.terms: it has 2 terms for 3 lists"),
                                             HasSubstr(test.expected),
                                             HasSubstr("so the lists are numbered; --terms FILE")));
     EXPECT_THAT(Import(docs, {.terms = lexicon}).error, HasSubstr(test.expected));
@@ -90,8 +91,7 @@ TEST(Pisa, GoesNoFurtherThanADamagedSibling) {
     dir.Write("fwd.termlex", OldLexicon());
     const std::string path = dir.Write(name, bytes);
     EXPECT_THAT(Import(docs).notes,
-                ElementsAre(HasSubstr("frequencies"), HasSubstr("is damaged: " + path),
-                            HasSubstr("the lists are numbered")));
+                ElementsAre(HasSubstr("is damaged: " + path), HasSubstr("the lists are numbered")));
     EXPECT_THAT(Import(dir.path()).error, HasSubstr("cut off"));
     EXPECT_THAT(Import(docs, {.encoding = "nonesuch"}).error, HasSubstr("unknown --encoding"));
   }
@@ -107,8 +107,8 @@ TEST(Pisa, NumbersListsBesideTermsThatNeedAFlag) {
     dir.Write("fwd.terms", test.bytes);
     const Imported imported = Import(docs, test.options);
     EXPECT_EQ(imported.lists, "0\t0,9\n1\t\n2\t4\n");
-    EXPECT_THAT(imported.notes, ElementsAre(HasSubstr("frequencies"), HasSubstr(test.expected),
-                                            HasSubstr("the lists are numbered")));
+    EXPECT_THAT(imported.notes,
+                ElementsAre(HasSubstr(test.expected), HasSubstr("the lists are numbered")));
   }
   EXPECT_EQ(Import(docs, {.encoding = "latin1"}).lists, "a\t0,9\nb\t\n\u00E9\t4\n");
   dir.Write("fwd.terms", "a\nb\na\n");
@@ -184,6 +184,110 @@ TEST(Pisa, ReadsEveryValidShape) {
                {long_list, ListLine("0", list)},
                {Gzip(long_list), ListLine("0", list)},
                {Words({1, 9, 3, 5, 2, 5}), "0\t2,5\n", {.sort = true}}});
+}
+
+// A collection of three documents, and where its .docs file is.
+std::string WriteCollection(const ScratchDir& dir) {
+  dir.Write("inv.freqs", Words({2, 7, 0, 0, 1, UINT32_MAX}));
+  dir.Write("inv.terms", "ant\nbee\ncow\n");
+  return dir.Write("inv.docs", Words({1, 3, 2, 0, 2, 0, 1, 1}));
+}
+
+constexpr std::string_view kPisaPostings = "ant\t0:7,2:0\nbee\t\ncow\t1:4294967295\n";
+
+TEST(Pisa, KeepsWhatFilesThereAre) {
+  const ScratchDir dir;
+  const std::string docs = WriteCollection(dir);
+  Imported imported = Import(docs);
+  EXPECT_EQ(imported.postings, kPisaPostings);
+  EXPECT_EQ(imported.records, "");
+  EXPECT_THAT(imported.notes, IsEmpty());
+
+  dir.Write("fwd.doclex", OldLexicon());
+  imported = Import(docs);
+  EXPECT_EQ(imported.records, "0 0 ant\n1 0 bee\n2 0 cow\n");
+  EXPECT_TRUE(imported.contents.names && imported.contents.lengths == Contents::Lengths::kNone);
+
+  dir.Write("inv.sizes.gz", Gzip(Words({3, 7, 8, 9})));
+  dir.Write("fwd.documents", "of\nanother collection\n");
+  imported = Import(docs);
+  EXPECT_EQ(imported.records, "0 7 ant\n1 8 bee\n2 9 cow\n");
+  EXPECT_EQ(imported.contents.lengths, Contents::Lengths::kAll);
+  EXPECT_THAT(imported.notes, ElementsAre(HasSubstr("has 2 names for 3"), HasSubstr("fwd.doclex")));
+
+  dir.Write("inv.documents", "\uFEFF\uFEFF \"d\"\t\r\n\n\n");
+  EXPECT_EQ(Import(docs).records, "0 7 \uFEFF \"d\"\t\n1 8 \n2 9 \n");
+  dir.Write("inv.documents", "a\na\n\xE9");
+  EXPECT_EQ(Import(docs, {.encoding = "latin1"}).records, "0 7 a\n1 8 a\n2 9 \u00E9\n");
+  EXPECT_THAT(OpenInput(docs, {}).value()->Files(),
+              ::testing::IsSupersetOf({dir.Path("inv.freqs"), dir.Path("inv.sizes.gz"),
+                                       dir.Path("inv.documents"), dir.Path("fwd.doclex")}));
+}
+
+TEST(Pisa, NotesFilesThatAreOfNoUse) {
+  const ScratchDir dir;
+  const std::string docs = dir.Write("a.docs", Words({1, 1, 1, 0}));
+  dir.Write("a.terms", "ant\n");
+  dir.Write("a.sizes", Words({1, 5}));
+  EXPECT_THAT(Import(docs).notes,
+              ElementsAre(HasSubstr("a.sizes: lengths and names are kept only")));
+  EXPECT_THAT(Import(docs, {.frequencies = KeepFrequencies::kNo}).notes, IsEmpty());
+  dir.Write("a.freqs", Words({1, 4}));
+  dir.Write("fwd.documents", "x\ny\n");
+  EXPECT_EQ(Import(docs).records, "0 5 \n");
+  EXPECT_THAT(Import(docs).notes, ElementsAre(HasSubstr("fwd.documents: it has 2 names for 1")));
+}
+
+TEST(Pisa, DoesWithoutUnsoundFiles) {
+  struct Unsound {
+    std::string name, bytes, flaw;
+  };
+  const std::string sound = Words({2, 7, 0, 0, 1, 1});
+  for (const auto& [name, bytes, flaw] : std::vector<Unsound>{
+           {"inv.freqs", "", "list 0: cut off"},
+           {"inv.freqs", sound.substr(0, 22), "list 2: cut off"},
+           {"inv.freqs", Gzip(sound.substr(0, 22)), "list 2: cut off"},
+           {"inv.freqs", sound + Words({0}), "byte 24: goes on after the 3 lists"},
+           {"inv.freqs", Gzip(sound + "x"), "byte 24: goes on after the 3 lists"},
+           {"inv.freqs", Words({2, 7, 0, 1, 1, 0}), "list 1: has 1 frequencies for 0 docIDs"},
+           {"inv.sizes", Words({2, 1, 1}), "has 2 lengths for 3 documents"},
+           {"inv.sizes", Words({3, 1, 1}), "byte 12: cut off"},
+           {"inv.sizes", Words({3, 1, 1, 1, 1}), "byte 16: goes on after"},
+           {"inv.documents", "a\nb\n", "has 2 names for 3 documents"},
+           {"fwd.documents", "a\nb\nc\n\n", "has 4 names for 3 documents"},
+           {"fwd.documents", "a\n\xE9\nc\n",
+            R"(line 2: name "\xe9" is not UTF-8; name the file's)"},
+           {"fwd.documents", std::string(70000, 'a') + "\nb\nc\n", "line 1: name \"aaa"},
+           {"fwd.doclex", OldLexicon() + "x", "bytes follow the last name"}}) {
+    const ScratchDir dir;
+    const std::string docs = WriteCollection(dir);
+    ExpectFlaw(docs, {}, "ant\t0,2\nbee\t\ncow\t1\n",
+               dir.Write(name, bytes).append(": ").append(flaw));
+  }
+}
+
+TEST(Pisa, RefusesShortFrequenciesBeforeTheFirstList) {
+  const ScratchDir dir;
+  const std::string docs = WriteCollection(dir);
+  dir.Write("inv.freqs", Words({2, 7, 0, 0}));
+  EXPECT_FALSE(OpenInput(docs, {.frequencies = KeepFrequencies::kYes}).ok());
+}
+
+TEST(Pisa, ReadsAWholeCollectionFromItsArchive) {
+  const char* data = std::getenv("POSTINGD_TEST_DATA");
+  if (data == nullptr) GTEST_SKIP() << "POSTINGD_TEST_DATA is not set";
+  const auto source = OpenInput(std::string(data) + "/vaswani.zip", {}).value();
+  uint64_t frequencies = 0, lengths = 0, records = 0;
+  for (PostingList list; source->Next(list).value();) {
+    for (uint32_t frequency : list.frequencies) frequencies += frequency;
+  }
+  for (DocumentRecord record; source->NextDocument(record).value();) {
+    ASSERT_EQ(record.doc_id, records++);
+    ASSERT_EQ(record.name, std::to_string(records));
+    lengths += record.length;
+  }
+  EXPECT_EQ(records, 11429);
+  EXPECT_EQ(frequencies, lengths);
 }
 
 TEST(Pisa, RefusesBadLists) {

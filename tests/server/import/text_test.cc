@@ -5,15 +5,6 @@
 namespace postingd::testing {
 namespace {
 
-std::string Utf16(std::u16string_view text, bool big_endian) {
-  std::string bytes;
-  for (char16_t unit : text) {
-    bytes += static_cast<char>(big_endian ? unit >> 8 : unit);
-    bytes += static_cast<char>(big_endian ? unit : unit >> 8);
-  }
-  return bytes;
-}
-
 TEST(TextImport, EveryFormGivesTheSameLists) {
   for (const char* form : {
            "motto\t2,3,4\nnew york\t12",
@@ -75,14 +66,18 @@ TEST(TextImport, ReadsBackAnyTerm) {
   for (int round = 0; round < 500; ++round) {
     std::vector<std::string> terms;
     std::string text;
+    std::string pairs;
     for (int i = 0; i <= round % 3; ++i) {
       std::string term;
       for (size_t left = random() % 5; left > 0; --left) term += pieces[random() % pieces.size()];
       if (std::ranges::count(terms, term) > 0) continue;
       terms.push_back(term);
-      text += ListLine(term, lists[random() % lists.size()]);
+      const std::vector<DocId>& list = lists[random() % lists.size()];
+      text += ListLine(term, list);
+      pairs += PostingsLine({term, list, list});
     }
     ExpectLists({{text, text}});
+    if (pairs != text) ExpectPostings({{pairs, pairs}});
   }
 }
 
@@ -107,9 +102,9 @@ TEST(TextImport, FlagsSettleAmbiguousFiles) {
                {"a,2\nb,1\na,1\na,2\n", "a\t1,2\nb\t1\n", {.sort = true}},
                {"term,doc_id\n", ""}});
   EXPECT_THAT(ImportBytes("u:1,5\n").notes, ElementsAre(HasSubstr("--separator comma")));
-  EXPECT_THAT(ImportBytes("Index\nterm,doc_id,tf\na,1,1\n").notes,
+  EXPECT_THAT(ImportBytes("Index\nterm,doc_id,df\na,1,1\n").notes,
               ElementsAre("skipped line 1 as a title or header: \"Index\"", HasSubstr("line 2"),
-                          "column 3, \"tf\", is not kept"));
+                          "column 3, \"df\", is not kept"));
 }
 
 TEST(TextImport, RefusesWithThePlaceAndTheCause) {
@@ -146,6 +141,78 @@ TEST(TextImport, RefusesWithThePlaceAndTheCause) {
       {"term,docs,df\na,1,2,2\n", "line 2: more than the header's 3 columns"},
       {"a,1\n", "--separator is tab, comma", {.separator = "dash"}},
   });
+}
+
+TEST(TextImport, EveryFormGivesTheSameFrequencies) {
+  const std::string expected = "motto\t2:3,4:0\nnew york\t12:4294967295\n";
+  for (const std::string form : {
+           "term,doc_id,tf\nmotto,2,3\nnew york,12,4294967295\nmotto,4,0",
+           "\uFEFFTerm,Doc ID,TF\r\nmotto,2,3\r\nmotto,4,0\r\nnew york,12,4294967295\r\n",
+           "term;doc;freq\rmotto;2;3\rmotto;4;0\r;;\rnew york;12;4294967295\r",
+           "term\tdoc\tcount\t\nmotto\t2\t3\t\n\nmotto\t4\t0\t\nnew york\t12\t4294967295\t\n",
+           "\"term\",\"doc\",\"tf\"\n\"motto\",\"2\",\"3\"\n\"motto\",\"4\","
+           "\"0\"\n\"new york\",\"12\",\"4294967295\"\n",
+           "term, doc, weight\nmotto, 2.0, 3.0 \nmotto, 4.0, 0.0\nnew york, 12, 4.294967295e+09\n",
+           "My index,,\n\nfrequency,word,docno\n+3,motto,2\n00,motto,4\n4294967295,new york,12\n",
+           ",count,term,doc_id,tf\n0,9,motto,2,3\n1,9,motto,4,0\n2,9,new york,12,4294967295\n",
+           "term doc_id tf\nmotto 2 3\nmotto 4 0\n\"new york\" 12 4294967295\n",
+           "motto\t2:3,4:0\nnew york\t12:4294967295",
+           "\uFEFFterm\tpostings\r\nmotto\t\"2:3, 4:0\"\r\n\r\nnew york\t12:4294967295\t\r\n",
+           "motto\t2:3\nnew york\t12:4294967295\nmotto\t4:0\n",
+       }) {
+    ExpectPostings({{form, expected}});
+    if (form.starts_with(kByteOrderMark)) continue;
+    ExpectPostings(
+        {{Utf16(u"\uFEFF" + std::u16string(form.begin(), form.end()), false), expected}});
+  }
+}
+
+TEST(TextImport, ReadsPairsAfterAnyNumberOfEmptyLists) {
+  std::string text;
+  for (int i = 0; i < 300; ++i) text += fmt::format("t{}\t\n", i);
+  text += PostingsLine({"long", LongList(), LongList()});
+  ExpectPostings({{text, text}, {text, text, {.layout = TextLayout::kLists}}});
+  EXPECT_THAT(ImportBytes(text).notes, IsEmpty());
+}
+
+TEST(TextImport, ScalesWeights) {
+  ExpectPostings({{"term,doc,weight\na,1,0.126\na,2,4e-3\na,3,2\na,4,1.000\n",
+                   "a\t1:13,2:0,3:200,4:100\n",
+                   {.scale = 100}},
+                  {"a\t1:.5,2:2.5\n", "a\t1:1,2:3\n", {.scale = 1}}});
+}
+
+TEST(TextImport, TakesAThirdNumberForADocIdUnlessAHeaderSaysOtherwise) {
+  ExpectLists({{"a,1,3\nb,2,5\n", "a\t1,3\nb\t2,5\n"},
+               {"a\t2:1\nb:3\nc:4\n", "\"a\t2\"\t1\nb\t3\nc\t4\n"}});
+  const std::string spaced = "term doc_id tf\na 1 3\nb 2 5\n";
+  EXPECT_EQ(ImportBytes(spaced).lists, "a\t1,3\nb\t2,5\n");
+  EXPECT_THAT(ImportBytes(spaced).notes, ::testing::Contains(HasSubstr("--frequencies yes reads")));
+  EXPECT_EQ(ImportBytes(spaced, {.frequencies = KeepFrequencies::kYes}).postings,
+            "a\t1:3\nb\t2:5\n");
+  ExpectErrors({{"a\t1:2\nb\t3\n", R"(line 2: term "b": has only docIDs, but earlier rows have)"},
+                {"a\t1\nb\t3:1\n", R"("3:1" at position 1 is not a docID)"},
+                {"a\t1:2,3\n", R"("3" at position 2 is not docID:frequency)"},
+                {"a\t1:2,-3:1\n", R"("-3" at position 2 is negative)"}});
+}
+
+TEST(TextImport, DoesWithoutUnsoundFrequencies) {
+  const auto rows = [](const std::string& cell) {
+    return "term,doc,tf\na,1,1\na,2" + cell + "\nb,3,x\n";
+  };
+  ExpectFlaws(
+      "a\t1,2\nb\t3\n",
+      {{rows(","), R"(line 3: term "a": frequency "" is blank)"},
+       {rows(""), "line 3: term \"a\": frequency \"\" is blank"},
+       {rows(",NULL"), "\"NULL\" is not a number"},
+       {rows(",nan"), "\"nan\" is not a number", {.scale = 1}},
+       {rows(",-1"), "\"-1\" is negative"},
+       {rows(",4294967296"), "is past the largest frequency"},
+       {rows(",5e7"), "pass a smaller --scale", {.scale = 100}},
+       {rows(",0.5"), "is not a whole number; --scale 100"},
+       {rows(",1.000"), "--scale 1 reads it as 1"},
+       {"term\tcount\tpostings\na\t2\t1,2\nb\t1\t3\n", "column 2 has one frequency for 2 docIDs"},
+       {"a\t1:1,2:0.5\nb\t3:1\n", R"(line 1: term "a": frequency "0.5" at position 2 is not)"}});
 }
 
 TEST(TextImport, SpillsScatteredRows) {

@@ -1,0 +1,204 @@
+#include "server/import/vectors/vector_reader.h"
+
+#include <utility>
+
+#include "common/status.h"
+#include "common/text.h"
+#include "server/import/posting_grouper.h"
+#include "server/import/record_queue.h"
+#include "server/import/term_table.h"
+#include "server/import/text/frequency_parser.h"
+#include "server/import/text/text_encoding.h"
+#include "server/import/vectors/vector_parser.h"
+
+namespace postingd {
+namespace {
+
+// Overwrites `line` with the next one, without its LF.
+absl::Status ReadVectorLine(Input& text, std::string& line) {
+  line.clear();
+  // Joining files leaves their byte-order marks at the starts of lines.
+  text.SkipPrefix(kByteOrderMark);
+  while (text.PeekByte() != Input::kEnd && !text.SkipPrefix("\n")) {
+    const std::string_view bytes = text.Peek(1);
+    const std::string_view part = bytes.substr(0, bytes.find('\n'));
+    if (line.size() + part.size() > kMaxVectorLineBytes) {
+      return InvalidArgument("longer than {}", HumanBytes(kMaxVectorLineBytes));
+    }
+    line += part;
+    text.Skip(part.size());
+  }
+  return absl::OkStatus();
+}
+
+class VectorReader : public ListReader {
+ public:
+  VectorReader(const ImportOptions& options, FrequencyPolicy& policy)
+      : encoding_(options.encoding),
+        scale_(options.scale),
+        policy_(policy),
+        grouper_(options.spill_dir, options.spill_bytes),
+        records_(options.spill_dir) {}
+
+  // `prefix` names the file, if it is one of a folder.
+  absl::Status Gather(Input file, const std::string& prefix) {
+    POSTINGD_ASSIGN_OR_RETURN(Input text, DecodeText(std::move(file), encoding_, notes_));
+    VectorParser parser;
+    DocumentVector document;
+    std::string line;
+    for (uint64_t number = 1; text.PeekByte() != Input::kEnd; ++number) {
+      const auto place = [&] { return fmt::format("{}line {}", prefix, number); };
+      absl::Status status = ReadVectorLine(text, line);
+      if (!text.status().ok()) break;
+      if (status.ok() && line.find_first_not_of(" \t\r") == std::string::npos) continue;
+      if (status.ok()) status = parser.Parse(line, document);
+      if (status.ok()) status = NumberTerms(document, place);
+      if (!status.ok()) return WithContext(place(), status);
+      if (policy_.kept()) {
+        const absl::Status flaw = AddRecord(document);
+        if (!flaw.ok()) POSTINGD_RETURN_IF_ERROR(policy_.DropIf(WithContext(place(), flaw)));
+      }
+      POSTINGD_RETURN_IF_ERROR(AddPostings());
+    }
+    if (text.status().ok()) return absl::OkStatus();
+    return Error(text.status().code(), "{}{}", prefix, MessageOf(text.status()));
+  }
+
+  absl::Status Finish() { return grouper_.Finish(); }
+
+  absl::StatusOr<bool> Next(PostingList& list) override {
+    if (taken_ == terms_.size()) return false;
+    list.term = terms_[taken_];
+    POSTINGD_RETURN_IF_ERROR(grouper_.Take(taken_++, list.doc_ids, list.frequencies));
+    return true;
+  }
+
+  absl::StatusOr<bool> NextDocument(DocumentRecord& record) override {
+    POSTINGD_ASSIGN_OR_RETURN(const bool found, records_.Next(record));
+    if (!has_ids_) record.name.clear();
+    return found;
+  }
+
+  Contents contents() const override {
+    return {.lengths = Contents::Lengths::kAll, .names = has_ids_};
+  }
+
+  std::optional<uint64_t> DocumentCount() const override { return documents_; }
+  std::optional<double> Progress() const override { return ShareOf(taken_, terms_.size()); }
+  uint64_t Place() const override { return taken_ - 1; }
+  std::string DescribePlace(uint64_t place) const override { return fmt::format("list {}", place); }
+
+  std::vector<std::string> Notes() const override {
+    std::vector<std::string> notes = notes_;
+    if (repeats_ > 0 && policy_.kept()) {
+      notes.push_back(
+          fmt::format("weights added to an earlier one of their term and vector: {}, the first {}",
+                      WithCommas(repeats_), first_repeat_));
+    }
+    return notes;
+  }
+
+ private:
+  struct TermFrequency {
+    uint32_t term;
+    uint32_t frequency;
+  };
+
+  // Gives each distinct term of the document a place in postings_, with a frequency of 0.
+  absl::Status NumberTerms(const DocumentVector& document, const auto& describe_line) {
+    if (documents_ > UINT32_MAX) return InvalidArgument("there are more documents than docIDs");
+    postings_.clear();
+    entry_places_.clear();
+    for (const auto& [term, weight] : document.entries) {
+      if (term.size() > kMaxTermBytes) {
+        return InvalidArgument("term {} is longer than {} bytes", Quoted(term), kMaxTermBytes);
+      }
+      const auto [number, is_new] = terms_.Add(term);
+      if (is_new) term_places_.push_back(0);
+      uint32_t& place = term_places_[number];
+      if (place >= postings_.size() || postings_[place].term != number) {
+        place = postings_.size();
+        postings_.push_back({number, 0});
+      } else if (repeats_++ == 0) {
+        first_repeat_ = fmt::format("{} at {}", Quoted(term), describe_line());
+      }
+      entry_places_.push_back(place);
+    }
+    return absl::OkStatus();
+  }
+
+  // Also fills in the frequencies of postings_.
+  absl::Status AddRecord(const DocumentVector& document) {
+    uint64_t length = 0;
+    for (size_t i = 0; i < document.entries.size(); ++i) {
+      const auto& [term, weight] = document.entries[i];
+      const absl::StatusOr<uint32_t> frequency = ParseFrequency(weight, scale_);
+      if (!frequency.ok()) {
+        return InvalidArgument("term {}: weight {} {}", Quoted(term), Quoted(weight),
+                               MessageOf(frequency.status()));
+      }
+      postings_[entry_places_[i]].frequency += *frequency;
+      length += *frequency;
+    }
+    if (length > UINT32_MAX) {
+      return InvalidArgument("the weights add up to more than {}; a smaller --scale lowers them",
+                             UINT32_MAX);
+    }
+    if (document.faulty_id) return InvalidArgument(R"("id" is not a valid string or number)");
+    has_ids_ |= document.id.has_value();
+    return records_.Add({static_cast<DocId>(documents_), static_cast<uint32_t>(length),
+                         document.id ? std::string(*document.id) : std::to_string(documents_)});
+  }
+
+  absl::Status AddPostings() {
+    const auto doc_id = static_cast<DocId>(documents_++);
+    for (const auto [term, frequency] : postings_) {
+      POSTINGD_RETURN_IF_ERROR(
+          grouper_.Add(term, doc_id, policy_.kept() ? std::optional(frequency) : std::nullopt));
+    }
+    return absl::OkStatus();
+  }
+
+  std::string encoding_;
+  double scale_;
+  FrequencyPolicy& policy_;
+  PostingGrouper grouper_;
+  RecordQueue records_;
+  TermTable terms_;
+  std::vector<TermFrequency> postings_;  // Of the current document.
+  std::vector<uint32_t> entry_places_;   // In postings_, for each entry of its vector.
+  std::vector<uint32_t> term_places_;    // Likewise by term number, but stale for other terms.
+  uint64_t documents_ = 0;
+  uint32_t taken_ = 0;
+  bool has_ids_ = false;
+  uint64_t repeats_ = 0;
+  std::string first_repeat_;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<ListReader>> OpenVectors(Input file, const ImportOptions& options,
+                                                        FrequencyPolicy& policy) {
+  auto reader = std::make_unique<VectorReader>(options, policy);
+  POSTINGD_RETURN_IF_ERROR(reader->Gather(std::move(file), ""));
+  POSTINGD_RETURN_IF_ERROR(reader->Finish());
+  return reader;
+}
+
+absl::StatusOr<std::unique_ptr<ListReader>> OpenVectors(const FileTree& tree,
+                                                        const std::vector<std::string>& paths,
+                                                        const ImportOptions& options,
+                                                        FrequencyPolicy& policy) {
+  auto reader = std::make_unique<VectorReader>(options, policy);
+  for (const std::string& path : paths) {
+    const std::string name = "file " + Quoted(NameOf(path));
+    absl::StatusOr<Input> file = tree.Open(path);
+    if (!file.ok()) return WithContext(name, file.status());
+    POSTINGD_RETURN_IF_ERROR(reader->Gather(*std::move(file), name + ": "));
+  }
+  POSTINGD_RETURN_IF_ERROR(reader->Finish());
+  return reader;
+}
+
+}  // namespace postingd
