@@ -24,4 +24,4 @@ fuzz() {
 export -f fuzz
 cd build-fuzz
 # shellcheck disable=SC2016
-printf '%s\n' tile index text reply ciff pisa | xargs -P "$(nproc)" -n 1 bash -c 'fuzz "$0"'
+printf '%s\n' tile index text reply ciff pisa vectors | xargs -P "$(nproc)" -n 1 bash -c 'fuzz "$0"'

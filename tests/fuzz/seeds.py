@@ -31,7 +31,14 @@ def ciff():
 def texts():
     rows = "term,doc_id\r\n" + "".join(f'"{term}",{i}.0\r\n' for i in (5, 1) for term in LISTS)
     lines = [as_text(LISTS), rows, "Title\n\na: [1 2 3]\nb: {4}\n", "a;1;2;\nb;3;\n", "1,2\n3\n"]
+    lines += ["term,doc_id,tf\na,1,3\nb,1,0.5\na,2,4294967295\n", "a\t\nb\t2:1,3:4\n"]
     return [text.encode(encoding) for text in lines for encoding in ["utf-8", "utf-16"]]
+
+
+def vectors():
+    first = b'{"id": "D7", "contents": [1, {"a": null}], "vector": {"ant": 3, "b\\u00e9e": 12}}\n'
+    second = b'{"id": 8, "vector": {"ant": 0.25, "ant": 4e7}}\r\n\n{"vector": {}}'
+    return [first, first + second, *archives({"a.jsonl": first, "b.jsonl": second})]
 
 
 def replies():
@@ -63,18 +70,28 @@ def archives(files):
 
 def pisa_archives():
     lexicon = struct.pack("<5Q", 3, 0, 1, 2, 3) + b"abc"
-    return archives({"a/inv.docs": as_pisa(LISTS), "a/fwd.termlex": lexicon})
+    whole = {
+        "inv.docs": struct.pack("<7I", 1, 3, 2, 0, 2, 1, 1),
+        "inv.freqs": struct.pack("<5I", 2, 7, 1, 1, 4),
+        "inv.sizes": struct.pack("<4I", 3, 7, 4, 1),
+    }
+    return [
+        *archives({"a/inv.docs": as_pisa(LISTS), "a/fwd.termlex": lexicon}),
+        *archives({**whole, "fwd.documents": b"a\n\nc\n"}),
+        *archives({**whole, "fwd.doclex": lexicon}),
+    ]
 
 
 def importable(files):
     packers = [bytes, gzip.compress, bz2.compress, lzma.compress]
-    return [pack(f) + bytes([o]) for f in files for pack in packers for o in [0, 7, 255]]
+    return [pack(f) + bytes([o, o]) for f in files for pack in packers for o in [0, 7, 255]]
 
 
 SEEDS = {
     "ciff": importable([ciff()]),
     "pisa": importable([as_pisa(LISTS), *pisa_archives()]),
     "text": importable([*texts(), *archives({"a.txt": b"1,2", "b.txt": b"3"})]),
+    "vectors": importable(vectors()),
     "index": [index.read_bytes() for index in INDEXES],
     "reply": list(replies()),
     "tile": [bytes(range(256)) * 2 + bytes([1, 0, 0, 0, 0, 200, 0, codec]) for codec in range(32)],
