@@ -1,4 +1,6 @@
 import contextlib
+import os
+from pathlib import Path
 
 import pytest
 from certificates import Pki
@@ -57,6 +59,13 @@ def serve():
     """Starts daemons that stop when the test ends."""
     with contextlib.ExitStack() as stack:
         yield lambda *arguments, **options: stack.enter_context(Daemon(*arguments, **options))
+
+
+@pytest.fixture
+def public_data():
+    if "POSTINGD_TEST_DATA" not in os.environ:
+        pytest.skip("POSTINGD_TEST_DATA is not set")
+    return Path(os.environ["POSTINGD_TEST_DATA"])
 
 
 @pytest.fixture(scope="session")

@@ -37,13 +37,6 @@ def test_a_list_that_the_codec_cannot_hold_is_reported(tmp_path):
     assert 'in 1 of the lists, the first "wide"' in done.stderr
 
 
-@pytest.fixture
-def public_data():
-    if "POSTINGD_TEST_DATA" not in os.environ:
-        pytest.skip("POSTINGD_TEST_DATA is not set")
-    return Path(os.environ["POSTINGD_TEST_DATA"])
-
-
 @pytest.mark.parametrize("name", ["wikileaks-noquotes", "uscensus2000"])
 def test_auto_is_within_two_percent_of_pfor_and_ef_on_roaring_sets(public_data, tmp_path, name):
     shutil.unpack_archive(public_data / f"{name}.zip", tmp_path / "lists")
@@ -94,7 +87,7 @@ def test_flags_that_do_not_apply_to_an_index_draw_notes(index, tmp_path):
 def test_a_ciff_export_decodes_to_its_known_lists(serve, public_data, tmp_path):
     toy = public_data / "toy-complete-20200309"
     done = run("postingd", "build", f"{toy}.ciff.gz", "-o", tmp_path / "toy.pdx")
-    assert done.stderr.count("frequencies") == 1
+    assert "has frequencies" in done.stderr and "lengths and names" in done.stderr
     exported = serve(tmp_path / "toy.pdx").ctl("export", "-o", "-", "--format", "text").stdout
     assert exported == Path(f"{toy}.expected.tsv").read_text()
 

@@ -1,7 +1,6 @@
 """Whole collections going in and coming out again."""
 
 import gzip
-import os
 import zipfile
 from pathlib import Path
 
@@ -10,12 +9,6 @@ import pytest
 from harness import ROOT, run
 
 RELEASED = ROOT / "tests/data/format-1"
-
-
-def public_file(name):
-    if "POSTINGD_TEST_DATA" not in os.environ:
-        pytest.skip("POSTINGD_TEST_DATA is not set")
-    return Path(os.environ["POSTINGD_TEST_DATA"], name)
 
 
 @pytest.fixture
@@ -49,7 +42,8 @@ def odd_ciff_files():
         "from one": ciff.write(lists, [(1, "a", 5), (2, "", 0), (3, "é", 2**31 - 1)]),
         "part": ciff.write(lists, [(70, "x", 1), (2, "y\nz", 3), (70, "x", 2)], **totals),
         "no records": ciff.write(lists, [], total_docs=4, description="ö" * 5000),
-        "empty record": ciff.write(lists[:1], [(0, "", 0), (3, "d", 1)]),
+        "empty record": ciff.write(lists[:1], [(0, "", 0), (3, "d", 1)], total_docs=4),
+        "far records": ciff.write(lists, [(10, "a", 1), (2**31 - 1, "b", 2), (5, "c", 3)]),
         "no lists": ciff.write([], [(0, "a", 1)]),
     }
 
@@ -61,14 +55,14 @@ def test_ciff_comes_out_byte_for_byte(export, kind):
     assert gzip.decompress(export(content, "out.gz", "--format", "ciff", shards=3)) == content
 
 
-def test_anserinis_ciff_comes_out_byte_for_byte(export):
-    original = public_file("toy-complete-20200309.ciff")
+def test_anserinis_ciff_comes_out_byte_for_byte(export, public_data):
+    original = public_data / "toy-complete-20200309.ciff"
     assert export(original.with_suffix(".ciff.gz"), "out.ciff") == original.read_bytes()
 
 
-def test_pisas_own_index_comes_out_byte_for_byte(export, tmp_path):
-    export(public_file("vaswani.zip"), "out.docs", "--frequencies")
-    with zipfile.ZipFile(public_file("vaswani.zip")) as archive:
+def test_pisas_own_index_comes_out_byte_for_byte(export, public_data, tmp_path):
+    export(public_data / "vaswani.zip", "out.docs", "--frequencies")
+    with zipfile.ZipFile(public_data / "vaswani.zip") as archive:
         members = {Path(name).name: archive.read(name) for name in archive.namelist()}
     for name in ["inv.docs", "inv.freqs", "inv.sizes", "fwd.terms", "fwd.documents"]:
         assert (tmp_path / f"out{Path(name).suffix}").read_bytes() == members[name], name
@@ -122,5 +116,7 @@ def test_a_name_with_a_line_break_is_refused_for_pisa(export, tmp_path):
 
 def test_files_left_by_an_earlier_export_draw_a_note(export, tmp_path):
     export(b"a\t1:2\n", "out.docs", "--frequencies")
-    done = run("postingctl", f"--server=file:{tmp_path}/a.pdx", "export", "-o", tmp_path / "out.docs")
+    done = run(
+        "postingctl", f"--server=file:{tmp_path}/a.pdx", "export", "-o", tmp_path / "out.docs"
+    )
     assert "out.freqs is not from this export" in done.stderr

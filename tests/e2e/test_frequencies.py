@@ -8,7 +8,7 @@ import grpc
 import pytest
 from calls import refusal
 from devices import environment_for
-from harness import command_for, run
+from harness import command_for, run, wait_until
 
 
 def line(term, doc_ids, frequencies):
@@ -94,7 +94,7 @@ def test_a_broken_stream_goes_on(serve, whole_index, collection, tmp_path, deliv
         second = serve(*flags)
         assert [each == expected for each in reader.stdout] == [True] * (copies - 1)
     assert reader.returncode == 0
-    second.wait_for_log("listening")
+    wait_until(lambda: second.metric("postingd_calls_total", method="DecodeStream") == 1)
 
 
 def test_documents_come_in_pages(whole_daemon, collection, pb):
@@ -156,9 +156,15 @@ def test_encoding_again_keeps_them_or_drops_them_as_told(whole_index, tmp_path):
         run("postingd", "build", source, "-o", tmp_path / name, *flags)
         return (tmp_path / name).read_bytes()
 
+    def optional_sections(path):
+        content = path.read_bytes()
+        sections = content[-24 * int.from_bytes(content[12:16], "little") :]
+        return sections[sections.index(b"FREQ") :]  # Their sizes and checksums.
+
     for source in [whole_index, whole_index.with_suffix(".1-of-2.pdx")]:
         built(source, "for.pdx", "--codec", "for")
-        assert built(tmp_path / "for.pdx", "back.pdx") == source.read_bytes()
+        assert built(tmp_path / "for.pdx", "back.pdx") == built(source, "direct.pdx")
+        assert optional_sections(tmp_path / "back.pdx") == optional_sections(source)
     plain = built(whole_index.with_suffix(".docs"), "plain.pdx", "--frequencies", "no")
     assert built(whole_index, "dropped.pdx", "--frequencies", "no") == plain
     command = ["build", tmp_path / "plain.pdx", "-o", tmp_path / "x.pdx", "--frequencies", "yes"]

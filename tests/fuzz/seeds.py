@@ -45,6 +45,11 @@ def replies():
     pb, _ = stock_api()
     with Daemon(*INDEXES, "--chunk-bytes", "4KiB") as daemon:
         call = daemon.channel().unary_stream("/postingd.v1.Decoder/DecodeStream")
+
+        def reply(options, request):
+            messages = call(request.SerializeToString())
+            return bytes([options]) + b"".join(struct.pack("<H", len(m)) + m for m in messages)
+
         for number, index in enumerate(INDEXES):
             options = number % 8
             batch = {
@@ -53,8 +58,14 @@ def replies():
                 "tile_runs": number & 8,
             }
             request = pb.DecodeRequest(index=index.stem, list_span={"count": 99}, batch=batch)
-            messages = call(request.SerializeToString())
-            yield bytes([options]) + b"".join(struct.pack("<H", len(m)) + m for m in messages)
+            yield reply(options, request)
+            if index.stem == "whole":
+                request.with_frequencies = True
+                request.batch.packed_frequencies = options & 1
+                yield reply(options | 8, request)
+                request.batch.packed_codecs[:] = [] if options & 1 else [3]
+                request.batch.packed_frequencies = not options & 1
+                yield reply(options ^ 5 | 8, request)
 
 
 def archives(files):

@@ -162,6 +162,7 @@ class CiffWriter final : public ExportWriter {
     std::string record;
     for (int i = 0; i < page.doc_ids_size(); ++i) {
       const uint32_t doc_id = page.doc_ids(i), length = page.lengths(i);
+      if (doc_id > kGreatestInt32) return PastInt32("a record's docID", doc_id);
       if (length > kGreatestInt32)
         return PastInt32(fmt::format("the length of document {}", doc_id), length);
       record.clear();

@@ -274,11 +274,11 @@ absl::Status ReadScalar(CodedInputStream& stream, uint32_t tag, CiffScalars& sca
   return SkipField(stream, tag);
 }
 
-absl::Status MakeDocRecord(CiffScalars scalars, uint64_t documents, DocumentRecord& record) {
+absl::Status MakeDocRecord(CiffScalars scalars, DocumentRecord& record) {
   const uint64_t length = scalars.cf_or_doclength;
-  if (scalars.doc_id > LargestCiffDocId(documents)) {
+  if (scalars.doc_id > UINT32_MAX) {
     return InvalidArgument("docid {} is {}", static_cast<int64_t>(scalars.doc_id),
-                           DescribeBadDocId(scalars.doc_id, documents));
+                           DescribeExcess(scalars.doc_id, UINT32_MAX));
   }
   if (length > UINT32_MAX) {
     return InvalidArgument("doclength {} is {}", static_cast<int64_t>(length),
@@ -338,7 +338,7 @@ absl::StatusOr<CiffMessage> ReadCiffMessage(Input& input, const CiffHeader& head
   message.counts = {static_cast<int64_t>(scalars.df),
                     static_cast<int64_t>(scalars.cf_or_doclength)};
   if (message.kind == Kind::kDocRecord) {
-    message.flaw = MakeDocRecord(std::move(scalars), header.documents, message.record);
+    message.flaw = MakeDocRecord(std::move(scalars), message.record);
   }
   return message;
 }

@@ -109,6 +109,7 @@ class CiffReader : public ListReader {
       notes.push_back(fmt::format("the header states num_docs = {}, but total_docs = {}",
                                   header_.records, header_.total_documents));
     }
+    if (!far_record_.empty()) notes.push_back(far_record_);
     if (wrong_dfs_.lists > 0) notes.push_back(wrong_dfs_.Note("df is not the number of postings"));
     if (wrong_cfs_.lists > 0 && policy_.kept())
       notes.push_back(wrong_cfs_.Note("cf is not the sum of the frequencies"));
@@ -133,6 +134,12 @@ class CiffReader : public ListReader {
   absl::Status AddRecord(CiffMessage& message) {
     const uint64_t number = records_++;
     if (!policy_.kept()) return absl::OkStatus();
+    if (const DocId doc_id = message.record.doc_id;
+        header_.documents != 0 && doc_id > header_.documents && far_record_.empty()) {
+      far_record_ = fmt::format(
+          "document record {} has docid {}, past the {} documents that the header states", number,
+          doc_id, header_.documents);
+    }
     absl::Status flaw = message.flaw;
     if (flaw.ok()) flaw = decoder_.Decode(message.record.name, "name");
     if (flaw.ok()) flaw = queue_.Add(message.record);
@@ -163,6 +170,7 @@ class CiffReader : public ListReader {
   // list follows those, and else the only list.
   bool starts_empty_ = false;
   WrongCounts wrong_dfs_, wrong_cfs_;
+  std::string far_record_;  // A note on the first.
 };
 
 }  // namespace

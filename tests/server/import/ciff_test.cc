@@ -178,7 +178,6 @@ TEST(Ciff, DoesWithoutUnsoundFrequenciesAndRecords) {
        {with_posting(BytesField(4, NumberField(1, 1) + Varint(2 << 3 | 5) + float_field)),
         "the tf at position 2 is not an integer"},
        {with_record(Record(-1, "x", 1)), "document record 1: docid -1 is negative"},
-       {with_record(Record(10, "x", 1)), "docid 10 is past the 9 documents"},
        {with_record(Record(1, "x", -5)), "doclength -5 is negative"},
        {with_record(Record(1, "x", int64_t{1} << 32)), "doclength 4294967296 is past"},
        {with_record(Framed(Varint(3 << 3 | 5) + float_field)), "field 3 has the wrong type"},
