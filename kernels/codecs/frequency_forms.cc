@@ -11,7 +11,7 @@ using Frequencies = std::array<uint32_t, kFormTileSize>;
 constexpr uint32_t kGreatestConstant = WidthOf(kWithZerosHeader) - 1;
 
 // Sums take longer to decode, so they must save a byte for every so many frequencies.
-constexpr uint32_t kFrequenciesASavedByte = 16;
+constexpr uint32_t kFrequenciesASavedByte = 12;
 
 constexpr uint8_t FrequencyHeader(FrequencyForm form, uint32_t width) {
   return width << 2 | static_cast<uint8_t>(form);
