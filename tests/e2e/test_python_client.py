@@ -222,7 +222,7 @@ def test_replies_parse_as_protobuf_defines_them(pb):
     version = pb.DecodeResponse(index_version="v").SerializeToString()
     unknown = b"\xa0\x06\x81\x01" + b"\xad\x06abcd" + b"\xb1\x06abcdefgh"
     raw = first.SerializeToString() + unknown + second.SerializeToString() + version
-    reply, doc_ids, _ = _api.parse_reply("DecodeResponse", raw)
+    reply, doc_ids, *_ = _api.parse_reply("DecodeResponse", raw)
     assert (reply.index_version, doc_ids.tolist()) == ("v", [1, 2, 2**32 - 1])
     for broken in [raw[:5], raw[:-1], b"\x7a\x03abc", b"\xff" * 11]:
         with pytest.raises(postingd.PostingdError, match="malformed"):

@@ -1,4 +1,6 @@
 // An index in this process: from a file, or on lease from a daemon.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
@@ -6,6 +8,7 @@
 #include <chrono>
 
 #include "binding.h"
+#include "index/document_page.h"
 #include "index/lease.h"
 #include "index/queries.h"
 #include "index/result_cursor.h"
@@ -53,6 +56,14 @@ class SelectedLists {
     const TimeLimit limit(Seconds{seconds});
     if (out.size() < doc_ids_) throw nb::value_error("the array is too small");
     Check(WithoutGil([&] { return cursor_.Decode(SpanOf(out), limit); },
+                     doc_ids_ >= kDocIdsWorthTheGil));
+  }
+
+  void DecodeFrequenciesInto(const Array<uint32_t>& out, double seconds) const {
+    const TimeLimit limit(Seconds{seconds});
+    Check(CheckHasFrequencies(*index_));
+    if (out.size() < doc_ids_) throw nb::value_error("the array is too small");
+    Check(WithoutGil([&] { return cursor_.DecodeFrequencies(SpanOf(out), limit); },
                      doc_ids_ >= kDocIdsWorthTheGil));
   }
 
@@ -112,6 +123,21 @@ struct HeldIndex {
                           ToNumpy(std::move(lengths)), ToNumpy(std::move(numbers)), next_number);
   }
 
+  nb::tuple GetDocuments(const std::vector<DocId>& doc_ids,
+                         std::optional<std::pair<DocId, DocId>> range, bool with_names,
+                         double seconds) const {
+    const TimeLimit limit(Seconds{seconds});
+    DocumentChoice choice = {.doc_ids = doc_ids,
+                             .names = with_names ? NamesWanted::kIfHeld : NamesWanted::kNever};
+    if (range) choice.range = Unwrap(DocIdBounds::From(range->first, range->second));
+    Check(DocumentPage::Check(*index, choice).status());
+    DocumentPage page = WithoutGil([&] { return DocumentPage(*index, choice); },
+                                   range || doc_ids.size() >= kListsWorthTheGil);
+    Check(limit.Check());
+    return nb::make_tuple(ToNumpy(std::move(page.doc_ids)), ToNumpy(std::move(page.lengths)),
+                          page.names, page.missing, page.more);
+  }
+
   nb::dict Describe() const {
     nb::dict info;
     info["name"] = index->name();
@@ -129,6 +155,15 @@ struct HeldIndex {
       part["number"] = shard->number;
       part["count"] = shard->count;
       info["shard"] = part;
+    }
+    if (const auto& ranking = index->ranking()) {
+      nb::dict totals;
+      totals["documents"] = ranking->totals().documents;
+      totals["total_length"] = ranking->totals().total_length;
+      totals["mean_length"] = ranking->totals().mean_length;
+      info["totals"] = totals;
+      info["has_frequencies"] = true;
+      info["has_names"] = ranking->documents().has_names();
     }
     return info;
   }
@@ -166,7 +201,9 @@ void BindIndex(nb::module_& module) {
       .def("missing", &SelectedLists::Missing)
       .def("counts", &SelectedLists::Counts)
       .def("count_array", [](const SelectedLists& lists) { return ToNumpy(lists.Counts()); })
-      .def("decode_into", &SelectedLists::DecodeInto, nb::arg().noconvert(), nb::arg());
+      .def("decode_into", &SelectedLists::DecodeInto, nb::arg().noconvert(), nb::arg())
+      .def("decode_frequencies_into", &SelectedLists::DecodeFrequenciesInto, nb::arg().noconvert(),
+           nb::arg());
   nb::class_<HeldIndex>(module, "Index")
       .def_prop_ro("version", [](const HeldIndex& held) { return held.index->version(); })
       .def("check_name", [](const HeldIndex& held,
@@ -178,7 +215,9 @@ void BindIndex(nb::module_& module) {
       .def("describe", &HeldIndex::Describe)
       .def("select", &HeldIndex::Select)
       .def("intersect", &HeldIndex::Intersect)
-      .def("list_terms", &HeldIndex::ListTerms);
+      .def("list_terms", &HeldIndex::ListTerms)
+      .def("get_documents", &HeldIndex::GetDocuments, nb::arg(), nb::arg().none(), nb::arg(),
+           nb::arg());
   nb::class_<std::stop_source>(module, "Stop")
       .def(nb::init<>())
       .def_prop_ro("requested", [](const std::stop_source& stop) { return stop.stop_requested(); })

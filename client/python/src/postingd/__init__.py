@@ -4,7 +4,7 @@ with postingd.Client("127.0.0.1:50051") as client:
     mutex, spinlock = client.decode(["mutex", "spinlock"])
 """
 
-from postingd._api import Backend, Delivery, DocIds
+from postingd._api import Backend, Delivery, DocIds, Frequencies
 from postingd._client import Client
 from postingd._credentials import Tls
 from postingd._errors import (
@@ -17,7 +17,15 @@ from postingd._errors import (
     ShardSetError,
     UnavailableError,
 )
-from postingd._info import BackendInfo, Description, IndexInfo, ShardInfo, TermInfo
+from postingd._info import (
+    BackendInfo,
+    CollectionTotals,
+    Description,
+    IndexInfo,
+    ShardInfo,
+    TermInfo,
+)
+from postingd._results import Documents, Postings
 from postingd._version import __version__ as __version__
 
 __all__ = [
@@ -25,14 +33,18 @@ __all__ = [
     "Backend",
     "BackendInfo",
     "Client",
+    "CollectionTotals",
     "DeadlineError",
     "Delivery",
     "Description",
     "DocIds",
+    "Documents",
+    "Frequencies",
     "IndexChangedError",
     "IndexInfo",
     "OverloadedError",
     "PostingdError",
+    "Postings",
     "RequestError",
     "ShardInfo",
     "ShardSetError",

@@ -1,4 +1,4 @@
-"""The API's messages, and docIDs taken from their bytes."""
+"""The API's messages, and docIDs and frequencies taken from their bytes."""
 
 from importlib import resources
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from postingd._errors import PostingdError
 
 DocIds: TypeAlias = NDArray[np.uint32]
+Frequencies: TypeAlias = NDArray[np.uint32]
 Backend: TypeAlias = Literal["auto", "cpu", "cuda", "opencl"]
 Delivery: TypeAlias = Literal["plain", "packed", "local", "auto"]
 Message: TypeAlias = Any  # Their classes are made at run time.
@@ -19,9 +20,13 @@ SERVICE = "postingd.v1.Decoder"
 MAX_UINT32 = 2**32 - 1
 
 _VARINT, _FIXED64, _BYTES, _FIXED32 = 0, 1, 2, 5
-_DOC_IDS_TAG = 15 << 3 | _BYTES  # The same in every reply that has docIDs.
+_WITH_PAYLOAD = ("DecodeResponse", "IntersectResponse")
+_DOC_IDS_TAG = 15 << 3 | _BYTES  # The same in both.
 _TILES_TAG = 14 << 3 | _BYTES
+_FREQUENCIES_TAG = 13 << 3 | _BYTES
+_FREQUENCY_TILES_TAG = 12 << 3 | _BYTES
 _NO_TILES = memoryview(b"")
+_NO_VALUES = np.frombuffer(b"", np.uint32)
 
 # A pool of our own cannot clash with stubs that the program has generated from the same file.
 _POOL = descriptor_pool.DescriptorPool()
@@ -38,9 +43,11 @@ _CLASSES = {
 
 
 class Reply(NamedTuple):
-    head: Message  # The message, less these two fields, which are read-only views of its bytes.
-    doc_ids: DocIds
-    tiles: memoryview
+    head: Message  # The message, less these fields, which are read-only views of its bytes.
+    doc_ids: DocIds = _NO_VALUES
+    tiles: memoryview = _NO_TILES
+    frequencies: Frequencies = _NO_VALUES
+    frequency_tiles: memoryview = _NO_TILES
 
 
 def message_class(name: str) -> Any:
@@ -55,10 +62,9 @@ def backend_name(number: int) -> str:
 def parse_reply(name: str, raw: bytes) -> Reply:
     kind = message_class(name)
     try:
-        has_doc_ids = "doc_ids" in kind.DESCRIPTOR.fields_by_name
-        others, arrays, tiles = _split_off_payload(raw) if has_doc_ids else (raw, [], _NO_TILES)
-        doc_ids = arrays[0] if len(arrays) == 1 else joined(arrays)
-        return Reply(kind.FromString(others), doc_ids, tiles)
+        if name in _WITH_PAYLOAD:
+            return _split_off_payload(kind, raw)
+        return Reply(kind.FromString(raw))
     except (DecodeError, ValueError):
         raise malformed_reply() from None
 
@@ -72,20 +78,33 @@ def malformed_reply() -> PostingdError:
     return PostingdError("the server's reply is malformed; check that it is postingd")
 
 
-def _split_off_payload(raw: bytes) -> tuple[bytes, list[DocIds], memoryview]:
+def _split_off_payload(kind: Any, raw: bytes) -> Reply:
     """Protobuf would make an object of each docID. These messages have only a few fields."""
-    others, arrays, tiles = [], [], _NO_TILES
+    others, doc_ids, frequencies = [], [], []
+    tiles = frequency_tiles = _NO_TILES
     start = 0
     while start < len(raw):
         tag, content, end = _field_at(raw, start)
         if tag == _DOC_IDS_TAG:
-            arrays.append(np.frombuffer(memoryview(raw)[content:end], "<u4"))
+            doc_ids.append(np.frombuffer(memoryview(raw)[content:end], "<u4"))
         elif tag == _TILES_TAG:
             tiles = memoryview(raw)[content:end]
+        elif tag == _FREQUENCIES_TAG:
+            frequencies.append(np.frombuffer(memoryview(raw)[content:end], "<u4"))
+        elif tag == _FREQUENCY_TILES_TAG:
+            frequency_tiles = memoryview(raw)[content:end]
         else:
             others.append(raw[start:end])
         start = end
-    return b"".join(others), arrays, tiles
+    head = kind.FromString(b"".join(others))
+    return Reply(head, _as_one(doc_ids), tiles, _as_one(frequencies), frequency_tiles)
+
+
+def _as_one(parts: list[NDArray[np.uint32]]) -> NDArray[np.uint32]:
+    """A packed field may come in several parts."""
+    if len(parts) > 1:
+        return joined(parts)
+    return parts[0] if parts else _NO_VALUES
 
 
 def _field_at(raw: bytes, start: int) -> tuple[int, int, int]:

@@ -2,9 +2,11 @@
 
 import operator
 from collections.abc import Iterable
-from typing import Any, cast, get_args
+from typing import Any, SupportsIndex, cast, get_args
 
-from postingd._api import MAX_UINT32, Backend, Delivery
+import numpy as np
+
+from postingd._api import MAX_UINT32, Backend, Delivery, DocIds
 from postingd._errors import RequestError
 
 _BACKENDS = get_args(Backend)
@@ -30,6 +32,21 @@ def checked_number(name: str, value: int, least: int = 0, most: int = MAX_UINT32
     return operator.index(value)
 
 
+def checked_doc_ids(doc_ids: Iterable[SupportsIndex]) -> DocIds:
+    """Returns a copy. An array, NumPy's or not, is checked without an object for each docID."""
+    if hasattr(doc_ids, "__array__"):
+        array = np.asarray(doc_ids)
+        if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+            raise TypeError(
+                f"docIDs must be a row of integers, not {array.dtype} of shape {array.shape}"
+            )
+    else:
+        array = np.array(list(map(operator.index, doc_ids)), object)
+    for extreme in (array.min(), array.max()) if array.size else ():
+        checked_number("a docID", int(extreme))
+    return array.astype(np.uint32)
+
+
 def checked_delivery(delivery: str) -> Delivery:
     if delivery not in get_args(Delivery):
         names = ", ".join(get_args(Delivery))
@@ -45,7 +62,21 @@ def range_field(first: int, last: int | None) -> dict[str, int]:
     }
 
 
-def decode_fields(first: int, last: int | None, backend: str) -> dict[str, Any]:
+def decode_fields(
+    first: int, last: int | None, backend: str, frequencies: bool = False
+) -> dict[str, Any]:
     if backend not in _BACKENDS:
         raise RequestError(f"there is no backend {backend!r}; name one of {', '.join(_BACKENDS)}")
-    return {"range": range_field(first, last), "backend": f"BACKEND_{backend.upper()}"}
+    fields = {"range": range_field(first, last), "backend": f"BACKEND_{backend.upper()}"}
+    return {**fields, "with_frequencies": True} if frequencies else fields
+
+
+def document_choice(
+    doc_ids: Iterable[SupportsIndex] | None, first: int, last: int | None
+) -> DocIds | range:
+    if doc_ids is None:
+        bounds = range_field(first, last)
+        return range(bounds["first"], bounds["last"] + 1)
+    if first != 0 or last is not None:
+        raise RequestError("choose documents by docIDs or by first and last, not in both ways")
+    return checked_doc_ids(doc_ids)

@@ -1,4 +1,4 @@
-"""Lists as Arrow record batches, in bounded memory."""
+"""Lists and documents as Arrow record batches, in bounded memory."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from postingd._api import DocIds, malformed_reply
+from postingd._documents import document_pages
 from postingd._pages import Page
-from postingd._reader import Reader
+from postingd._reader import Columns, Reader
 from postingd._shards import Shards
 from postingd._terms import TermColumn
 
@@ -18,6 +19,10 @@ except ImportError as error:
     raise ImportError("record batches need pyarrow; run 'pip install pyarrow'") from error
 
 SCHEMA = pa.schema([("term", pa.string()), ("doc_ids", pa.list_(pa.uint32()))])
+SCHEMA_WITH_FREQUENCIES = SCHEMA.append(pa.field("frequencies", pa.list_(pa.uint32())))
+DOCUMENT_SCHEMA = pa.schema(
+    dict[str, pa.DataType](doc_id=pa.uint32(), length=pa.uint32(), name=pa.string())
+)
 
 
 def record_batches(
@@ -34,6 +39,24 @@ def record_batches(
             yield from _batches(shards, window, fields, doc_ids_per_row)
 
 
+def document_batches(
+    shards: Shards, chosen: DocIds | range, names: bool
+) -> Iterator[pa.RecordBatch]:
+    """A batch a page. The deadline applies to each."""
+    shards.deadline.restart()
+    for page in document_pages(shards, chosen, names):
+        if len(page):
+            columns: list[pa.Array[Any]] = [
+                pa.array(page.doc_ids, pa.uint32()),
+                pa.array(page.lengths, pa.uint32(), mask=page.missing),
+                pa.array(page.names, pa.string(), mask=page.missing)
+                if page.names
+                else pa.nulls(len(page), pa.string()),
+            ]
+            yield pa.RecordBatch.from_arrays(columns, schema=DOCUMENT_SCHEMA)
+        shards.deadline.restart()
+
+
 def _windows(page: Page, most_doc_ids: int) -> Iterator[Page]:
     """Runs of lists with at most so many docIDs, or single longer lists."""
     ends = np.cumsum(page.lengths)
@@ -48,27 +71,37 @@ def _windows(page: Page, most_doc_ids: int) -> Iterator[Page]:
 def _batches(
     shards: Shards, window: Page, fields: dict[str, Any], doc_ids_per_row: int
 ) -> Iterator[pa.RecordBatch]:
-    def fetch(shard: int, reader: Reader) -> tuple[NDArray[np.uint32], DocIds]:
+    def fetch(shard: int, reader: Reader) -> Columns:
         widest = fields["range"]["last"] - fields["range"]["first"] + 1
         most = int(np.minimum(window.lengths, widest).sum(where=window.holders == shard))
-        return reader.decode_column({**fields, **window.names_on(shard)}, most, _allocate)
+        return reader.decode_columns({**fields, **window.names_on(shard)}, most, _allocate)
 
     parts = shards.ask(fetch, np.bincount(window.holders).nonzero()[0].tolist(), fields)
-    if sum(len(counts) for counts, _ in parts) != len(window):
+    if sum(len(part.counts) for part in parts) != len(window):
         raise malformed_reply()
-    if len(window) == 1:
-        doc_ids = parts[0][1]
-        starts = range(0, max(len(doc_ids), 1), doc_ids_per_row)
-        rows = (doc_ids[start : start + doc_ids_per_row] for start in starts)
-        columns = [_list_array(np.array([len(row)]), row) for row in rows]
-    elif len(parts) == 1:
-        columns = [_list_array(*parts[0])]
-    else:
-        by_shard = pa.concat_arrays([_list_array(*part) for part in parts])
-        columns = [by_shard.take(np.argsort(np.argsort(window.holders, kind="stable")))]
+    schema = SCHEMA
+    columns = [_list_column(window, [(p.counts, p.doc_ids) for p in parts], doc_ids_per_row)]
+    if frequencies := [(p.counts, p.frequencies) for p in parts if p.frequencies is not None]:
+        schema = SCHEMA_WITH_FREQUENCIES
+        columns.append(_list_column(window, frequencies, doc_ids_per_row))
     terms = _string_array(window.terms)
-    for column in columns:
-        yield pa.RecordBatch.from_arrays([terms, column], schema=SCHEMA)
+    for arrays in zip(*columns, strict=True):
+        yield pa.RecordBatch.from_arrays([terms, *arrays], schema=schema)
+
+
+def _list_column(
+    window: Page, parts: list[tuple[NDArray[np.uint32], NDArray[np.uint32]]], most_a_row: int
+) -> "list[pa.Array[Any]]":
+    """From each shard's counts and values, an array for each of the window's batches."""
+    if len(window) == 1:
+        values = parts[0][1]
+        starts = range(0, max(len(values), 1), most_a_row)
+        rows = (values[start : start + most_a_row] for start in starts)
+        return [_list_array(np.array([len(row)]), row) for row in rows]
+    if len(parts) == 1:
+        return [_list_array(*parts[0])]
+    by_shard = pa.concat_arrays([_list_array(*part) for part in parts])
+    return [by_shard.take(np.argsort(np.argsort(window.holders, kind="stable")))]
 
 
 def _allocate(doc_ids: int) -> DocIds:
@@ -82,8 +115,8 @@ def _string_array(terms: TermColumn) -> "pa.Array[Any]":
     return every.take(terms.rows).cast(pa.string())
 
 
-def _list_array(counts: NDArray[Any], doc_ids: DocIds) -> "pa.Array[Any]":
-    """Arrow takes over the memory of `doc_ids` as it is."""
+def _list_array(counts: NDArray[Any], values: NDArray[np.uint32]) -> "pa.Array[Any]":
+    """Arrow takes over the memory of `values` as it is."""
     offsets = np.zeros(len(counts) + 1, np.int32)
     np.cumsum(counts, dtype=np.int32, out=offsets[1:])
-    return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(doc_ids, pa.uint32()))
+    return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), pa.array(values, pa.uint32()))

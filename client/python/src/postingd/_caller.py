@@ -9,9 +9,9 @@ import grpc
 
 from postingd._api import Message, Reply, malformed_reply, message_class, parse_reply
 from postingd._connection import Connection, trailer_keys
-from postingd._errors import IndexChangedError, OverloadedError, UnavailableError
+from postingd._errors import IndexChangedError, OverloadedError, PostingdError, UnavailableError
 from postingd._extension import native
-from postingd._payload import PackedPayload, PlainPayload
+from postingd._payload import Payload, doc_ids_of, frequencies_of
 from postingd._reader import Fields, Operation
 
 _ATTEMPTS_ON_REPLICAS = 3
@@ -30,7 +30,8 @@ class Pieces(NamedTuple):
     remaining: int  # ...and how many of the last will follow.
     counts: list[int]
     missing: list[int]  # Counted from the start of the request.
-    payload: PlainPayload | PackedPayload
+    doc_ids: Payload
+    frequencies: Payload | None  # If they were asked for.
 
 
 class Caller:
@@ -41,7 +42,6 @@ class Caller:
         self._operation = operation
         self._deadline = operation.deadline
         self._packs = packs
-        self._batch = _batch_options(packs)
         self._failures = 0  # Since the last reply.
         self._give_up_at = 0.0
 
@@ -62,29 +62,31 @@ class Caller:
 
     def decode(self, fields: Fields) -> Iterable[Pieces]:
         """One Decode, which is quickest for a small reply, or a stream if the server advises it."""
+        frequencies = "with_frequencies" in fields
+        batch = _batch_options(self._packs, frequencies)
         try:
-            reply = self.read(
-                "Decode", **fields, batch=self._batch, max_reply_bytes=_LARGEST_UNARY_REPLY
-            )
+            reply = self.read("Decode", **fields, batch=batch, max_reply_bytes=_LARGEST_UNARY_REPLY)
         except _StreamAdvisedError:
             return self.stream(fields)
         if not reply.head.batch.last:
             raise malformed_reply()
-        return [_take_pieces(reply, self._packs, {"request_index": 0, "offset": 0})]
+        return [_take_pieces(reply, self._packs, frequencies, {"request_index": 0, "offset": 0})]
 
     def stream(self, fields: Fields) -> Iterator[Pieces]:
         """DecodeStream, continued from where it broke. gRPC retries only until a reply begins."""
+        frequencies = "with_frequencies" in fields
+        batch = _batch_options(self._packs, frequencies)
         position = {"request_index": 0, "offset": 0}
         finished = False
         while not finished:
-            resumed = {**fields, "batch": self._batch, "resume_from": position}
+            resumed = {**fields, "batch": batch, "resume_from": position}
             replies = self._connection.stream(self._request("Decode", resumed), self._deadline)
             try:
                 for raw in replies:
                     reply = parse_reply("DecodeResponse", raw)
                     self._note(reply)
                     finished = reply.head.batch.last
-                    yield _take_pieces(reply, self._packs, position)
+                    yield _take_pieces(reply, self._packs, frequencies, position)
                 if not finished:
                     raise malformed_reply()
             except grpc.RpcError as failure:
@@ -126,22 +128,30 @@ class Caller:
 
 
 @functools.cache
-def _batch_options(packs: bool) -> Message:
+def _batch_options(packs: bool, frequencies: bool) -> Message:
     fields = {"packed_codecs": native.CODECS, "tile_runs": True} if packs else {}
-    return message_class("BatchOptions")(**fields)
+    return message_class("BatchOptions")(**fields, packed_frequencies=packs and frequencies)
 
 
-def _take_pieces(reply: Reply, packed: bool, position: dict[str, int]) -> Pieces:
+def _take_pieces(
+    reply: Reply, packed: bool, with_frequencies: bool, position: dict[str, int]
+) -> Pieces:
     """Checks that a batch starts at `position`, and moves that to its end."""
     batch = reply.head.batch
     first, offset, counts = batch.start.request_index, batch.start.offset, list(batch.counts)
     if position != {"request_index": first, "offset": offset}:
         raise malformed_reply()
-    payload = (PackedPayload if packed else PlainPayload)(reply, sum(counts))
+    if with_frequencies and not batch.with_frequencies:
+        raise PostingdError(
+            "the server cannot send frequencies; upgrade it to this client's release"
+        )
+    doc_ids = doc_ids_of(reply, packed, sum(counts))
+    frequencies = frequencies_of(reply, packed, sum(counts)) if with_frequencies else None
     if batch.remaining:
         position["request_index"] += len(counts) - 1
         position["offset"] = counts[-1] + (offset if len(counts) == 1 else 0)
     else:
         position["request_index"] += len(counts)
         position["offset"] = 0
-    return Pieces(offset, batch.remaining, counts, [first + i for i in batch.missing], payload)
+    missing = [first + i for i in batch.missing]
+    return Pieces(offset, batch.remaining, counts, missing, doc_ids, frequencies)

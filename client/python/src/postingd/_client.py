@@ -1,7 +1,7 @@
 """The public calls."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, SupportsIndex, overload
 
 from postingd import _queries as queries
 from postingd._api import Backend, Delivery, DocIds
@@ -10,13 +10,17 @@ from postingd._arguments import (
     checked_number,
     checked_terms,
     decode_fields,
+    document_choice,
     range_field,
 )
 from postingd._connection import Deadline, Settings
 from postingd._credentials import FilePath, Tls, bearer_token
+from postingd._documents import documents
 from postingd._info import Description, IndexInfo, TermInfo
 from postingd._pages import pages_in_order, pages_of_terms
+from postingd._reader import Decoded
 from postingd._reload import reload_all
+from postingd._results import Documents, Postings
 from postingd._shards import Shards, ShardSet
 
 if TYPE_CHECKING:
@@ -85,6 +89,7 @@ class Client:
         """By address: how the latest answer came from there. A file counts as local."""
         return {source.address: source.last_delivery for source in self._shard_set.sources}
 
+    @overload
     def decode(
         self,
         terms: Iterable[str] = (),
@@ -92,18 +97,58 @@ class Client:
         list_ids: Iterable[int] = (),
         first: int = 0,
         last: int | None = None,
+        frequencies: Literal[False] = False,
         backend: Backend = "auto",
         timeout: float | None = None,
-    ) -> list[DocIds | None]:
+    ) -> list[DocIds | None]: ...
+
+    @overload
+    def decode(
+        self,
+        terms: Iterable[str] = (),
+        *,
+        list_ids: Iterable[int] = (),
+        first: int = 0,
+        last: int | None = None,
+        frequencies: Literal[True],
+        backend: Backend = "auto",
+        timeout: float | None = None,
+    ) -> list[Postings | None]: ...
+
+    @overload
+    def decode(
+        self,
+        terms: Iterable[str] = (),
+        *,
+        list_ids: Iterable[int] = (),
+        first: int = 0,
+        last: int | None = None,
+        frequencies: bool,
+        backend: Backend = "auto",
+        timeout: float | None = None,
+    ) -> list[DocIds | None] | list[Postings | None]: ...
+
+    def decode(
+        self,
+        terms: Iterable[str] = (),
+        *,
+        list_ids: Iterable[int] = (),
+        first: int = 0,
+        last: int | None = None,
+        frequencies: bool = False,
+        backend: Backend = "auto",
+        timeout: float | None = None,
+    ) -> Sequence[Decoded]:
         """Returns whole lists, however long, in request order: `terms`, then `list_ids`.
 
-        A list that the index lacks is None; an empty one is an empty array.
+        A list that the index lacks is None; an empty one is an empty array. With `frequencies`,
+        each list is a Postings: its docIDs, and a frequency for each.
         """
         names = checked_terms(terms)
         numbers = [checked_number("a list number", number) for number in list_ids]
-        fields = decode_fields(first, last, backend)
+        fields = decode_fields(first, last, backend, frequencies)
 
-        def fetch(shards: Shards) -> list[DocIds | None]:
+        def fetch(shards: Shards) -> list[Decoded]:
             lists = queries.decode_terms(shards, names, fields)
             return lists + queries.decode_numbers(shards, numbers, fields) if numbers else lists
 
@@ -158,6 +203,7 @@ class Client:
         *,
         first: int = 0,
         last: int | None = None,
+        frequencies: bool = False,
         backend: Backend = "auto",
         doc_ids_per_batch: int = 1 << 20,
         doc_ids_per_row: int = _LONGEST_ARROW_LIST,
@@ -166,17 +212,56 @@ class Client:
         """Yields (term: string, doc_ids: list<uint32>) for every list in order, or for `terms`.
 
         A missing term has no row. A list longer than `doc_ids_per_batch` has a batch to itself,
-        and one longer than `doc_ids_per_row` takes several consecutive rows. Needs pyarrow.
+        and one longer than `doc_ids_per_row` takes several consecutive rows. `frequencies` adds
+        the column (frequencies: list<uint32>). Needs pyarrow.
         """
         from postingd._arrow import record_batches
 
         names = None if terms is None else checked_terms(terms)
-        fields = decode_fields(first, last, backend)
+        fields = decode_fields(first, last, backend, frequencies)
         checked_number("doc_ids_per_batch", doc_ids_per_batch, 1, _LONGEST_ARROW_LIST)
         checked_number("doc_ids_per_row", doc_ids_per_row, 1, _LONGEST_ARROW_LIST)
         shards = self._shard_set.current(self._deadline(timeout))
         pages = pages_in_order(shards) if names is None else pages_of_terms(shards, names)
         return record_batches(shards, pages, fields, doc_ids_per_batch, doc_ids_per_row)
+
+    def documents(
+        self,
+        doc_ids: Iterable[SupportsIndex] | None = None,
+        *,
+        first: int = 0,
+        last: int | None = None,
+        names: bool = True,
+        timeout: float | None = None,
+    ) -> Documents:
+        """Returns documents' lengths and, if the index has them and `names` is true, their names.
+
+        There is a row for each of `doc_ids`, in the same order, or else for each document from
+        `first` to `last`. The index must have frequencies.
+        """
+        chosen = document_choice(doc_ids, first, last)
+        return self._shard_set.run(
+            lambda shards: documents(shards, chosen, names), self._deadline(timeout)
+        )
+
+    def document_batches(
+        self,
+        doc_ids: Iterable[SupportsIndex] | None = None,
+        *,
+        first: int = 0,
+        last: int | None = None,
+        names: bool = True,
+        timeout: float | None = None,
+    ) -> Iterator["pa.RecordBatch"]:
+        """Yields the rows of `documents` as (doc_id: uint32, length: uint32, name: string).
+
+        Names that are not held or not wanted are null, and so are the length and name of a docID
+        past the last document. Needs pyarrow.
+        """
+        from postingd._arrow import document_batches
+
+        chosen = document_choice(doc_ids, first, last)
+        return document_batches(self._shard_set.current(self._deadline(timeout)), chosen, names)
 
     def describe(self, *, timeout: float | None = None) -> Description:
         """Returns what the servers hold now."""

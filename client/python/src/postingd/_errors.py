@@ -26,7 +26,7 @@ class AccessError(PostingdError):
 
 
 class RequestError(PostingdError, ValueError):
-    """An argument is wrong, or names an index or a backend that the server lacks."""
+    """An argument is wrong, or asks for what the server or its index lacks."""
 
 
 class OverloadedError(PostingdError):

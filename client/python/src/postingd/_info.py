@@ -1,6 +1,6 @@
 """What servers say about themselves and their indexes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from postingd._api import Message, backend_name
@@ -21,6 +21,15 @@ class ShardInfo:
 
 
 @dataclass(frozen=True)
+class CollectionTotals:
+    """What scores depend on. For part of a CIFF collection, the whole's, as its header states."""
+
+    documents: int
+    total_length: int
+    mean_length: float
+
+
+@dataclass(frozen=True)
 class IndexInfo:
     name: str
     version: str  # Its checksum or, for a set of shards, their build.
@@ -30,6 +39,11 @@ class IndexInfo:
     bytes: int
     codecs: tuple[str, ...]
     shard: ShardInfo | None  # Set if this is one shard. The counts are then its own.
+    # The version decides these, so an IndexInfo that is made without them still compares equal.
+    has_frequencies: bool = field(default=False, kw_only=True, compare=False)
+    has_names: bool = field(default=False, kw_only=True, compare=False)
+    # Set if it has frequencies. A shard gives those of the whole index.
+    totals: CollectionTotals | None = field(default=None, kw_only=True, compare=False)
 
 
 @dataclass(frozen=True)
@@ -69,7 +83,14 @@ def index_info(index: Message) -> IndexInfo:
         bytes=index.bytes,
         codecs=tuple(index.codecs),
         shard=ShardInfo(shard.build, shard.number, shard.count) if shard.count else None,
+        has_frequencies=index.has_frequencies,
+        has_names=index.has_names,
+        totals=_totals(index.totals) if index.HasField("totals") else None,
     )
+
+
+def _totals(totals: Message) -> CollectionTotals:
+    return CollectionTotals(totals.documents, totals.total_length, totals.mean_length)
 
 
 def description(reply: Message) -> Description:

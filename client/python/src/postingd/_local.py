@@ -4,12 +4,21 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from postingd._api import MAX_UINT32, DocIds
+from postingd._api import MAX_UINT32, DocIds, Frequencies
 from postingd._errors import RequestError
 from postingd._extension import native
-from postingd._reader import Allocator, Fields, Operation, TermPage, with_missing
+from postingd._reader import (
+    Allocator,
+    Columns,
+    Decoded,
+    DocumentPage,
+    Fields,
+    Operation,
+    TermPage,
+    with_missing,
+)
+from postingd._results import Postings
 from postingd._terms import TermColumn
 
 _NO_SPAN = {"first": 0, "count": 0}
@@ -26,16 +35,18 @@ class LocalReader:
         self._index = index
         self._deadline = operation.deadline
 
-    def decode(self, fields: Fields) -> list[DocIds | None]:
-        selected, doc_ids = self._decode(fields, _allocate_in_numpy)
+    def decode(self, fields: Fields) -> list[Decoded]:
+        selected, doc_ids, frequencies = self._decode(fields, _allocate_in_numpy)
         bounds = pairwise(accumulate(selected.counts(), initial=0))
-        return with_missing([doc_ids[start:end] for start, end in bounds], selected.missing())
+        if frequencies is None:
+            return with_missing([doc_ids[start:end] for start, end in bounds], selected.missing())
+        lists = [Postings(doc_ids[start:end], frequencies[start:end]) for start, end in bounds]
+        return with_missing(lists, selected.missing())
 
-    def decode_column(
-        self, fields: Fields, most: int, allocate: Allocator
-    ) -> tuple[NDArray[np.uint32], DocIds]:
-        selected, doc_ids = self._decode(fields, allocate)
-        return selected.count_array(), doc_ids[: selected.doc_ids]
+    def decode_columns(self, fields: Fields, most: int, allocate: Allocator) -> Columns:
+        selected, doc_ids, frequencies = self._decode(fields, allocate)
+        frequencies = None if frequencies is None else frequencies[: selected.doc_ids]
+        return Columns(selected.count_array(), doc_ids[: selected.doc_ids], frequencies)
 
     def lengths(self, terms: list[str]) -> list[int | None]:
         selected = self._index.select(terms, [], 0, 0, 0, MAX_UINT32)
@@ -54,7 +65,15 @@ class LocalReader:
         )
         return TermPage(TermColumn.whole(text, offsets), lengths, list_ids, following)
 
-    def _decode(self, fields: Fields, allocate: Allocator) -> "tuple[native.SelectedLists, DocIds]":
+    def document_page(self, fields: Fields) -> DocumentPage:
+        bounds = (fields["range"]["first"], fields["range"]["last"]) if "range" in fields else None
+        doc_ids, names = fields.get("doc_ids", []), fields["names"] != "NAMES_NEVER"
+        page = self._index.get_documents(doc_ids, bounds, names, self._seconds_left())
+        return DocumentPage.of(*page)
+
+    def _decode(
+        self, fields: Fields, allocate: Allocator
+    ) -> "tuple[native.SelectedLists, DocIds, Frequencies | None]":
         if fields["backend"] not in ("BACKEND_AUTO", "BACKEND_CPU"):
             raise RequestError(
                 "an index in this process is decoded on the CPU; for a device, ask a server for "
@@ -63,9 +82,13 @@ class LocalReader:
         span, bounds = fields.get("list_span", _NO_SPAN), fields["range"]
         names = fields.get("terms", []), fields.get("list_ids", []), span["first"], span["count"]
         selected = self._index.select(*names, bounds["first"], bounds["last"])
+        frequencies = None
+        if "with_frequencies" in fields:
+            frequencies = allocate(selected.doc_ids + native.OUTPUT_SLACK)
+            selected.decode_frequencies_into(frequencies, self._seconds_left())
         doc_ids = allocate(selected.doc_ids + native.OUTPUT_SLACK)
         selected.decode_into(doc_ids, self._seconds_left())
-        return selected, doc_ids
+        return selected, doc_ids, frequencies
 
     def _intersect(self, terms: list[str], bounds: dict[str, int], count_only: bool) -> Any:
         first, last = bounds["first"], bounds["last"]

@@ -21,6 +21,14 @@ class PackedReply:
     @property
     def exhausted(self) -> bool: ...
 
+class PackedFrequencies:
+    """The same for the `frequency_tiles` of one message."""
+
+    def __init__(self, tiles: memoryview, /) -> None: ...
+    def fill(self, counts: list[int], out: NDArray[np.uint32], /) -> bool: ...
+    @property
+    def exhausted(self) -> bool: ...
+
 class SelectedLists:
     @property
     def doc_ids(self) -> int: ...
@@ -28,6 +36,7 @@ class SelectedLists:
     def counts(self) -> list[int]: ...
     def count_array(self) -> NDArray[np.uint32]: ...
     def decode_into(self, out: NDArray[np.uint32], seconds: float, /) -> None: ...
+    def decode_frequencies_into(self, out: NDArray[np.uint32], seconds: float, /) -> None: ...
 
 class Index:
     @property
@@ -56,6 +65,11 @@ class Index:
         self, first_list_id: int, page_size: int, /
     ) -> tuple[bytes, NDArray[np.int64], NDArray[np.int64], NDArray[np.int64], int]:
         """Terms end to end, their offsets, their lists' lengths and numbers, and the next page."""
+
+    def get_documents(
+        self, doc_ids: list[int], bounds: tuple[int, int] | None, names: bool, seconds: float, /
+    ) -> tuple[NDArray[np.uint32], NDArray[np.uint32], list[str], list[int], bool]:
+        """The `doc_ids`, `lengths`, `names`, `missing` and `more` of a GetDocumentsResponse."""
 
 def open_file(path: bytes, /) -> Index: ...
 

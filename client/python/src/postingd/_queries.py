@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from postingd._api import DocIds, malformed_reply
 from postingd._errors import RequestError
-from postingd._reader import Fields, Reader
+from postingd._reader import Decoded, Fields, Reader
 from postingd._shards import Shards
 
 T = TypeVar("T")
@@ -15,16 +15,16 @@ _LISTS_A_REQUEST = 1 << 18
 _CHARACTERS_A_REQUEST = 1 << 21
 
 
-def decode_terms(shards: Shards, terms: list[str], fields: Fields) -> list[DocIds | None]:
+def decode_terms(shards: Shards, terms: list[str], fields: Fields) -> list[Decoded]:
     return _for_each_term(
         shards, terms, lambda reader, some: reader.decode({**fields, "terms": some}), fields
     )
 
 
-def decode_numbers(shards: Shards, list_ids: list[int], fields: Fields) -> list[DocIds | None]:
+def decode_numbers(shards: Shards, list_ids: list[int], fields: Fields) -> list[Decoded]:
     """A number does not tell its shard, so all are asked, and all but one find it missing."""
 
-    def ask(_: int, reader: Reader) -> list[DocIds | None]:
+    def ask(_: int, reader: Reader) -> list[Decoded]:
         starts = range(0, len(list_ids), _LISTS_A_REQUEST)
         parts = (list_ids[start : start + _LISTS_A_REQUEST] for start in starts)
         return [each for part in parts for each in reader.decode({**fields, "list_ids": part})]

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from postingd._api import DocIds
+from postingd._api import DocIds, Frequencies
 from postingd._connection import Deadline
+from postingd._results import Documents, Postings
 from postingd._terms import TermColumn
 
-Fields = dict[str, Any]  # Of a request.
+Fields = dict[str, Any]  # Of a request. They have `with_frequencies` only if it is true.
+Decoded = DocIds | Postings | None  # A list, with its frequencies if the request asks for them.
 Allocator = Callable[[int], DocIds]
 
 
@@ -35,15 +37,39 @@ class TermPage(NamedTuple):
     next_list_id: int  # 0 after the last page.
 
 
+class Columns(NamedTuple):
+    """Some lists, end to end."""
+
+    counts: NDArray[np.uint32]
+    doc_ids: DocIds
+    frequencies: Frequencies | None  # If the request asks for them.
+
+
+class DocumentPage(NamedTuple):
+    documents: Documents
+    more: bool  # Whether the request chose more than these.
+
+    @staticmethod
+    def of(
+        doc_ids: DocIds,
+        lengths: NDArray[np.uint32],
+        names: list[str],
+        missing: list[int],
+        more: bool,
+    ) -> "DocumentPage":
+        """From the fields of a sound GetDocumentsResponse."""
+        is_missing = np.zeros(len(doc_ids), np.bool_)
+        is_missing[missing] = True
+        return DocumentPage(Documents(doc_ids, lengths, names or None, is_missing), more)
+
+
 class Reader(Protocol):
     """Each method reads one request's worth, with the contract of its Client method."""
 
-    def decode(self, fields: Fields) -> list[DocIds | None]: ...
+    def decode(self, fields: Fields) -> list[Decoded]: ...
 
-    def decode_column(
-        self, fields: Fields, most: int, allocate: Allocator
-    ) -> tuple[NDArray[np.uint32], DocIds]:
-        """The length of each list, and their docIDs end to end: at most `most` of them."""
+    def decode_columns(self, fields: Fields, most: int, allocate: Allocator) -> Columns:
+        """The lists have at most `most` docIDs in all."""
 
     def lengths(self, terms: list[str]) -> list[int | None]: ...
 
@@ -52,6 +78,9 @@ class Reader(Protocol):
     def count_intersection(self, terms: list[str], bounds: dict[str, int]) -> int: ...
 
     def term_page(self, first_list_id: int, page_size: int) -> TermPage: ...
+
+    def document_page(self, fields: Fields) -> DocumentPage:
+        """The first of the documents that `doc_ids` or `range` chooses."""
 
 
 def with_missing(answers: list[Any], missing: list[int]) -> list[Any]:

@@ -6,52 +6,58 @@ import numpy as np
 from numpy.typing import NDArray
 
 from postingd._api import DocIds, joined, malformed_reply
-from postingd._caller import Caller
-from postingd._reader import Allocator, Fields, TermPage, with_missing
+from postingd._caller import Caller, Pieces
+from postingd._payload import Payload
+from postingd._reader import (
+    Allocator,
+    Columns,
+    Decoded,
+    DocumentPage,
+    Fields,
+    TermPage,
+    with_missing,
+)
+from postingd._results import Postings
 from postingd._terms import TermColumn
 
 _INTERSECTION_PAGE = 1 << 18
+_NOTHING: NDArray[np.uint32] = np.empty(0, np.uint32)
 
 
 class RemoteReader:
     def __init__(self, caller: Caller) -> None:
         self._caller = caller
 
-    def decode(self, fields: Fields) -> list[DocIds | None]:
-        """Writes each docID once. The lists that start in one message share an allocation."""
-        lists: list[DocIds | None] = []
-        unfilled: DocIds = np.empty(0, np.uint32)  # The end of a list that has more pieces to come.
-        for offset, remaining, counts, missing, payload in self._caller.decode(fields):
-            if offset:
-                count = counts.pop(0)
-                payload.write([count], unfilled[:count])
-                unfilled = unfilled[count:]
-            if counts:
-                size = sum(counts)
-                block = np.empty(size + remaining, np.uint32)
-                payload.write(counts, block[:size])
-                unfilled = block[size:]
-                counts[-1] += remaining
-                lists += [block[a:b] for a, b in pairwise(accumulate(counts, initial=0))]
-            payload.finish()
-            with_missing(lists, missing)
-        if len(unfilled):
-            raise malformed_reply()
-        return lists
+    def decode(self, fields: Fields) -> list[Decoded]:
+        doc_ids, frequencies = _ListAssembler(), _ListAssembler()
+        missing: list[int] = []
+        for pieces in self._caller.decode(fields):
+            doc_ids.add(pieces, pieces.doc_ids)
+            if pieces.frequencies:
+                frequencies.add(pieces, pieces.frequencies)
+            missing += pieces.missing
+        if "with_frequencies" not in fields:
+            return with_missing(doc_ids.finish(), missing)
+        return with_missing(list(map(Postings, doc_ids.finish(), frequencies.finish())), missing)
 
-    def decode_column(
-        self, fields: Fields, most: int, allocate: Allocator
-    ) -> tuple[NDArray[np.uint32], DocIds]:
+    def decode_columns(self, fields: Fields, most: int, allocate: Allocator) -> Columns:
         lengths: list[int] = []
         doc_ids, size = allocate(most), 0
-        for offset, _, counts, _, payload in self._caller.stream(fields):
+        frequencies = allocate(most) if "with_frequencies" in fields else None
+        for pieces in self._caller.stream(fields):
+            counts = pieces.counts
             start, size = size, size + sum(counts)
-            payload.write(counts, doc_ids[start:size])
-            payload.finish()
-            if offset:
+            for payload, column in (pieces.doc_ids, doc_ids), (pieces.frequencies, frequencies):
+                if payload and column is not None:
+                    payload.write(counts, column[start:size])
+                    payload.finish()
+            if pieces.offset:
                 lengths[-1] += counts.pop(0)
             lengths += counts
-        return np.array(lengths, np.uint32), doc_ids if size == most else doc_ids[:size].copy()
+        if size < most:
+            doc_ids = doc_ids[:size].copy()
+            frequencies = None if frequencies is None else frequencies[:size].copy()
+        return Columns(np.array(lengths, np.uint32), doc_ids, frequencies)
 
     def lengths(self, terms: list[str]) -> list[int | None]:
         reply = self._caller.read("GetLengths", terms=terms).head
@@ -80,3 +86,60 @@ class RemoteReader:
             list_ids = np.arange(first_list_id, first_list_id + len(page.terms), dtype=np.int64)
         lengths = np.array(page.lengths[:], np.int64)
         return TermPage(TermColumn.of(page.terms[:]), lengths, list_ids, page.next_list_id)
+
+    def document_page(self, fields: Fields) -> DocumentPage:
+        page = self._caller.read("GetDocuments", **fields).head
+        doc_ids, size = np.array(page.doc_ids[:], np.uint32), len(page.doc_ids)
+        if (
+            not _are_the_chosen(doc_ids, page.more, fields)
+            or len(page.lengths) != size
+            or len(page.names) not in (0, size)
+            or any(place >= size for place in page.missing)
+        ):
+            raise malformed_reply()
+        lengths = np.array(page.lengths[:], np.uint32)
+        return DocumentPage.of(doc_ids, lengths, page.names[:], page.missing[:], page.more)
+
+
+class _ListAssembler:
+    """Writes each value once. The lists that start in one message share an allocation."""
+
+    def __init__(self) -> None:
+        self._lists: list[NDArray[np.uint32]] = []
+        self._unfilled = _NOTHING  # The end of a list that has more pieces to come.
+
+    def add(self, pieces: Pieces, payload: Payload) -> None:
+        counts = pieces.counts
+        if pieces.offset:
+            count, *counts = counts
+            payload.write([count], self._unfilled[:count])
+            self._unfilled = self._unfilled[count:]
+        if counts:
+            if len(self._unfilled):
+                raise malformed_reply()
+            ends = list(accumulate(counts, initial=0))
+            size = ends[-1]
+            ends[-1] += pieces.remaining
+            block = np.empty(ends[-1], np.uint32)
+            payload.write(counts, block[:size])
+            self._unfilled = block[size:]
+            self._lists += [block[start:end] for start, end in pairwise(ends)]
+        payload.finish()
+
+    def finish(self) -> list[NDArray[np.uint32]]:
+        if len(self._unfilled):
+            raise malformed_reply()
+        return self._lists
+
+
+def _are_the_chosen(doc_ids: DocIds, more: bool, fields: Fields) -> bool:
+    """Whether a page has the first documents of its request, and leads on if it says `more`."""
+    size = len(doc_ids)
+    if bounds := fields.get("range"):
+        chosen = bounds["last"] - bounds["first"] + 1
+        expected = np.arange(min(size, chosen), dtype=np.int64) + bounds["first"]
+        complete = True  # The documents may end before the range does.
+    else:
+        chosen, expected = len(fields["doc_ids"]), fields["doc_ids"][:size]
+        complete = size == chosen
+    return np.array_equal(doc_ids, expected) and (0 < size < chosen if more else complete)

@@ -169,6 +169,9 @@ def _whole_index(parts: Sequence[IndexInfo], first: ShardInfo) -> IndexInfo:
         bytes=sum(part.bytes for part in parts),
         codecs=tuple(dict.fromkeys(codec for part in parts for codec in part.codecs)),
         shard=None,
+        has_frequencies=all(part.has_frequencies for part in parts),
+        has_names=all(part.has_names for part in parts),
+        totals=parts[0].totals,
     )
 
 
