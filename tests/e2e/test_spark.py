@@ -10,6 +10,7 @@ from array import array
 from pathlib import Path
 
 import postingd.spark
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pyspark
 import pytest
@@ -153,11 +154,28 @@ def test_a_table_keeps_its_options_and_follows_a_reload(spark, serve, tmp_path):
     assert dict(spark.sql("SELECT * FROM lists").collect()) == {"motto": [2]}
 
 
+def test_tables_of_frequencies_and_documents_join(spark, whole_shards, collection):
+    address = ";".join(whole_shards)
+    for name, more in {
+        "counted": """frequencies 'true', terms '["edges", "motto"]', pushFilters 'true'""",
+        "documents": "rows 'documents'",
+    }.items():
+        spark.sql(f"CREATE TABLE {name} USING postingd OPTIONS (address '{address}', {more})")
+    rows = spark.sql(
+        "SELECT /*+ BROADCAST(postings) */ doc_id, frequency, name, length FROM (SELECT "
+        "inline(arrays_zip(frequencies, doc_ids)) AS (frequency, doc_id) FROM counted "
+        "WHERE term = 'edges') postings JOIN documents USING (doc_id)"
+    ).collect()
+    postings = zip(collection.doc_ids["edges"], [0, 2**31, 2**32 - 1], strict=True)
+    assert sorted(rows) == [(i, f, collection.names[i], collection.lengths[i]) for i, f in postings]
+
+
 def test_the_page_and_its_parquet_job(spark, tmp_path, monkeypatch):
     """The job joins the running Spark session, where spark-submit would start another."""
     *snippets, (_, command) = examples("python.md", "## Spark")
     with Follower(tmp_path) as reader:
-        reader.follow(examples("python.md")[:1] + snippets)
+        indexes = [each for each in examples("python.md", stop="## Spark") if each[0] == "sh"]
+        reader.follow(indexes + snippets)
         _, job, address, output, *more = shlex.split(reader.readdressed(command))
         monkeypatch.setattr(sys, "argv", [job, address, str(tmp_path / output), *more])
         runpy.run_path(str(ROOT / job), run_name="__main__")
@@ -199,6 +217,40 @@ def test_a_scan_of_no_list_has_a_partition_with_no_rows(options, more):
     assert rows_by_partition(new_reader(options, **more)) == [[]]
 
 
+@pytest.mark.parametrize("delivery", ["plain", "packed", "local"])
+def test_frequencies_are_cut_into_the_same_rows_as_docids(whole_shards, collection, delivery):
+    options = {"address": ";".join(whole_shards), "delivery": delivery, "partitions": "3"}
+    reader = new_reader(options, frequencies="true", docIdsPerRow="500", pushFilters="true")
+    on_frequencies = datasource.IsNotNull(("frequencies",))
+    pushed = datasource.GreaterThan(TERM, "long")
+    assert reader.pushFilters([pushed, on_frequencies]) == [on_frequencies]
+    assert sum(rows_by_partition(reader), []) == [
+        (term, ids[start : start + 500], collection.frequencies[term][start : start + 500])
+        for term, ids in collection.doc_ids.items()
+        if term > "long"
+        for start in range(0, len(ids), 500)
+    ]
+
+
+def test_documents_are_shared_out_evenly(whole_shards, collection):
+    reader = new_reader({"address": ";".join(whole_shards)}, rows="documents", partitions="3")
+    parts = [pa.Table.from_batches(reader.read(each)) for each in reader.partitions()]
+    assert [len(part) for part in parts] == [len(collection.names) // 3] * 3
+    assert pa.concat_tables(parts) == pa.table(
+        {
+            "doc_id": range(len(collection.names)),
+            "length": collection.lengths,
+            "name": collection.names,
+        }
+    )
+
+
+@pytest.mark.parametrize("more", [{"frequencies": "true"}, {"rows": "documents"}])
+def test_the_driver_finds_that_an_index_has_no_frequencies(options, more):
+    with pytest.raises(postingd.RequestError, match="--frequencies yes"):
+        new_reader(options, **more).partitions()
+
+
 def table_schema(options, **properties):
     prefixed = {f"option.{name}": value for name, value in options.items()}
     own = {"provider": "postingd", "owner": "me", "location": "file:/a", "path": "file:/a"}
@@ -215,6 +267,18 @@ def test_an_address_sets_aside_the_options_in_a_schema(options):
     schema = table_schema(options | {"termPrefix": "nope"})
     reader = postingd.spark.PostingdDataSource(options).reader(schema)
     assert rows_by_partition(reader) == rows_by_partition(new_reader(options))
+
+
+def test_a_table_keeps_its_columns(whole_daemon):
+    address = {"address": whole_daemon.address}
+    default = postingd.spark.PostingdDataSource(address).schema()
+    assert default.simpleString() == "struct<term:string,doc_ids:array<bigint>>"
+    schema = table_schema(address | {"frequencies": "true", "termPrefix": "nope"})
+    reader = postingd.spark.PostingdDataSource(address | {"termPrefix": "mot"}).reader(schema)
+    assert rows_by_partition(reader) == [[("motto", [2, 3, 4], [1, 4, 2])]]
+    for other in [{"frequencies": "false"}, {"rows": "documents"}]:
+        with pytest.raises(postingd.RequestError, match="when you create it"):
+            postingd.spark.PostingdDataSource(other).reader(schema)
 
 
 def test_a_misspelt_option_of_a_table_is_named(options):
@@ -263,6 +327,8 @@ def test_each_filter_on_the_term(options, lists, condition, passes):
         ({"partitions": "many"}, "give a whole number"),
         ({"terms": "cat,dog"}, "give a JSON array"),
         ({"pushFilters": "yes"}, "give true or false"),
+        ({"rows": "postings"}, "give lists or documents"),
+        ({"frequencies": "true", "docIdsPerRow": str(2**27)}, f"from 1 to {2**26}"),
         ({"index": "other"}, "there is no index"),
     ],
 )

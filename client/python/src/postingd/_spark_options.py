@@ -14,7 +14,7 @@ from postingd._shards import ShardSet
 
 T = TypeVar("T")
 
-# 1 GiB of 64-bit numbers. A row in Spark must stay under 2 GiB.
+# 1 GiB of 64-bit numbers. A row in Spark must stay under 2 GiB, its frequencies included.
 _LONGEST_ROW = 1 << 27
 
 _TLS_FIELDS = {
@@ -25,7 +25,8 @@ _TLS_FIELDS = {
 }
 _NAMES = (
     *("address", "index", "indexVersion", "backend", "delivery", "timeout", "partitions"),
-    *("docIdsPerRow", "terms", "termPrefix", "pushFilters", "tokenFile", "tls", *_TLS_FIELDS),
+    *("docIdsPerRow", "terms", "termPrefix", "pushFilters", "frequencies", "rows"),
+    *("tokenFile", "tls", *_TLS_FIELDS),
 )
 _SPELLINGS = {name.lower(): name for name in _NAMES}
 
@@ -62,10 +63,13 @@ class SparkOptions:
         self.terms = _parsed(given, "terms", _terms)
         self.term_prefix = given.get("termPrefix")
         self.push_filters = _parsed(given, "pushFilters", _boolean)
-        self.decode_fields = decode_fields(0, None, given.get("backend", "auto"))
+        self.rows = _parsed(given, "rows", _rows) or "lists"
+        self.frequencies = bool(_parsed(given, "frequencies", _boolean))
+        self.decode_fields = decode_fields(0, None, given.get("backend", "auto"), self.frequencies)
         self.delivery = checked_delivery(given.get("delivery", "plain"))
         self.partitions = _count(given, "partitions", 1 << 20)
-        self.doc_ids_per_row = _count(given, "docIdsPerRow", _LONGEST_ROW) or _LONGEST_ROW
+        longest = _LONGEST_ROW // 2 if self.frequencies else _LONGEST_ROW
+        self.doc_ids_per_row = _count(given, "docIdsPerRow", longest) or longest
 
     def deadline(self) -> Deadline:
         return Deadline(self._timeout)
@@ -81,6 +85,12 @@ class SparkOptions:
 
 def _boolean(text: str) -> bool:
     return bool(["false", "true"].index(text.lower()))
+
+
+def _rows(text: str) -> str:
+    if text.lower() not in ("lists", "documents"):
+        raise ValueError
+    return text.lower()
 
 
 def _terms(text: str) -> set[str]:
@@ -103,6 +113,7 @@ def _parsed(given: dict[str, str], name: str, parse: Callable[[str], T]) -> T | 
 
 _WANTED: dict[object, str] = {
     _boolean: "true or false",
+    _rows: "lists or documents",
     _terms: 'a JSON array, such as ["mutex", "spinlock"]',
     float: "a number",
     int: "a whole number",

@@ -2,6 +2,9 @@
 
 postingd.spark.register(spark)
 lists = spark.read.format("postingd").option("address", "127.0.0.1:50051").load()
+
+The option frequencies=true adds (frequencies: array<bigint>). With rows=documents the rows are
+(doc_id: bigint, length: bigint, name: string).
 """
 
 import json
@@ -13,13 +16,17 @@ import numpy as np
 import pyarrow as pa
 from pyspark.sql import SparkSession
 from pyspark.sql import datasource as source
-from pyspark.sql.types import ArrayType, LongType, StringType, StructType
+from pyspark.sql.types import ArrayType, LongType, StringType, StructField, StructType
 
+from postingd._api import MAX_UINT32
+from postingd._arguments import decode_fields
 from postingd._arrow import record_batches
 from postingd._errors import RequestError
 from postingd._pages import ALL_LISTS, Page, pages_in_order, pages_of_terms
 from postingd._partitions import balanced_spans, balanced_terms
+from postingd._queries import decode_numbers
 from postingd._shards import Shards
+from postingd._spark_documents import DocumentReader
 from postingd._spark_options import SparkOptions, options_of_table
 
 __all__ = ["PostingdDataSource", "register"]
@@ -28,8 +35,15 @@ _DOC_IDS_A_BATCH = 1 << 20
 
 # Spark has no unsigned type.
 _SCHEMA = StructType().add("term", StringType()).add("doc_ids", ArrayType(LongType()))
-_TABLE_OPTIONS = "postingd.options"  # A key in the metadata of the column `term`.
+_SCHEMA_WITH_FREQUENCIES = StructType([*_SCHEMA]).add("frequencies", ArrayType(LongType()))
+_DOCUMENT_SCHEMA = (
+    StructType().add("doc_id", LongType()).add("length", LongType()).add("name", StringType())
+)
 _ARROW_SCHEMA = pa.schema([("term", pa.string()), ("doc_ids", pa.list_(pa.int64()))])
+_ARROW_SCHEMA_WITH_FREQUENCIES = _ARROW_SCHEMA.append(pa.field("frequencies", pa.list_(pa.int64())))
+
+_TABLE_OPTIONS = "postingd.options"  # A key in the metadata of a table's first column.
+_COLUMN_OPTIONS = ("frequencies", "rows")  # Those that decide the schema.
 
 # Python orders strings by code point, which is also the order of Spark's UTF-8 bytes.
 _TERM_TESTS: dict[type[source.Filter], Callable[[str, Any], bool]] = {
@@ -69,21 +83,35 @@ class PostingdDataSource(source.DataSource):
 
     def schema(self) -> StructType:
         self._options = self._options or _pinned(self._given)
+        schema = _schema_for(self._options)
         if not self._creates_table:
-            return _SCHEMA
+            return schema
+        first, *others = schema.fields
         metadata = {_TABLE_OPTIONS: json.dumps(self._given)}
-        return StructType().add("term", StringType(), metadata=metadata).add(_SCHEMA["doc_ids"])
+        return StructType([StructField(first.name, first.dataType, metadata=metadata), *others])
 
     def reader(self, schema: StructType) -> source.DataSourceReader:
-        if schema.simpleString() != _SCHEMA.simpleString():
-            raise RequestError(f"the schema is always {_SCHEMA.simpleString()}; give none")
-        # A schema may be borrowed from a table, whose options are not meant for another server.
-        stored = schema["term"].metadata.get(_TABLE_OPTIONS)
-        if stored and "address" not in self._given:
-            options = _pinned(json.loads(stored) | self._given)
-        else:
-            options = self._options or _pinned(self._given)
+        stored = json.loads(schema[0].metadata.get(_TABLE_OPTIONS, "{}")) if schema else {}
+        given = self._given
+        if self._options:
+            # A schema may be borrowed from a table, whose options are not meant for another server.
+            stored = {name: stored[name] for name in _COLUMN_OPTIONS if name in stored}
+            given = given | {"indexversion": self._options.index_version}
+        options = _pinned(stored | given)
+        if schema.simpleString() != (expected := _schema_for(options).simpleString()):
+            raise RequestError(
+                f"with these options the schema is always {expected}; give none, and set a "
+                "table's frequencies and rows when you create it"
+            )
+        if options.rows == "documents":
+            return DocumentReader(options)
         return (_FilteringReader if options.push_filters else _Reader)(options)
+
+
+def _schema_for(options: SparkOptions) -> StructType:
+    if options.rows == "documents":
+        return _DOCUMENT_SCHEMA
+    return _SCHEMA_WITH_FREQUENCIES if options.frequencies else _SCHEMA
 
 
 def _pinned(given: Mapping[str, str]) -> SparkOptions:
@@ -109,6 +137,9 @@ class _Reader(source.DataSourceReader):
         count = self._options.partitions
         with self._options.connect() as servers:
             shards = servers.current(self._options.deadline())
+            if self._options.frequencies:
+                # If there are none to be had, this fails once, where every task would.
+                decode_numbers(shards, [MAX_UINT32], decode_fields(0, None, "auto", True))
             parts: list[range] | list[list[str]]
             if self._named is None:
                 parts = balanced_spans(self._pages(shards, ALL_LISTS), count)
@@ -121,13 +152,14 @@ class _Reader(source.DataSourceReader):
         if not partition.value:
             return
         options = self._options
+        schema = _ARROW_SCHEMA_WITH_FREQUENCIES if options.frequencies else _ARROW_SCHEMA
         with options.connect(options.delivery) as servers:
             shards = servers.current(options.deadline())
             pages = self._pages(shards, partition.value)
             for batch in record_batches(
                 shards, pages, options.decode_fields, _DOC_IDS_A_BATCH, options.doc_ids_per_row
             ):
-                yield batch.cast(_ARROW_SCHEMA)
+                yield batch.cast(schema)
 
     def _pages(self, shards: Shards, part: range | list[str]) -> Iterator[Page]:
         if isinstance(part, range):
