@@ -9,8 +9,11 @@ namespace {
 constexpr uint64_t kDocumentPageBytes = 1 << 20;
 constexpr uint64_t kBytesADocument = 20;  // At most, apart from its name.
 
+// Where documents are numbered from 1, the last may be known only by its record. A record further
+// out must not make all those before it documents.
 uint64_t EndOfDocuments(const Index& index) {
-  return std::max(index.document_count(), index.ranking()->documents().end());
+  const uint64_t count = index.document_count();
+  return count <= UINT32_MAX && index.ranking()->documents().Find(count) ? count + 1 : count;
 }
 
 uint64_t CountChosen(const Index& index, const DocumentChoice& choice) {
@@ -57,7 +60,7 @@ DocumentPage::DocumentPage(const Index& index, const DocumentChoice& choice) {
       doc_ids.push_back(choice.range ? choice.range->first + i : choice.doc_ids[i]);
       record = table.Find(doc_ids.back());
     }
-    if (doc_ids.back() >= end) missing.push_back(i);
+    if (!record && doc_ids.back() >= end) missing.push_back(i);
     lengths.push_back(record ? table.length(*record) : 0);
     if (with_names) bytes += names.emplace_back(record ? table.name(*record) : "").size();
   }

@@ -36,7 +36,7 @@ struct DocumentPage {
   std::vector<DocId> doc_ids;
   std::vector<uint32_t> lengths;
   std::vector<std::string_view> names;  // None, or one for each.
-  std::vector<uint32_t> missing;        // The places of docIDs past the last document.
+  std::vector<uint32_t> missing;  // The places of docIDs past the last document, with no record.
   bool more = false;
 };
 

@@ -22,7 +22,8 @@ void AddToWhole(const v1::IndexInfo& part, v1::IndexInfo& whole) {
   // A shard may have been encoded again without them, or be on an older server.
   whole.set_has_frequencies(part.has_frequencies() && (is_first || whole.has_frequencies()));
   whole.set_has_names(part.has_names() && whole.has_frequencies());
-  if (part.has_totals()) *whole.mutable_totals() = part.totals();
+  *whole.mutable_totals() = part.totals();
+  if (!whole.has_frequencies()) whole.clear_totals();
   if (part.has_ciff_header()) *whole.mutable_ciff_header() = part.ciff_header();
   whole.set_lists(whole.lists() + part.lists());
   whole.set_doc_ids(whole.doc_ids() + part.doc_ids());

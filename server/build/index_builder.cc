@@ -16,7 +16,7 @@ namespace {
 // The memory of the lists in a batch, and in all the batches that are not yet written. Where a
 // batch ends affects the forms of short lists, so frequencies do not count.
 constexpr size_t kBatchBytes = 1 << 20;
-constexpr size_t kBytesAList = 56;
+constexpr size_t kBytesAList = 56;  // An empty string and an empty vector.
 constexpr size_t kMostBytesInFlight = 16 << 20;
 
 // Consecutive lists, which one thread encodes.
@@ -50,7 +50,7 @@ absl::StatusOr<bool> FillBatch(ListSource& source, Batch& batch, LengthSums& sum
     batch.with_frequencies = contents.frequencies;
     if (!more) return false;
     if (contents.frequencies && contents.lengths != Contents::Lengths::kAll)
-      POSTINGD_RETURN_IF_ERROR(sums.Add(list));
+      POSTINGD_RETURN_IF_ERROR(sums.Add(list, contents.lengths != Contents::Lengths::kPromised));
     report.lists += 1;
     report.doc_ids += list.doc_ids.size();
     if (!list.doc_ids.empty()) {

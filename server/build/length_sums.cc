@@ -9,7 +9,7 @@ namespace {
 
 constexpr uint64_t kSumsInMemory = 1 << 25;
 constexpr uint64_t kSumsAGroup = 1 << 12;
-constexpr size_t kGroupingBytes = 16 << 20;
+constexpr size_t kGroupingBytes = 48 << 20;
 
 void AddUpTo32Bits(uint32_t& sum, uint32_t frequency) {
   sum = std::min<uint64_t>(uint64_t{sum} + frequency, UINT32_MAX);
@@ -19,7 +19,7 @@ void AddUpTo32Bits(uint32_t& sum, uint32_t frequency) {
 
 LengthSums::LengthSums(const std::string& spill_dir) : others_(spill_dir, kGroupingBytes) {}
 
-absl::Status LengthSums::Add(const PostingList& list) {
+absl::Status LengthSums::Add(const PostingList& list, bool may_spill) {
   if (list.doc_ids.empty()) return absl::OkStatus();
   if (!memory_) memory_ = MapPages(kSumsInMemory * sizeof(uint32_t));
   if (!memory_)
@@ -29,7 +29,7 @@ absl::Status LengthSums::Add(const PostingList& list) {
   for (; i < list.doc_ids.size() && list.doc_ids[i] < kSumsInMemory; ++i) {
     AddUpTo32Bits(sums()[list.doc_ids[i]], list.frequencies[i]);
   }
-  for (; i < list.doc_ids.size(); ++i) {
+  for (; may_spill && i < list.doc_ids.size(); ++i) {
     const uint32_t group = list.doc_ids[i] / kSumsAGroup;
     POSTINGD_RETURN_IF_ERROR(others_.Add(group, list.doc_ids[i]));
     POSTINGD_RETURN_IF_ERROR(others_.Add(group, list.frequencies[i]));

@@ -14,7 +14,8 @@ class LengthSums {
  public:
   explicit LengthSums(const std::string& spill_dir);
 
-  absl::Status Add(const PostingList& list);
+  // Unless it `may_spill`, it leaves out the docIDs that it has no memory for.
+  absl::Status Add(const PostingList& list, bool may_spill);
 
   // Visits the documents whose sums are not 0, in order. Call it once, after the last Add.
   absl::Status ForEach(const std::function<absl::Status(DocId, uint32_t)>& visit);

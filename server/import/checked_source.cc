@@ -33,11 +33,11 @@ class CheckedSource : public ListSource {
     list.frequencies.clear();
     list.stated.reset();
     const absl::StatusOr<bool> found = reader_->Next(list);
-    if (!found.ok()) return WithContext(origin_.name, found.status());
+    if (!found.ok()) return Explained(found.status());
     if (!*found) return false;
     absl::Status status = InList(list, CheckTerm(list.term));
     if (status.ok()) status = CheckOrder(list);
-    if (!status.ok()) return WithContext(origin_.name, status);
+    if (!status.ok()) return Explained(status);
     if (!policy_->kept()) {
       list.frequencies.clear();
       list.stated.reset();
@@ -75,6 +75,12 @@ class CheckedSource : public ListSource {
   }
 
  private:
+  absl::Status Explained(const absl::Status& error) const {
+    const std::string caveat = reader_->Caveat();
+    if (caveat.empty()) return WithContext(origin_.name, error);
+    return Error(error.code(), "{}: {} (but {})", origin_.name, MessageOf(error), caveat);
+  }
+
   absl::Status InList(const PostingList& list, const absl::Status& status) const {
     if (status.ok()) return status;
     return InvalidArgument("{}: term {}: {}", reader_->DescribePlace(reader_->Place()),

@@ -5,7 +5,7 @@
 namespace postingd {
 
 absl::Status FrequencyPolicy::DropIf(const absl::Status& flaw) {
-  if (flaw.ok() || keep_ == KeepFrequencies::kYes) return flaw;
+  if (flaw.ok() || absl::IsAborted(flaw) || keep_ == KeepFrequencies::kYes) return flaw;
   if (std::exchange(kept_, false)) {
     notes_.push_back(
         fmt::format("kept only docIDs, without frequencies: {}: {}", input_, MessageOf(flaw)));

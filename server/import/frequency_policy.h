@@ -22,7 +22,8 @@ class FrequencyPolicy {
   // Whether they are still to be read.
   bool kept() const { return kept_; }
 
-  // Gives them up, unless `flaw` is OK. Only the first flaw counts.
+  // Gives them up, unless `flaw` is OK or a failure to spill, which is always an error. Only the
+  // first flaw counts.
   absl::Status DropIf(const absl::Status& flaw);
 
   // Reports that the input has none. `cause` says where they would be.

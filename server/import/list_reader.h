@@ -15,6 +15,9 @@ class ListReader : public ListSource {
   // Where the last list came from, such as its line number.
   virtual uint64_t Place() const = 0;
 
+  // A doubt about how the input was read, which an error should mention. Usually empty.
+  virtual std::string Caveat() const { return {}; }
+
   // A result of Place() in words, such as "line 3".
   virtual std::string DescribePlace(uint64_t place) const = 0;
 };

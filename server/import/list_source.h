@@ -31,8 +31,9 @@ struct DocumentRecord {
 // What a source holds beside its docIDs.
 struct Contents {
   enum class Lengths : uint8_t {
-    kNone,  // Any records are for docID 0, 1, 2 and so on, and give only names.
-    kSome,  // Every record has one. A document with postings may lack a record.
+    kNone,      // Any records are for docID 0, 1, 2 and so on, and give only names.
+    kSome,      // Every record has one. A document with postings may lack a record.
+    kPromised,  // The same, but the input says that none does.
     kAll,
   };
 

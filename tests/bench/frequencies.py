@@ -1,4 +1,4 @@
-"""Measures what frequencies cost, in space and time, and what they cost those who do not ask for them.
+"""Measures what frequencies cost in space and time, also for those who do not ask for them.
 
 The contestants take turns. A figure is the median of the rounds, and a ratio the median of the
 rounds' ratios.

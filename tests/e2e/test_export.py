@@ -109,6 +109,16 @@ def test_what_ciff_cannot_hold_is_refused_and_the_old_file_stays(export, tmp_pat
     assert (tmp_path / "out.ciff").read_text() == "old"
 
 
+def test_a_record_far_past_the_last_document_adds_no_documents(export, tmp_path):
+    export(odd_ciff_files()["far records"], "out.docs", "--frequencies")
+    assert (tmp_path / "out.sizes").read_bytes()[:4] == (4).to_bytes(4, "little")
+
+
+def test_a_name_that_promises_another_compression_is_refused(export):
+    assert "does not write .zst" in export(b"a\t1:2\n", "out.ciff.zst", status=1)
+    assert gzip.decompress(export(b"a\t1:2\n", "OUT.CIFF.GZ")) == export(b"a\t1:2\n", "out.ciff")
+
+
 def test_a_name_with_a_line_break_is_refused_for_pisa(export, tmp_path):
     error = export(odd_ciff_files()["part"], "out.docs", "--frequencies", status=1)
     assert "line break in the name" in error and not [*tmp_path.glob("out.*")]

@@ -171,6 +171,32 @@ def test_encoding_again_keeps_them_or_drops_them_as_told(whole_index, tmp_path):
     assert "plain.pdx: this index has no frequencies" in run("postingd", *command, status=1).stderr
 
 
+def test_a_full_disk_is_an_error_and_no_reason_to_drop_them(whole_index, tmp_path):
+    command = command_for(
+        "postingd", "build", whole_index.with_suffix(".docs"), "-o", tmp_path / "a"
+    )
+    script = ["bash", "-c", 'trap "" XFSZ; ulimit -f 900; exec "$@"', "-", *command]
+    done = subprocess.run(script, capture_output=True, text=True)
+    assert done.returncode == 1 and "cannot spill" in done.stderr and not [*tmp_path.iterdir()]
+
+
+def test_an_error_says_if_frequencies_may_have_been_read_as_doc_ids(tmp_path):
+    command, rows = ["build", "-", "-o", tmp_path / "a.pdx"], "term doc_id tf\na 1 2\nb 5 3\n"
+    assert "--frequencies yes reads" in run("postingd", *command, input=rows, status=1).stderr
+    run("postingd", *command, "--frequencies", "yes", input=rows)
+    done = run("postingctl", f"--server=file:{tmp_path}/a.pdx", "decode", "b", "--frequencies")
+    assert done.stdout == "b\t5:3\n"
+
+
+@pytest.mark.parametrize(
+    "text", ['{"vector": {"a": 4294967295, "b": 1}}\n', "a\t0:4294967295\nb\t0:1\n"]
+)
+def test_a_length_stops_at_32_bits_in_every_format(tmp_path, text):
+    run("postingd", "build", "-", "-o", tmp_path / "a.pdx", input=text)
+    done = run("postingctl", f"--server=file:{tmp_path}/a.pdx", "documents")
+    assert done.stdout == "0\t4294967295\n"
+
+
 def test_shards_that_differ_only_in_frequencies_do_not_mix(tmp_path):
     for name, frequency in [("a", 1), ("b", 2)]:
         rows = f"term,doc_id,tf\nant,1,{frequency}\nbee,1,{3 - frequency}\n"

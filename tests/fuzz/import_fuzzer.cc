@@ -26,7 +26,8 @@ void CheckRecords(ListSource& source, uint64_t documents) {
   for (DocumentRecord record; source.NextDocument(record).value(); ++count) {
     Demand(IsValidUtf8(record.name) && record.name.size() <= kMaxNameBytes);
     Demand(contents.names || record.name.empty());
-    Demand(contents.lengths == Contents::Lengths::kSome || record.doc_id == count);
+    Demand(contents.ciff_header || contents.lengths == Contents::Lengths::kSome ||
+           record.doc_id == count);
   }
   Demand(contents.lengths != Contents::Lengths::kAll || count >= documents);
 }

@@ -64,7 +64,8 @@ TEST_F(BuiltDocuments, WithoutLengthsHaveTheSumsOfTheirFrequencies) {
 
 TEST_F(BuiltDocuments, FarApartTakeLittleRoomAndSumsStopAt32Bits) {
   const std::vector<DocId> doc_ids = {7, 40'000'000, 40'000'001, UINT32_MAX};
-  source_.lists = {{"ant", doc_ids, {UINT32_MAX, 2, 3, UINT32_MAX}}, {"bee", doc_ids, {1, 300, 0, 5}}};
+  source_.lists = {{"ant", doc_ids, {UINT32_MAX, 2, 3, UINT32_MAX}},
+                   {"bee", doc_ids, {1, 300, 0, 5}}};
   EXPECT_LT(Build(source_).file_size(), 2000U);
   EXPECT_THAT(Page({doc_ids}).lengths, ElementsAre(UINT32_MAX, 302, 3, UINT32_MAX));
   EXPECT_THAT(Page({.range = {{39'999'999, 40'000'003}}}).lengths, ElementsAre(0, 302, 3, 0));
@@ -73,7 +74,8 @@ TEST_F(BuiltDocuments, FarApartTakeLittleRoomAndSumsStopAt32Bits) {
 TEST_F(BuiltDocuments, WithOnlyNamesKeepTheirPlaces) {
   source_.held.names = true;
   source_.lists.push_back({"cow", {1 << 30}, {4}});
-  for (DocId doc_id = 0; doc_id < 40; ++doc_id) source_.records.push_back({doc_id, 0, std::to_string(doc_id * 2)});
+  for (DocId doc_id = 0; doc_id < 40; ++doc_id)
+    source_.records.push_back({doc_id, 0, std::to_string(doc_id * 2)});
   Build(source_);
   const DocumentPage page = Page({std::array<DocId, 5>{39, 2, 1 << 30, 17, UINT32_MAX}});
   EXPECT_THAT(page.names, ElementsAre("78", "4", "", "34", ""));
@@ -86,7 +88,10 @@ TEST_F(BuiltDocuments, KeepTheInputsRecordsInItsOrderAndSumTheRest) {
   source_.records = {{0, 70'000, "zero"}, {9, 4, "nine"}, {2, 5, "two"}, {9, 6, "again"}};
   Build(source_);
   EXPECT_THAT(Page({.records_from = 1}).names, ElementsAre("nine", "two", "again"));
-  EXPECT_THAT(Page({.range = DocIdBounds()}).lengths, ElementsAre(70'000, 0, 5, 0, 0, 3, 0, 0, 0, 4));
+  EXPECT_THAT(Page({.range = DocIdBounds()}).lengths, ElementsAre(70'000, 0, 5, 0, 0, 3));
+  const DocumentPage far = Page({std::array<DocId, 2>{9, 8}});
+  EXPECT_THAT(far.lengths, ElementsAre(4, 0));
+  EXPECT_THAT(far.missing, ElementsAre(1));
   EXPECT_THAT(report_.notes, ElementsAre(::testing::HasSubstr("repeat a docID: 1, the least 9")));
 }
 

@@ -2,6 +2,7 @@
 // are written by hand, since as message objects they would take ten times the memory.
 #include <deque>
 
+#include "absl/strings/match.h"
 #include "client/ctl/export/gzip_writer.h"
 #include "client/ctl/export/writer.h"
 #include "client/ctl/term_lookup.h"
@@ -47,7 +48,7 @@ class CiffWriter final : public ExportWriter {
     POSTINGD_ASSIGN_OR_RETURN(const uint64_t lists, SurveyLists());
     POSTINGD_ASSIGN_OR_RETURN(const v1::CiffHeader header, HeaderFor(lists));
     POSTINGD_ASSIGN_OR_RETURN(file_, OutputFile::Create(what_.path));
-    if (what_.path.ends_with(".gz")) gzip_.emplace(*file_);
+    if (absl::EndsWithIgnoreCase(what_.path, ".gz")) gzip_.emplace(*file_);
     return WriteMessage(header.SerializeAsString());
   }
 

@@ -2,6 +2,7 @@
 #include <filesystem>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "client/ctl/commands.h"
 #include "client/ctl/export/writer.h"
 #include "client/ctl/list_text.h"
@@ -13,6 +14,8 @@
 
 namespace postingd::client {
 namespace {
+
+constexpr std::string_view kUnwrittenExtensions[] = {".csv", ".gz", ".zst", ".xz", ".bz2"};
 
 class TextWriter final : public ExportWriter {
  public:
@@ -27,9 +30,10 @@ class TextWriter final : public ExportWriter {
 
 absl::StatusOr<std::string> FormatOf(const ExportFlags& flags) {
   if (!flags.format.empty()) return flags.format;
-  if (flags.output.ends_with(".ciff") || flags.output.ends_with(".ciff.gz")) return "ciff";
+  const std::string name = absl::AsciiStrToLower(flags.output);
+  if (name.ends_with(".ciff") || name.ends_with(".ciff.gz")) return "ciff";
   const std::string extension = std::filesystem::path(flags.output).extension();
-  if (extension == ".csv" || extension == ".gz") {
+  if (std::ranges::count(kUnwrittenExtensions, extension) > 0) {
     return InvalidArgument(
         "export does not write {} files; name a .tsv, .docs, .ciff or .ciff.gz, or give --format",
         extension);
@@ -67,7 +71,9 @@ absl::Status RunExport(const Client& client, const Options& options, Query query
   if (query.with_frequencies && !index->has_frequencies()) {
     // The server's refusal says what to do.
     POSTINGD_RETURN_IF_ERROR(client.Decode({.list_ids = {0}, .with_frequencies = true}).status());
-    return absl::FailedPreconditionError("a shard has no frequencies; build all with them");
+    return absl::FailedPreconditionError(
+        "the server describes no frequencies; upgrade it if it is older than this client, and "
+        "build every shard with them");
   }
 
   const Export what = {client, *index, flags.output, query,

@@ -109,6 +109,8 @@ class PisaWriter final : public ExportWriter {
     POSTINGD_RETURN_IF_ERROR(sizes->Write(&count, sizeof count));
     const auto write = [&](const v1::GetDocumentsResponse& page) -> absl::Status {
       if (__builtin_add_overflow(count, page.lengths_size(), &count)) return too_many();
+      if (names && page.names_size() != page.lengths_size())
+        return absl::DataLossError("the server's reply lacks the names");
       for (int i = 0; names && i < page.names_size(); ++i)
         POSTINGD_RETURN_IF_ERROR(names->Write(page.names(i)));
       return sizes->Write(page.lengths().data(), page.lengths_size() * sizeof(uint32_t));

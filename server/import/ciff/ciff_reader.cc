@@ -80,7 +80,8 @@ class CiffReader : public ListReader {
   }
 
   Contents contents() const override {
-    return {.lengths = Contents::Lengths::kSome,
+    const bool promised = header_.records > 0 && header_.records == header_.documents;
+    return {.lengths = promised ? Contents::Lengths::kPromised : Contents::Lengths::kSome,
             .names = true,
             .ciff_header = header_.raw,
             .ciff_description = header_.description};
@@ -194,6 +195,10 @@ absl::StatusOr<std::unique_ptr<ListReader>> OpenCiff(Input input, const ImportOp
   absl::StatusOr<CiffHeader> header = ReadCiffHeader(input);
   POSTINGD_RETURN_IF_ERROR(input.status());
   if (!header.ok()) return WithContext("CIFF header", header.status());
+  if (std::string description = header->description;
+      decoder.Decode(description).ok() && description.size() <= kMaxDescriptionBytes) {
+    header->description = std::move(description);
+  }
   POSTINGD_RETURN_IF_ERROR(policy.DropIf(WithContext("CIFF header", header->flaw)));
   return std::make_unique<CiffReader>(std::move(input), *std::move(header), std::move(decoder),
                                       options.spill_dir, policy);

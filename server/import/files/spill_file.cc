@@ -14,6 +14,10 @@
 namespace postingd {
 namespace {
 
+absl::Status SpillFailure(std::string_view action) {
+  return absl::AbortedError(ErrnoFailure(action).message());
+}
+
 class SpilledBytes : public ByteSource {
  public:
   SpilledBytes(std::shared_ptr<Descriptor> file, uint64_t begin, uint64_t end)
@@ -25,7 +29,7 @@ class SpilledBytes : public ByteSource {
     const size_t wanted = std::min<uint64_t>({out.size(), end_ - next_, kStep});
     if (wanted == 0) return 0;
     const ssize_t count = pread(file_->get(), out.data(), wanted, static_cast<off_t>(next_));
-    if (count < 0) return ErrnoFailure("cannot read a temporary file");
+    if (count < 0) return SpillFailure("cannot read a temporary file");
     next_ += count;
     return count;
   }
@@ -54,13 +58,13 @@ absl::Status SpillFile::Append(std::string_view bytes) {
   if (!*file_) {
     std::string path = dir_ + "/postingd-spill-XXXXXX";
     *file_ = Descriptor(mkostemp(path.data(), O_CLOEXEC));
-    if (!*file_) return ErrnoFailure(action_);
+    if (!*file_) return SpillFailure(action_);
     unlink(path.c_str());
   }
   while (!bytes.empty()) {
     const ssize_t count = write(file_->get(), bytes.data(), bytes.size());
     if (count < 0 && errno == EINTR) continue;
-    if (count < 0) return ErrnoFailure(action_);
+    if (count < 0) return SpillFailure(action_);
     bytes.remove_prefix(count);
     size_ += count;
   }

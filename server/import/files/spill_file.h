@@ -10,7 +10,8 @@
 
 namespace postingd {
 
-// A temporary file without a name, made when it is first written.
+// A temporary file without a name, made when it is first written. Its errors are ABORTED, which
+// tells them from faults of the input.
 class SpillFile {
  public:
   // An empty `dir` means the system's temporary folder. `content` is for messages, as in "rows".

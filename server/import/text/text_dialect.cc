@@ -141,6 +141,7 @@ absl::Status ChooseColumns(const SampleRow& header, std::span<const SampleRow> d
         dialect.notes.push_back(fmt::format(
             "every number was read as a docID; --frequencies yes reads column {} as frequencies",
             Quoted(names[*frequencies])));
+        dialect.caveat = dialect.notes.back();
       }
       return absl::OkStatus();
     }

@@ -24,6 +24,7 @@ struct TextDialect {
   size_t columns = 2;
   // What was skipped or assumed, for the user.
   std::vector<std::string> notes;
+  std::string caveat;  // The note, if any, that bears on errors too.
 };
 
 // Works out the dialect from the start of a UTF-8 file; `whole` says that nothing follows it.

@@ -58,6 +58,7 @@ class TextReader : public ListReader {
   std::optional<uint64_t> DocumentCount() const override { return std::nullopt; }
   std::optional<double> Progress() const override { return rows_.Progress(); }
   uint64_t Place() const override { return line_; }
+  std::string Caveat() const override { return rows_.dialect().caveat; }
   std::string DescribePlace(uint64_t place) const override { return fmt::format("line {}", place); }
 
   std::vector<std::string> Notes() const override {

@@ -137,12 +137,12 @@ class VectorReader : public ListReader {
         return InvalidArgument("term {}: weight {} {}", Quoted(term), Quoted(weight),
                                MessageOf(frequency.status()));
       }
-      postings_[entry_places_[i]].frequency += *frequency;
-      length += *frequency;
-    }
-    if (length > UINT32_MAX) {
-      return InvalidArgument("the weights add up to more than {}; a smaller --scale lowers them",
-                             UINT32_MAX);
+      uint32_t& sum = postings_[entry_places_[i]].frequency;
+      if (__builtin_add_overflow(sum, *frequency, &sum)) {
+        return InvalidArgument("term {}: its weights add up to more than {}", Quoted(term),
+                               UINT32_MAX);
+      }
+      length = std::min<uint64_t>(length + *frequency, UINT32_MAX);
     }
     if (document.faulty_id) return InvalidArgument(R"("id" is not a valid string or number)");
     has_ids_ |= document.id.has_value();

@@ -72,7 +72,6 @@ TEST(Vectors, DoesWithoutUnsoundWeightsAndNames) {
        {lines("1", "\"3\""), "is not a number"},
        {lines("1", "[1, {}]"), "is not a number"},
        {lines("1", "4294967296"), "is past the largest frequency"},
-       {lines("1", "4294967295"), "line 2: the weights add up to more than 4294967295"},
        {lines("[1]", "1"), "\"id\" is not a valid string or number"},
        {lines(R"("\ud800")", "1"), "\"id\" is not a valid string or number"},
        {lines('"' + std::string(65536, 'x') + '"', "1"), "is longer than 65535 bytes"}});

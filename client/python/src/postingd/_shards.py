@@ -171,7 +171,7 @@ def _whole_index(parts: Sequence[IndexInfo], first: ShardInfo) -> IndexInfo:
         shard=None,
         has_frequencies=all(part.has_frequencies for part in parts),
         has_names=all(part.has_names for part in parts),
-        totals=parts[0].totals,
+        totals=parts[0].totals if all(part.has_frequencies for part in parts) else None,
     )
 
 
