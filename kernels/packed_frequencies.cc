@@ -21,7 +21,8 @@ uint8_t* PackFrequencies(const StoredFrequencies& list, uint32_t begin, uint32_t
   if (begin == end) return out;
   *out++ = begin % kFrequenciesATile;
   *out++ = std::min(list.count - end, (0 - end) % kFrequenciesATile);
-  return std::ranges::copy(TouchedTiles(list, begin, end), out).out;
+  const std::span tiles = TouchedTiles(list, begin, end);
+  return std::copy_n(tiles.data(), tiles.size(), out);
 }
 
 Fault UnpackFrequencies(const ListDecoder& decoder, std::span<const uint8_t>& in, uint32_t count,

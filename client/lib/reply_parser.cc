@@ -208,7 +208,7 @@ absl::Status ReplyParser::FillFrequencies(std::span<Piece> pieces, std::span<uin
   std::span<const uint8_t>& in = frequencies_.rest;
   if (decoder_ == nullptr) {
     if (in.size() < out.size_bytes()) return BadReply("it has fewer frequencies than docIDs");
-    std::ranges::copy(in.first(out.size_bytes()), reinterpret_cast<uint8_t*>(out.data()));
+    std::copy_n(in.data(), out.size_bytes(), reinterpret_cast<uint8_t*>(out.data()));
     in = in.subspan(out.size_bytes());
   }
   for (Piece& piece : pieces) {

@@ -19,7 +19,7 @@ absl::StatusOr<Lists> MoveInto(Lists lists, std::span<uint32_t> buffer) {
   bool has_frequencies = false;
   for (List& list : lists.lists) {
     has_frequencies |= !list.frequencies.empty();
-    std::ranges::copy(list.doc_ids, buffer.begin());
+    std::copy_n(list.doc_ids.data(), list.doc_ids.size(), buffer.data());
     list.doc_ids = buffer.first(list.doc_ids.size());
     buffer = buffer.subspan(list.doc_ids.size());
   }

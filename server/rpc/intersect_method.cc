@@ -29,7 +29,7 @@ struct IntersectCall {
                        "with limit and range, or ask for count_only",
                        room);
         }
-        std::ranges::copy(found, reinterpret_cast<DocId*>(buffer.data) + count);
+        std::copy_n(found.data(), found.size(), reinterpret_cast<DocId*>(buffer.data) + count);
       }
       count += found.size();
     }

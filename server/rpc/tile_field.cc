@@ -70,7 +70,7 @@ std::vector<grpc::Slice> WriteTileField(const ResolvedRequest& request,
       out = run.WriteHead(out);
       for (const std::span stretch : {run.directory(), run.tiles()}) {
         if (stretch.size() < kShortestSlice) {
-          out = std::ranges::copy(stretch, out).out;
+          out = std::copy_n(stretch.data(), stretch.size(), out);
         } else {
           end_part();
           parts.push_back(SliceOfIndex(stretch, request, buffer));

@@ -14,7 +14,7 @@ namespace {
 // A copy that the decoders may read past.
 std::unique_ptr<uint8_t[]> Padded(const Array<const uint8_t>& tiles) {
   auto padded = std::make_unique_for_overwrite<uint8_t[]>(tiles.size() + kInputPadding);
-  std::fill_n(std::ranges::copy(SpanOf(tiles), padded.get()).out, kInputPadding, 0);
+  std::fill_n(std::copy_n(tiles.data(), tiles.size(), padded.get()), kInputPadding, 0);
   return padded;
 }
 
