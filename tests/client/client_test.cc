@@ -65,7 +65,8 @@ class ClientTest : public ::testing::TestWithParam<std::tuple<uint32_t, Path>> {
   static Path Way() { return std::get<1>(GetParam()); }
 
   std::vector<std::string> Write(const std::vector<SampleList>& lists) {
-    return WriteIndex(folder_.Path("a.pdx"), lists, DefaultCodec(), std::get<0>(GetParam()), /*with_frequencies=*/true);
+    return WriteIndex(folder_.Path("a.pdx"), lists, DefaultCodec(), std::get<0>(GetParam()),
+                      /*with_frequencies=*/true);
   }
 
   static client::Query Ask(client::Query query) {
@@ -127,7 +128,8 @@ TEST_P(ClientTest, KeepsFrequenciesBesideDocIdsInTheCallersBuffer) {
 }
 
 TEST_P(ClientTest, GetsDocumentsOfSeveralPages) {
-  client::DocumentQuery query = {.doc_ids = std::vector<uint32_t>(40'000, lists_[2].doc_ids.back())};
+  client::DocumentQuery query = {.doc_ids =
+                                     std::vector<uint32_t>(40'000, lists_[2].doc_ids.back())};
   query.doc_ids[39'000] = UINT32_MAX;
   const v1::GetDocumentsResponse got = client_->GetDocuments(query).value();
   EXPECT_THAT(got.missing(), ElementsAre(39'000));

@@ -11,8 +11,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   static const ListDecoder decoder(*ChooseIsa().value());
   const google::protobuf::LogSilencer silence;
   if (size == 0) return 0;
-  const client::Query query = {
-      .span = client::kAllLists, .packed = (data[0] & 1) != 0, .with_terms = (data[0] & 2) != 0, .with_frequencies = (data[0] & 8) != 0};
+  const client::Query query = {.span = client::kAllLists,
+                               .packed = (data[0] & 1) != 0,
+                               .with_terms = (data[0] & 2) != 0,
+                               .with_frequencies = (data[0] & 8) != 0};
   volatile uint32_t seen = 0;  // Reads every result, for the sanitizer to check.
   const client::Client::PieceConsumer read = [&](std::span<const client::Piece> pieces) {
     for (const client::Piece& piece : pieces) {

@@ -18,13 +18,16 @@ using FrequencyList = std::vector<uint32_t>;
 // Every width, from a least frequency of 0 or 1, with none, a few, some or all of them that wide.
 std::vector<FrequencyList> SampleFrequencies() {
   std::mt19937 random(5);
-  std::vector<FrequencyList> lists = {{}, {0}, {62}, {63}, {UINT32_MAX}, {0, UINT32_MAX}, {1, UINT32_MAX}};
+  std::vector<FrequencyList> lists = {
+      {}, {0}, {62}, {63}, {UINT32_MAX}, {0, UINT32_MAX}, {1, UINT32_MAX}};
   for (uint32_t width = 0; width <= 32; ++width) {
     for (const uint32_t least : {0, 1}) {
       for (const uint32_t one_in : {1, 4, 30}) {
         for (const size_t length : {1 + random() % 255, 256 + random() % 3 * 129}) {
           for (uint32_t& frequency : lists.emplace_back(length)) {
-            frequency = least + (random() & LowMask(random() % one_in == 0 ? width : random() % 2 * width / 4));
+            frequency =
+                least +
+                (random() & LowMask(random() % one_in == 0 ? width : random() % 2 * width / 4));
             if (one_in == 30 && random() % 10 != 0) frequency = least;
           }
         }
@@ -53,14 +56,16 @@ class FrequencyProperty : public ::testing::TestWithParam<const Isa*> {
   StoredFrequencies Encode(const FrequencyList& frequencies) {
     Bytes bytes;
     EXPECT_TRUE(EncodeFrequencies(frequencies, bytes));
-    StoredFrequencies list = {input_.Place(bytes, kInputPadding), static_cast<uint32_t>(bytes.size() + kInputPadding),
+    StoredFrequencies list = {input_.Place(bytes, kInputPadding),
+                              static_cast<uint32_t>(bytes.size() + kInputPadding),
                               static_cast<uint32_t>(frequencies.size())};
     EXPECT_STREQ(VerifyFrequencies(*decoder_, list).fault.cause, nullptr);
     EXPECT_EQ(list.size, bytes.size());
     return list;
   }
 
-  // Whether the bytes start with a tile. If so, it must decode as the reference does, within bounds.
+  // Whether the bytes start with a tile. If so, it must decode as the reference does, within
+  // bounds.
   bool ReadAlike(const Bytes& bytes, uint32_t count) {
     Tile tile = {input_.Place(bytes, 0), static_cast<uint32_t>(bytes.size()), count, 0};
     Tile again = tile;
@@ -86,17 +91,20 @@ TEST_P(FrequencyProperty, EveryStretchOfEveryListRoundTripsPlainAndPacked) {
   for (const FrequencyList& frequencies : SampleFrequencies()) {
     const StoredFrequencies list = Encode(frequencies);
     const uint32_t cut = random_() % (list.count + 1), other = random_() % (list.count + 1);
-    for (const auto& [begin, end] : {std::pair(0U, list.count), {std::min(cut, other), std::max(cut, other)}}) {
+    for (const auto& [begin, end] :
+         {std::pair(0U, list.count), {std::min(cut, other), std::max(cut, other)}}) {
       const FrequencyList expected(frequencies.begin() + begin, frequencies.begin() + end);
       Bytes packed(PackedFrequenciesBound(list, begin, end) + kInputPadding);
-      const std::span<const uint8_t> sent(packed.data(), PackFrequencies(list, begin, end, packed.data()));
+      const std::span<const uint8_t> sent(packed.data(),
+                                          PackFrequencies(list, begin, end, packed.data()));
       ASSERT_LE(sent.size(), PackedFrequenciesBound(list, begin, end));
       for (const size_t spare : {size_t{0}, kOutputSlack}) {
         GuardedOutput plain(expected.size() + spare), unpacked(expected.size() + spare);
         decoder_->DecodeFrequencies(list, begin, end, plain.span());
         ASSERT_EQ(plain.Slice(0, expected.size()), expected);
         std::span rest = sent;
-        ASSERT_STREQ(UnpackFrequencies(*decoder_, rest, expected.size(), unpacked.span()).cause, nullptr);
+        ASSERT_STREQ(UnpackFrequencies(*decoder_, rest, expected.size(), unpacked.span()).cause,
+                     nullptr);
         ASSERT_EQ(unpacked.Slice(0, expected.size()), expected);
         ASSERT_TRUE(rest.empty() && plain.GuardsIntact() && unpacked.GuardsIntact());
       }
@@ -114,9 +122,12 @@ TEST_P(FrequencyProperty, ADamagedTileIsRefusedOrReadAsTheReferenceDoes) {
     ASSERT_FALSE(ReadAlike({sound.begin(), sound.end() - 1}, frequencies.size()));
     for (int trial = 0; trial < 8; ++trial) {
       Bytes bytes = sound;
-      bytes[random_() % std::min<size_t>(bytes.size(), trial < 4 ? 3 : SIZE_MAX)] ^= 1 << random_() % 8;
+      bytes[random_() % std::min<size_t>(bytes.size(), trial < 4 ? 3 : SIZE_MAX)] ^=
+          1 << random_() % 8;
       for (int i = 0; i < 40; ++i) bytes.push_back(random_());
-      ++(ReadAlike(bytes, trial == 0 ? 1 + random_() % kFormTileSize : frequencies.size()) ? read : refused);
+      ++(ReadAlike(bytes, trial == 0 ? 1 + random_() % kFormTileSize : frequencies.size())
+             ? read
+             : refused);
     }
   }
   EXPECT_GT(std::min(read, refused), 300U);

@@ -27,7 +27,8 @@ inline uint32_t SampleFrequency(DocId doc_id) { return 1 + doc_id % 7 / 4 * (doc
 
 class ListsInMemory final : public ListSource {
  public:
-  explicit ListsInMemory(std::span<const SampleList> lists, bool with_frequencies = false) : rest_(lists), with_frequencies_(with_frequencies) {}
+  explicit ListsInMemory(std::span<const SampleList> lists, bool with_frequencies = false)
+      : rest_(lists), with_frequencies_(with_frequencies) {}
 
   absl::StatusOr<bool> Next(PostingList& list) override {
     if (rest_.empty()) return false;
@@ -48,8 +49,8 @@ class ListsInMemory final : public ListSource {
 // Returns the files' paths.
 inline std::vector<std::string> WriteIndex(const std::string& path,
                                            std::span<const SampleList> lists,
-                                           const Codec& codec = DefaultCodec(),
-                                           uint32_t shards = 0, bool with_frequencies = false) {
+                                           const Codec& codec = DefaultCodec(), uint32_t shards = 0,
+                                           bool with_frequencies = false) {
   ListsInMemory source(lists, with_frequencies);
   return BuildIndex(source, path, {&codec, codec.parameter.standard, 2, shards}).value().paths;
 }
@@ -61,7 +62,8 @@ inline std::vector<DocId> DecodeWhole(const StoredList& list, const ListDecoder&
   return doc_ids;
 }
 
-inline std::vector<uint32_t> DecodeWhole(const StoredFrequencies& list, const ListDecoder& decoder) {
+inline std::vector<uint32_t> DecodeWhole(const StoredFrequencies& list,
+                                         const ListDecoder& decoder) {
   std::vector<uint32_t> frequencies(list.count);
   decoder.DecodeFrequencies(list, 0, list.count, frequencies);
   return frequencies;
@@ -73,7 +75,8 @@ inline bool RankingDataHolds(const Index& index) {
   static const ListDecoder reference(*AllIsas()[0]);
   bool holds = true;
   for (ListId id = 0; id < index.list_count(); ++id) {
-    holds &= DecodeWhole(index.frequencies(id), BestDecoder()) == DecodeWhole(index.frequencies(id), reference);
+    holds &= DecodeWhole(index.frequencies(id), BestDecoder()) ==
+             DecodeWhole(index.frequencies(id), reference);
     static_cast<void>(index.ranking()->stated(id));
   }
   const DocumentTable& table = index.ranking()->documents();
