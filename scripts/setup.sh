@@ -29,7 +29,8 @@ for purpose in "${@:-build}"; do
       requirements+=(scripts/requirements-devices.txt)
       ;;
     lint)
-      packages+=(clang-format-19 git libhiredis-dev libroaring-dev python3-venv shellcheck)
+      packages+=(clang-format-19 git libclang-rt-19-dev libhiredis-dev libroaring-dev python3-venv
+        shellcheck)
       requirements+=(scripts/requirements.txt scripts/requirements-lint.txt)
       ;;
     check)

@@ -16,6 +16,7 @@ from pathlib import Path
 
 BUILD = Path("build").resolve()
 GENERATED = r"_protos?\.|nanobind-static|\.pb\.cc$|\.cu$"
+FUZZER_HEADERS = "/usr/lib/llvm-19/lib/clang/19/include"  # From libclang-rt-19-dev.
 
 # The first pattern that a source's path matches names its group. The slowest groups come first.
 GROUPS = {
@@ -45,7 +46,8 @@ def tidy(group: str, entries: list[dict[str, str]]) -> bool:
                 flags[(word,)] = None
     joined.write_text("\n".join(lines) + "\n")
     command = ["clang-tidy", "--quiet", "--config-file=.clang-tidy", str(joined), "--"]
-    command += ["-std=c++20", "-w", *(word for flag in flags for word in flag)]
+    command += ["-std=c++20", "-w", f"-idirafter{FUZZER_HEADERS}"]
+    command += [word for flag in flags for word in flag]
     start = time.monotonic()
     done = subprocess.run(command, capture_output=True, text=True)
     print(f"clang-tidy, {group}: {time.monotonic() - start:.0f} s", flush=True)

@@ -107,7 +107,7 @@ class RemoteSource final : public Source {
         if (!status.ok()) oldest.fetch.Cancel(status);
         Fetch::Step(queue, connection_->poll_limit());
       } else {
-        absl::StatusOr<Lists> lists = oldest.collector.Finish(*std::move(oldest.outcome));
+        absl::StatusOr<Lists> lists = oldest.collector.Finish(std::move(*oldest.outcome));
         if (status.ok()) status = lists.ok() ? consume(*std::move(lists)) : lists.status();
         flights.pop_front();
       }

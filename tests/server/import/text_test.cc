@@ -150,8 +150,8 @@ TEST(TextImport, EveryFormGivesTheSameFrequencies) {
            "\uFEFFTerm,Doc ID,TF\r\nmotto,2,3\r\nmotto,4,0\r\nnew york,12,4294967295\r\n",
            "term;doc;freq\rmotto;2;3\rmotto;4;0\r;;\rnew york;12;4294967295\r",
            "term\tdoc\tcount\t\nmotto\t2\t3\t\n\nmotto\t4\t0\t\nnew york\t12\t4294967295\t\n",
-           "\"term\",\"doc\",\"tf\"\n\"motto\",\"2\",\"3\"\n\"motto\",\"4\","
-           "\"0\"\n\"new york\",\"12\",\"4294967295\"\n",
+           ("\"term\",\"doc\",\"tf\"\n\"motto\",\"2\",\"3\"\n\"motto\",\"4\","
+            "\"0\"\n\"new york\",\"12\",\"4294967295\"\n"),
            "term, doc, weight\nmotto, 2.0, 3.0 \nmotto, 4.0, 0.0\nnew york, 12, 4.294967295e+09\n",
            "My index,,\n\nfrequency,word,docno\n+3,motto,2\n00,motto,4\n4294967295,new york,12\n",
            ",count,term,doc_id,tf\n0,9,motto,2,3\n1,9,motto,4,0\n2,9,new york,12,4294967295\n",

@@ -26,10 +26,10 @@ TEST(Vectors, ReadsAFileHoweverItWasSaved) {
   const std::string first = R"({"id": 0, "contents": "", "vector": {"ant": 3}})";
   const std::string second = R"({"vector":{"bee":7},"id":1})";
   const std::string clean = first + '\n' + second;
+  const std::string untidy = "\uFEFF\r\n " + first + " \r\n\t\r\n\uFEFF" + second + "\r\n\n";
   const std::u16string wide(clean.begin(), clean.end());
   for (const std::string& bytes :
-       {clean, Gzip(clean), "\uFEFF\r\n " + first + " \r\n\t\r\n\uFEFF" + second + "\r\n\n",
-        Utf16(u"\uFEFF" + wide, false), Utf16(wide, true)}) {
+       {clean, Gzip(clean), untidy, Utf16(u"\uFEFF" + wide, false), Utf16(wide, true)}) {
     ExpectPostings({{bytes, "ant\t0:3\nbee\t1:7\n"}});
   }
   EXPECT_EQ(ImportFromPipe(clean).records, "0 3 0\n1 7 1\n");
