@@ -9,6 +9,7 @@
 #include <spdlog/spdlog.h>
 
 #include <list>
+#include <map>
 #include <set>
 
 #include "client/lib/connection.h"
@@ -35,13 +36,33 @@ std::vector<SampleList> ClientLists(uint32_t seed = 1) {
   return lists;
 }
 
+// ClientLists(), and their files, are made once for all the tests.
+const std::vector<SampleList>& FirstLists() {
+  static const std::vector<SampleList> lists = ClientLists();
+  return lists;
+}
+
+std::vector<std::string> CopyFirstFiles(uint32_t shards, const ScratchDir& folder) {
+  static const ScratchDir originals;
+  static std::map<uint32_t, std::vector<std::string>> written;
+  if (!written.contains(shards)) {
+    written[shards] = WriteIndex(originals.Path("a.pdx"), FirstLists(), DefaultCodec(), shards,
+                                 /*with_frequencies=*/true);
+  }
+  std::vector<std::string> copies;
+  for (const std::filesystem::path original : written[shards]) {
+    std::filesystem::copy_file(original, copies.emplace_back(folder.Path(original.filename())));
+  }
+  return copies;
+}
+
 enum class Path : uint8_t { kPlain, kPacked, kLocal, kAuto, kFile, kPackedByQuery };
 
 class ClientTest : public ::testing::TestWithParam<std::tuple<uint32_t, Path>> {
  protected:
   ClientTest() {
     spdlog::set_level(spdlog::level::warn);
-    for (const std::string& path : Write(lists_)) {
+    for (const std::string& path : CopyFirstFiles(std::get<0>(GetParam()), folder_)) {
       Catalog& catalog = catalogs_.emplace_back(std::vector{path}, backends_, Residence::kSealed);
       EXPECT_TRUE(catalog.Load().ok());
       servers_.push_back(Server::Create({.listen = "127.0.0.1:0", .threads = 2, .drain_seconds = 0},
@@ -65,8 +86,7 @@ class ClientTest : public ::testing::TestWithParam<std::tuple<uint32_t, Path>> {
   static Path Way() { return std::get<1>(GetParam()); }
 
   std::vector<std::string> Write(const std::vector<SampleList>& lists) {
-    return WriteIndex(folder_.Path("a.pdx"), lists, DefaultCodec(), std::get<0>(GetParam()),
-                      /*with_frequencies=*/true);
+    return WriteIndex(folder_.Path("a.pdx"), lists, DefaultCodec(), std::get<0>(GetParam()));
   }
 
   static client::Query Ask(client::Query query) {
@@ -82,7 +102,7 @@ class ClientTest : public ::testing::TestWithParam<std::tuple<uint32_t, Path>> {
   }
 
   ScratchDir folder_;
-  std::vector<SampleList> lists_ = ClientLists();
+  std::vector<SampleList> lists_ = FirstLists();
   BackendSet backends_{BestDecoder().isa(), 2, {.backends = {"cpu"}}};
   std::list<Catalog> catalogs_;
   std::vector<std::unique_ptr<Server>> servers_;

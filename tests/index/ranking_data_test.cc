@@ -98,7 +98,7 @@ TEST_F(BuiltDocuments, KeepTheInputsRecordsInItsOrderAndSumTheRest) {
 TEST_F(BuiltDocuments, OfPartOfACollectionHaveItsStatedTotals) {
   source_.held = {true, Lengths::kSome, false, pdx::CiffHeader{1, 2, 5, 2, 5, 0, 99, 7.5}};
   for (DocId doc_id = 1; doc_id <= 5; ++doc_id) source_.records.push_back({doc_id, 4});
-  source_.lists.erase(source_.lists.begin());
+  source_.lists = {{"ant", {4}, {1}}};
   const CollectionTotals whole = Build(source_).ranking()->totals();
   EXPECT_TRUE(whole.documents == 5 && whole.total_length == 20 && whole.mean_length == 4);
   EXPECT_THAT(Page({.range = DocIdBounds()}).lengths, ElementsAre(0, 4, 4, 4, 4, 4));

@@ -143,7 +143,8 @@ TEST(Ciff, SpillsManyRecords) {
   for (int i = 0; i < kCount; ++i) expected += fmt::format("{} 0 doc\n", i);
   const std::string file = Header(1, kCount, 0) + Records(kCount) + List("a", {1});
   EXPECT_TRUE(ImportBytes(file).records == expected);
-  ExpectFlaws("a\t1\n", {{file, "cannot spill document records", {.spill_dir = "/no/such"}}});
+  EXPECT_THAT(ImportBytes(file, {.spill_dir = "/no/such"}).error,
+              ::testing::HasSubstr("cannot spill document records"));
 }
 
 TEST(Ciff, KeepsStatedCountsWhereTheyDiffer) {
