@@ -26,6 +26,14 @@ def daemon(index):
 
 
 @pytest.fixture(scope="session")
+def tiny_whole_index(tmp_path_factory):
+    """One list with frequencies, on which every call succeeds."""
+    path = tmp_path_factory.mktemp("tiny") / "sample.pdx"
+    run("postingd", "build", "-", "-o", path, input="motto\t2:1,3:4,4:1\n")
+    return path
+
+
+@pytest.fixture(scope="session")
 def collection():
     return sample_collection()
 

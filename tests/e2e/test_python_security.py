@@ -12,10 +12,17 @@ READS = {
     "count_intersection": lambda client: client.count_intersection(["motto"]) == 3,
     "terms": lambda client: next(client.terms()).term == "motto",
     "record_batches": lambda client: next(client.record_batches())["term"][0].as_py() == "motto",
+    "documents": lambda client: client.documents([3]).lengths.tolist() == [4],
+    "document_batches": lambda client: next(client.document_batches())["length"][3].as_py() == 4,
     "describe": lambda client: client.describe().index.name == "sample",
 }
 CALLS = {**READS, "reload": lambda client: len(client.reload()) == 1}
 every_call = pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
+
+
+@pytest.fixture(scope="module")
+def index(tiny_whole_index):
+    return tiny_whole_index
 
 
 @pytest.fixture(scope="module")

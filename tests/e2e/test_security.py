@@ -6,6 +6,12 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from harness import run
 
 COMMANDS = [["info"], ["terms"], ["decode", "motto"], ["intersect", "motto"], ["export", "-o", "-"]]
+COMMANDS += [["documents"]]
+
+
+@pytest.fixture(scope="module")
+def index(tiny_whole_index):
+    return tiny_whole_index
 
 
 @pytest.fixture
