@@ -107,7 +107,8 @@ class RemoteSource final : public Source {
         if (!status.ok()) oldest.fetch.Cancel(status);
         Fetch::Step(queue, connection_->poll_limit());
       } else {
-        absl::StatusOr<Lists> lists = oldest.collector.Finish(std::move(*oldest.outcome));
+        absl::StatusOr<Lists> lists = oldest.collector.Finish(*std::move(oldest.outcome));
+        // NOLINTNEXTLINE(performance-move-const-arg): `consume` takes its lists by value.
         if (status.ok()) status = lists.ok() ? consume(*std::move(lists)) : lists.status();
         flights.pop_front();
       }
