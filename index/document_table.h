@@ -22,9 +22,6 @@ class DocumentTable {
   // How many records, from the first, came from the input. The rest were worked out from postings.
   uint64_t given() const { return given_; }
 
-  // One more than the greatest docID that has a record.
-  uint64_t end() const { return end_; }
-
   uint64_t total_length() const { return total_length_; }
   bool has_names() const { return has_names_; }
   size_t longest_name() const { return longest_name_; }
@@ -43,7 +40,8 @@ class DocumentTable {
   absl::Status ReadDocIds(std::span<const uint8_t> section);
   absl::Status ReadNames(std::span<const uint8_t> section);
 
-  uint64_t size_ = 0, given_ = 0, end_ = 0, total_length_ = 0;
+  uint64_t size_ = 0, given_ = 0, total_length_ = 0;
+  uint64_t end_ = 0;  // One more than the greatest docID that has a record.
   const uint8_t* lengths_ = nullptr;
   uint32_t length_width_ = 0;
   const uint8_t* doc_ids_ = nullptr;  // Null if they count up from the first.

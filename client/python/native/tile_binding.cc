@@ -1,6 +1,7 @@
 // Packed delivery.
 #include <nanobind/stl/vector.h>
 
+#include <functional>
 #include <numeric>
 
 #include "binding.h"
@@ -18,6 +19,14 @@ std::unique_ptr<uint8_t[]> Padded(const Array<const uint8_t>& tiles) {
   return padded;
 }
 
+// Has `unpack` fill the array with pieces of these counts, unless they do not add up to its size.
+bool FillPieces(std::span<const uint32_t> counts, const Array<uint32_t>& array, auto unpack) {
+  const ListDecoder& decoder = Decoder();
+  const std::span<uint32_t> out = SpanOf(array);
+  if (std::accumulate(counts.begin(), counts.end(), uint64_t{0}) != out.size()) return false;
+  return WithoutGil([&] { return unpack(decoder, counts, out); }, out.size() >= kDocIdsWorthTheGil);
+}
+
 // The `tiles` and `doc_ids` fields of one reply, read piece by piece.
 class PackedReply {
  public:
@@ -30,11 +39,7 @@ class PackedReply {
   bool exhausted() const { return tiles_.empty() && plain_.empty(); }
 
   bool Fill(const std::vector<uint32_t>& counts, const Array<uint32_t>& array) {
-    const ListDecoder& decoder = Decoder();
-    const std::span<DocId> out = SpanOf(array);
-    if (std::accumulate(counts.begin(), counts.end(), uint64_t{0}) != out.size()) return false;
-    return WithoutGil([&] { return Unpack(decoder, counts, out); },
-                      out.size() >= kDocIdsWorthTheGil);
+    return FillPieces(counts, array, std::bind_front(&PackedReply::Unpack, this));
   }
 
  private:
@@ -69,11 +74,7 @@ class PackedFrequencies {
   bool exhausted() const { return tiles_.empty(); }
 
   bool Fill(const std::vector<uint32_t>& counts, const Array<uint32_t>& array) {
-    const ListDecoder& decoder = Decoder();
-    const std::span<uint32_t> out = SpanOf(array);
-    if (std::accumulate(counts.begin(), counts.end(), uint64_t{0}) != out.size()) return false;
-    return WithoutGil([&] { return Unpack(decoder, counts, out); },
-                      out.size() >= kDocIdsWorthTheGil);
+    return FillPieces(counts, array, std::bind_front(&PackedFrequencies::Unpack, this));
   }
 
  private:
