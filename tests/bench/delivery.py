@@ -12,6 +12,7 @@ from pathlib import Path
 from servers import BUILD, PROGRAMS, daemon, free_port, running
 
 POSTINGD, POSTINGCTL = PROGRAMS / "postingd", PROGRAMS / "postingctl"
+DOC_IDS_ONLY = ["--frequencies", "no"]  # frequencies.py measures the rest.
 
 
 def measure(*command: object, repeats: int = 1) -> tuple[float, float]:
@@ -77,7 +78,7 @@ def scaling(index: Path) -> None:
     generated = index.with_name("generated.pdx")
     for lists, length in (100_000, 200), (1_000_000, 200), (100_000, 2000):
         shape = ["--terms", lists, "--documents", length * 1000, "--distribution", "uniform"]
-        measure(POSTINGD, "generate", "-o", generated, *shape)
+        measure(POSTINGD, "generate", "-o", generated, *shape, *DOC_IDS_ONLY)
         seconds, memory = measure(POSTINGD, "build", generated, "-o", generated, repeats=3)
         with daemon(generated) as (address, process_id):
             figures = [seconds, memory, export_seconds(address), resident_megabytes(process_id)]
@@ -96,7 +97,9 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         index = Path(folder) / "index.pdx"
-        seconds, memory = measure(POSTINGD, "build", arguments.collection, "-o", index)
+        seconds, memory = measure(
+            POSTINGD, "build", arguments.collection, "-o", index, *DOC_IDS_ONLY
+        )
         print(f"build: {millions_of_doc_ids(index) / seconds:.0f} M docIDs/s, {memory:.0f} MB")
         for name in arguments.part or PARTS:
             PARTS[name](index)
