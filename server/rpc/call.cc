@@ -89,14 +89,15 @@ absl::Status Call::ReserveForRequest(uint64_t bytes) {
   return Overloaded(traffic_, "too many large requests");
 }
 
-// Lets go of what the request held, its index included, and counts it.
-void Call::EndRequest() {
+// Lets go of what the request held, its index included, and counts it. A caller who hangs up once
+// it is `answered` has cancelled nothing.
+void Call::EndRequest(bool answered) {
   if (!in_flight_) return;
   index_use_.reset();
   reply_ = {};
   memory_permit_ = nullptr;
   if (endpoint_.record) {
-    if (cancelled_ && outcome_ == absl::StatusCode::kOk) {
+    if (cancelled_ && !answered && outcome_ == absl::StatusCode::kOk) {
       // A client gives up at its own deadline, which may be a moment before the server's copy of
       // it.
       const bool late =
@@ -252,7 +253,7 @@ void Call::Send(const grpc::ByteBuffer& message, bool last) {
       if (!ok) self->replying_ = false;
     }
     if (!ok || !last || self->endpoint_.shape != Shape::kStanding) return self->Advance();
-    self->EndRequest();
+    self->EndRequest(/*answered=*/true);
     self->AwaitRequest();
   });
   if (endpoint_.shape == Shape::kUnary) {

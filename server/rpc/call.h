@@ -45,7 +45,7 @@ class Call : public std::enable_shared_from_this<Call> {
   explicit Call(const Endpoint& endpoint)
       : endpoint_(endpoint), traffic_(endpoint.traffic), alive_(traffic_.call_objects) {}
   Call(const Call&) = delete;
-  ~Call() { EndRequest(); }
+  ~Call() { EndRequest(/*answered=*/false); }
 
  private:
   struct PendingStep {
@@ -58,7 +58,7 @@ class Call : public std::enable_shared_from_this<Call> {
   void AwaitRequest();
   void OnRequest();
   absl::Status ReserveForRequest(uint64_t bytes);
-  void EndRequest();
+  void EndRequest(bool answered);
   void Prepare();
   void Admit(absl::StatusOr<Reply> reply, uint64_t request_size);
   void StartReply(Permit permit);

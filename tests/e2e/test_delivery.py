@@ -158,9 +158,8 @@ def test_calls_that_come_close_together_share_a_standing_call(serve, index, quer
     report = load(daemon, queries, "--duration", 1.5, "--concurrency", 3, *flags)
     about_the_file = daemon.metric("postingd_calls_total", method="GetLengths")
     calls = report["calls"] + about_the_file + 1  # One more connects.
-    wait_until(lambda: daemon.metric("postingd_calls_total") == calls)
-    # Each caller may hang up before the daemon hears that its last reply has left.
-    assert daemon.metric("postingd_calls_total", code="OK") >= calls - 3
+    wait_until(lambda: daemon.metric("postingd_calls_total", code="OK") == calls)
+    assert daemon.metric("postingd_calls_total") == calls
     assert daemon.metric("postingd_calls_total", method="DecodeEach") > 0
     assert daemon.metric("postingd_docids_total") == report["docids"]
 
