@@ -88,6 +88,23 @@ std::optional<uint64_t> DocumentTable::Find(DocId wanted) const {
   return doc_id(record) == wanted ? std::optional<uint64_t>(record) : std::nullopt;
 }
 
+void DocumentTable::Lookup(std::span<const DocId> doc_ids, uint32_t* lengths) const {
+  if (doc_ids.empty()) return;
+  if (doc_ids_ != nullptr || doc_ids.front() < first_doc_id_ || doc_ids.back() >= end_) {
+    for (const DocId doc_id : doc_ids) {
+      const std::optional<uint64_t> record = Find(doc_id);
+      *lengths++ = record ? length(*record) : 0;
+    }
+    return;
+  }
+  const auto gather = [&, table = lengths_, first = first_doc_id_]<typename Length>(Length) {
+#pragma GCC unroll 4
+    for (const DocId doc_id : doc_ids)
+      *lengths++ = Load<Length>(table + (doc_id - first) * sizeof(Length));
+  };
+  length_width_ == 1 ? gather(uint8_t{}) : length_width_ == 2 ? gather(uint16_t{}) : gather(0U);
+}
+
 DocId DocumentTable::doc_id(uint64_t record) const {
   return doc_ids_ == nullptr ? first_doc_id_ + record
                              : Load<DocId>(doc_ids_ + record * sizeof(DocId));

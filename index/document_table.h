@@ -6,13 +6,13 @@
 #include <vector>
 
 #include "index/index_file.h"
-#include "kernels/doc_id.h"
+#include "kernels/query/norm_bounds.h"
 
 namespace postingd {
 
 // The documents' records: a docID, a length and perhaps a name each. A document may have none, and
 // its length is then 0. Immutable.
-class DocumentTable {
+class DocumentTable final : public DocumentLengths {
  public:
   // Checks the sections, which must outlive the result.
   static absl::StatusOr<DocumentTable> Read(const IndexFile& file);
@@ -29,9 +29,13 @@ class DocumentTable {
   // The document's first record. Takes constant time if the records' docIDs are consecutive.
   std::optional<uint64_t> Find(DocId doc_id) const;
 
+  void Lookup(std::span<const DocId> doc_ids, uint32_t* lengths) const override;
+
   DocId doc_id(uint64_t record) const;
   uint32_t length(uint64_t record) const;
   std::string_view name(uint64_t record) const;  // Empty if it has none.
+
+  std::string_view NameOf(DocId doc_id) const { return name(Find(doc_id).value_or(UINT64_MAX)); }
 
  private:
   static constexpr uint64_t kNamesAnOffset = 16;

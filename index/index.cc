@@ -64,6 +64,17 @@ std::optional<ListId> Index::Find(std::string_view term) const {
   return found == by_term_.end() ? std::nullopt : std::optional(*found);
 }
 
+const ScoreBounds& Index::score_bounds(const ListDecoder& decoder) const {
+  std::call_once(bounds_measured_, [&] {
+    const RelativeLength relative = RelativeToMean(ranking_->totals().mean_length);
+    for (ListId id = 0; id < list_count(); ++id) {
+      score_bounds_.Add(id, MeasureNormBounds(decoder, list(id), frequencies(id),
+                                              ranking_->documents(), relative));
+    }
+  });
+  return score_bounds_;
+}
+
 ListId Index::FirstFrom(uint64_t number) const {
   if (!shard_) return std::min<uint64_t>(number, list_count());
   return std::lower_bound(numbers_.begin(), numbers_.end(), number) - numbers_.begin();

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <stop_token>
 #include <string>
@@ -11,6 +12,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "index/index_file.h"
 #include "index/ranking_data.h"
+#include "index/score_bounds.h"
 #include "kernels/cpu/list_decoder.h"
 
 namespace postingd {
@@ -73,6 +75,9 @@ class Index {
   StoredFrequencies frequencies(ListId id) const {
     return ranking_->frequencies(id, entries_[id].count());
   }
+
+  // The index must have frequencies. The first call reads them all, and any others wait for it.
+  const ScoreBounds& score_bounds(const ListDecoder& decoder) const;
 
   std::string_view term(ListId id) const {
     const uint8_t* start = terms_.data() + entries_[id].term_offset;
@@ -144,6 +149,8 @@ class Index {
   std::optional<pdx::Shard> shard_;
   std::vector<uint32_t> numbers_;  // Of a shard's lists.
   std::optional<RankingData> ranking_;
+  mutable std::once_flag bounds_measured_;
+  mutable ScoreBounds score_bounds_;
 };
 
 }  // namespace postingd

@@ -63,16 +63,28 @@ absl::Status CheckLengthsLimit(const Selection& selection) {
                          selection.size(), kMaxRequestLists);
 }
 
-absl::StatusOr<Intersection> StartIntersection(const Selection& selection, DocIdBounds bounds,
-                                               const ListDecoder& decoder) {
-  if (selection.size() == 0) return InvalidArgument("name at least one list to intersect");
-  if (selection.size() > kMaxIntersectLists) {
-    return InvalidArgument("the request intersects {} lists, and the limit is {}", selection.size(),
-                           kMaxIntersectLists);
+std::vector<uint32_t> BooleanSelection::Missing() const {
+  std::vector<uint32_t> places = all.Missing();
+  for (const uint32_t place : any.Missing()) places.push_back(all.size() + place);
+  for (const uint32_t place : none.Missing()) places.push_back(all.size() + any.size() + place);
+  return places;
+}
+
+absl::Status CheckIntersectionSize(size_t all, size_t any, size_t none) {
+  if (all + any == 0) {
+    return InvalidArgument("name at least one list to intersect{}",
+                           none > 0 ? ", apart from those to leave out" : "");
   }
-  std::vector<StoredList> lists(selection.size());
-  for (uint32_t i = 0; i < selection.size(); ++i) lists[i] = selection.list(i);
-  return Intersection(decoder, lists, bounds.first, bounds.end);
+  if (all + any + none <= kMaxIntersectLists) return absl::OkStatus();
+  return InvalidArgument("the request intersects {} lists, and the limit is {}", all + any + none,
+                         kMaxIntersectLists);
+}
+
+absl::StatusOr<Intersection> StartIntersection(const BooleanSelection& selection,
+                                               DocIdBounds bounds, const ListDecoder& decoder) {
+  POSTINGD_RETURN_IF_ERROR(
+      CheckIntersectionSize(selection.all.size(), selection.any.size(), selection.none.size()));
+  return Intersection(decoder, selection.Lists(), bounds.first, bounds.end);
 }
 
 absl::StatusOr<uint64_t> FinishIntersection(Intersection& shared, const TimeLimit& limit,

@@ -39,9 +39,36 @@ absl::Status CheckHasFrequencies(const Index& index, std::string_view wanted = "
 // An error if there are too many lists to give the lengths of.
 absl::Status CheckLengthsLimit(const Selection& selection);
 
-// A missing list holds nothing. The selection's index and the decoder must outlive the result.
-absl::StatusOr<Intersection> StartIntersection(const Selection& selection, DocIdBounds bounds,
-                                               const ListDecoder& decoder);
+// The lists of an intersection: those that must hold a docID, those of which one must, if there are
+// any, and those that must not. A missing list holds nothing.
+struct BooleanSelection {
+  // Takes what Selection::Resolve does.
+  template <typename Terms, typename Numbers>
+  static absl::StatusOr<BooleanSelection> Resolve(const Index& index, const Terms& terms,
+                                                  const Numbers& numbers, const Terms& any_terms,
+                                                  const Terms& not_terms) {
+    const std::span<const uint32_t> no_numbers;
+    POSTINGD_ASSIGN_OR_RETURN(Selection all, Selection::Resolve(index, terms, numbers));
+    POSTINGD_ASSIGN_OR_RETURN(Selection any, Selection::Resolve(index, any_terms, no_numbers));
+    POSTINGD_ASSIGN_OR_RETURN(Selection none, Selection::Resolve(index, not_terms, no_numbers));
+    return BooleanSelection{std::move(all), std::move(any), std::move(none)};
+  }
+
+  size_t size() const { return all.size() + any.size() + none.size(); }
+  BooleanQuery Lists() const { return {all.Lists(), any.Lists(), none.Lists()}; }
+
+  // Their places, counted through all three.
+  std::vector<uint32_t> Missing() const;
+
+  Selection all, any, none;
+};
+
+// An error unless an intersection may have so many lists of each kind.
+absl::Status CheckIntersectionSize(size_t all, size_t any, size_t none);
+
+// The selection's index and the decoder must outlive the result.
+absl::StatusOr<Intersection> StartIntersection(const BooleanSelection& selection,
+                                               DocIdBounds bounds, const ListDecoder& decoder);
 
 // Runs it to its end, and returns the count. Appends the docIDs to `doc_ids`, unless that is null.
 absl::StatusOr<uint64_t> FinishIntersection(Intersection& shared, const TimeLimit& limit,

@@ -78,13 +78,22 @@ absl::Status RankingData::ReadCiffHeader(std::span<const uint8_t> section) {
   return absl::OkStatus();
 }
 
+bool RankingData::IsPartOfCollection() const {
+  return ciff_header_ && (ciff_header_->num_postings_lists < ciff_header_->total_postings_lists ||
+                          std::cmp_less(documents_.given(), ciff_header_->total_docs));
+}
+
+uint64_t RankingData::DocumentFrequency(uint32_t list, uint32_t count) const {
+  const auto counts = IsPartOfCollection() ? stated(list) : std::nullopt;
+  return counts && counts->df > 0 ? counts->df : count;
+}
+
 CollectionTotals RankingData::WorkOutTotals(uint64_t documents) const {
   const pdx::CiffHeader header = ciff_header_.value_or(pdx::CiffHeader{});
   CollectionTotals totals = {documents, documents_.total_length()};
   if (const int32_t stated = std::max(header.total_docs, header.num_docs); stated > 0)
     totals.documents = stated;
-  const bool partial = header.num_postings_lists < header.total_postings_lists ||
-                       std::cmp_less(documents_.given(), header.total_docs);
+  const bool partial = IsPartOfCollection();
   if (partial && header.total_terms_in_collection > 0)
     totals.total_length = header.total_terms_in_collection;
   if (partial && std::isfinite(header.average_doclength) && header.average_doclength > 0) {

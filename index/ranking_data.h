@@ -39,6 +39,9 @@ class RankingData {
   // Empty where the input stated nothing, or the same as the postings give.
   std::optional<pdx::StatedCounts> stated(uint32_t list) const;
 
+  // How many documents hold the list's term, as scores take it. `count` is the list's.
+  uint64_t DocumentFrequency(uint32_t list, uint32_t count) const;
+
   const DocumentTable& documents() const { return documents_; }
 
   // For part of a collection, the whole's, as far as its CIFF header states them.
@@ -52,6 +55,7 @@ class RankingData {
                                const ListDecoder& decoder, const std::stop_token& stop);
   absl::Status ReadStated(std::span<const uint8_t> section);
   absl::Status ReadCiffHeader(std::span<const uint8_t> section);
+  bool IsPartOfCollection() const;
   CollectionTotals WorkOutTotals(uint64_t documents) const;
 
   const uint8_t* arena_ = nullptr;

@@ -11,6 +11,12 @@ absl::StatusOr<DocIdBounds> DocIdBounds::From(DocId first, DocId last) {
   return DocIdBounds{first, uint64_t{last} + 1};
 }
 
+std::vector<StoredList> Selection::Lists() const {
+  std::vector<StoredList> lists(size());
+  for (uint32_t i = 0; i < size(); ++i) lists[i] = list(i);
+  return lists;
+}
+
 std::vector<uint32_t> Selection::Missing() const {
   std::vector<uint32_t> places;
   for (uint32_t i = 0; i < named_.size(); ++i) {

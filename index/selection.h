@@ -74,6 +74,8 @@ class Selection {
     return missing(i) ? StoredFrequencies{} : index_->frequencies((*this)[i]);
   }
 
+  std::vector<StoredList> Lists() const;
+
   // The places of all the missing lists.
   std::vector<uint32_t> Missing() const;
 

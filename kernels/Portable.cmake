@@ -1,9 +1,10 @@
-# The codecs and their CPU kernels. They need nothing but a compiler, so that they cross-compile.
+# The codecs, the queries and their CPU kernels. They need nothing but a compiler, so that they cross-compile.
 
-file(GLOB codec_sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/codecs/*.cc")
+file(GLOB portable_sources CONFIGURE_DEPENDS
+  "${CMAKE_CURRENT_LIST_DIR}/codecs/*.cc" "${CMAKE_CURRENT_LIST_DIR}/query/*.cc")
 set(cpu_sources
   packed_frequencies.cc packed_tiles.cc stored_frequencies.cc stored_list.cc verifier.cc
-  query/intersection.cc cpu/isa.cc cpu/list_decoder.cc)
+  cpu/isa.cc cpu/list_decoder.cc cpu/query_kernels.cc)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
   list(APPEND cpu_sources cpu/avx2/avx2.cc cpu/avx2/family.cc cpu/avx512/avx512.cc)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
@@ -11,4 +12,6 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
 endif()
 list(TRANSFORM cpu_sources PREPEND "${CMAKE_CURRENT_LIST_DIR}/")
 
-postingd_library(postingd_codecs SOURCES ${codec_sources} ${cpu_sources})
+postingd_library(postingd_codecs SOURCES ${portable_sources} ${cpu_sources})
+# Scores must be the same on processors with and without a fused multiply-add.
+target_compile_options(postingd_codecs PRIVATE -ffp-contract=off)

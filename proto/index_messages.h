@@ -2,7 +2,7 @@
 #pragma once
 
 #include "index/document_page.h"
-#include "index/queries.h"
+#include "index/search.h"
 #include "postingd/v1/decoder.pb.h"
 
 namespace postingd {
@@ -27,6 +27,11 @@ absl::StatusOr<Selection> SelectionOf(const Request& request, const Index& index
     span = {request.list_span().first(), request.list_span().count()};
   }
   return Selection::Resolve(index, request.terms(), request.list_ids(), span);
+}
+
+inline absl::StatusOr<Scorer> ScorerOf(v1::Scorer scorer) {
+  if (v1::Scorer_IsValid(scorer)) return static_cast<Scorer>(scorer);
+  return InvalidArgument("{} is no scorer that this release has", int{scorer});
 }
 
 inline absl::StatusOr<DocIdBounds> BoundsOf(const v1::DocIdRange& range) {

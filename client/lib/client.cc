@@ -1,6 +1,7 @@
 #include "postingd/client.h"
 
 #include "client/lib/documents.h"
+#include "client/lib/searches.h"
 #include "client/lib/source.h"
 #include "common/status.h"
 
@@ -48,6 +49,17 @@ absl::StatusOr<Intersection> Client::Intersect(const Query& query) const {
 
 absl::StatusOr<Intersection> Client::CountIntersection(const Query& query) const {
   return source_->Intersect(query, /*count_only=*/true);
+}
+
+absl::StatusOr<Ranking> Client::Search(const SearchQuery& query,
+                                       const SearchOptions& options) const {
+  POSTINGD_ASSIGN_OR_RETURN(std::vector<Ranking> rankings, SearchMany({&query, 1}, options));
+  return std::move(rankings[0]);
+}
+
+absl::StatusOr<std::vector<Ranking>> Client::SearchMany(std::span<const SearchQuery> queries,
+                                                        const SearchOptions& options) const {
+  return SearchInBatches(*source_, queries, options);
 }
 
 absl::StatusOr<v1::DescribeResponse> Client::Describe() const { return source_->Describe(); }

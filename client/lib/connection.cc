@@ -139,10 +139,7 @@ absl::Status Connection::Call(const std::string& method,
     call->Finish(&reply, &status, this);
     NextEvent(queue, poll_limit());
   } while (ShouldRetry(status, *context, ++attempts, channel));
-  if (status.ok()) {
-    status = grpc::GenericDeserialize<grpc::ProtoBufferReader, void>(&reply, &response);
-  }
-  return Explain(status);
+  return Explain(status.ok() ? Deserialize(reply, response) : status);
 }
 
 bool Connection::ShouldRetry(const grpc::Status& status, const grpc::ClientContext& context,
@@ -198,6 +195,10 @@ grpc::ByteBuffer Serialize(const google::protobuf::MessageLite& message) {
   const grpc::Slice bytes(message.ByteSizeLong());
   message.SerializeWithCachedSizesToArray(const_cast<uint8_t*>(bytes.begin()));
   return {&bytes, 1};
+}
+
+grpc::Status Deserialize(grpc::ByteBuffer& bytes, google::protobuf::MessageLite& message) {
+  return grpc::GenericDeserialize<grpc::ProtoBufferReader, void>(&bytes, &message);
 }
 
 }  // namespace postingd::client

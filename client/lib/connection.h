@@ -80,5 +80,6 @@ inline constexpr std::chrono::milliseconds kResumePause(100);
 std::string MethodPath(const std::string& method);
 
 grpc::ByteBuffer Serialize(const google::protobuf::MessageLite& message);
+grpc::Status Deserialize(grpc::ByteBuffer& bytes, google::protobuf::MessageLite& message);
 
 }  // namespace postingd::client

@@ -21,14 +21,6 @@ bool AdvisesAStream(const grpc::ClientContext& context) {
   return context.GetServerTrailingMetadata().contains("postingd-advice");
 }
 
-// Any other end of a standing stream may have had nothing to do with the request on it.
-bool IsAnswerToRequest(const grpc::Status& status) {
-  return std::ranges::count(
-             std::array{grpc::INVALID_ARGUMENT, grpc::NOT_FOUND, grpc::FAILED_PRECONDITION,
-                        grpc::RESOURCE_EXHAUSTED, grpc::DEADLINE_EXCEEDED},
-             status.error_code()) > 0;
-}
-
 }  // namespace
 
 bool Fetch::Step(grpc::CompletionQueue& queue, std::chrono::microseconds poll_limit) {

@@ -2,6 +2,7 @@
 
 #include "client/lib/receivers.h"
 #include "client/lib/requests.h"
+#include "client/lib/searches.h"
 #include "index/result_cursor.h"
 #include "proto/index_messages.h"
 
@@ -34,9 +35,13 @@ absl::StatusOr<DocIdBounds> HeldIndex::CheckDecoding(const Query& query) const {
       "delivery");
 }
 
+absl::Status HeldIndex::CheckVersion(std::string_view version) const {
+  return CheckConditions(index_, version, WantsWholeIndex(options_));
+}
+
 absl::StatusOr<Selection> HeldIndex::Select(const Query& query) const {
   POSTINGD_RETURN_IF_ERROR(CheckTerms(query));
-  POSTINGD_RETURN_IF_ERROR(CheckConditions(index_, query.index_version, WantsWholeIndex(options_)));
+  POSTINGD_RETURN_IF_ERROR(CheckVersion(query.index_version));
   return Selection::Resolve(index_, query.terms, query.list_ids,
                             {query.span.first, query.span.count});
 }
@@ -122,7 +127,11 @@ absl::StatusOr<CallSummary> HeldIndex::Stream(const Query& query,
 absl::StatusOr<Intersection> HeldIndex::Intersect(const Query& query, bool count_only) const {
   const TimeLimit limit(options_.timeout);
   if (query.span.count > 0) return SpanRefusal();
-  POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
+  POSTINGD_RETURN_IF_ERROR(CheckTerms(query));
+  POSTINGD_RETURN_IF_ERROR(CheckVersion(query.index_version));
+  POSTINGD_ASSIGN_OR_RETURN(const auto selection,
+                            BooleanSelection::Resolve(index_, query.terms, query.list_ids,
+                                                      query.any_terms, query.not_terms));
   POSTINGD_ASSIGN_OR_RETURN(const auto bounds,
                             DocIdBounds::From(query.range.first, query.range.last));
   POSTINGD_ASSIGN_OR_RETURN(auto shared, StartIntersection(selection, bounds, decoder_));
@@ -134,6 +143,35 @@ absl::StatusOr<Intersection> HeldIndex::Intersect(const Query& query, bool count
   return result;
 }
 
+absl::StatusOr<std::vector<Ranking>> HeldIndex::Search(std::span<const SearchQuery> queries,
+                                                       const SearchOptions& options) const {
+  const TimeLimit limit(options_.timeout);
+  POSTINGD_RETURN_IF_ERROR(CheckVersion(options.index_version));
+  POSTINGD_ASSIGN_OR_RETURN(const Scorer scorer, ScorerOf(options.scorer));
+  const SearchSettings settings = {options.k, {scorer, options.k1, options.b}};
+  POSTINGD_RETURN_IF_ERROR(settings.Check(index_));
+  std::vector<Ranking> rankings;
+  rankings.reserve(queries.size());
+  for (const SearchQuery& query : queries) {
+    POSTINGD_ASSIGN_OR_RETURN(
+        const SearchPlan plan,
+        SearchPlan::Resolve(index_, decoder_, settings, query.terms, query.weights, query.match_all,
+                            query.any_terms, query.not_terms,
+                            {query.range.first, uint64_t{query.range.last} + 1}));
+    POSTINGD_ASSIGN_OR_RETURN(const auto best, plan.Run([&] { return limit.Check(); }));
+    Ranking& ranking = rankings.emplace_back(Ranking{.missing = plan.missing(),
+                                                     .index_version = index_.version(),
+                                                     .deliveries = {.local = true}});
+    ranking.hits.reserve(best.size());
+    for (const auto& [doc_id, score] : best) {
+      Hit& hit = ranking.hits.emplace_back(Hit{doc_id, score});
+      if (options.with_names)
+        hit.name = NameOrDocId(std::string(index_.ranking()->documents().NameOf(doc_id)), doc_id);
+    }
+  }
+  return rankings;
+}
+
 absl::StatusOr<v1::GetLengthsResponse> HeldIndex::GetLengths(const Query& query) const {
   POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
   POSTINGD_RETURN_IF_ERROR(CheckLengthsLimit(selection));
@@ -143,14 +181,13 @@ absl::StatusOr<v1::GetLengthsResponse> HeldIndex::GetLengths(const Query& query)
 absl::StatusOr<v1::ListTermsResponse> HeldIndex::ListTerms(uint32_t first_list_id,
                                                            uint32_t page_size,
                                                            const std::string& index_version) const {
-  POSTINGD_RETURN_IF_ERROR(CheckConditions(index_, index_version, WantsWholeIndex(options_)));
+  POSTINGD_RETURN_IF_ERROR(CheckVersion(index_version));
   return TermsOf(index_, TermPage(index_, first_list_id, page_size));
 }
 
 absl::StatusOr<v1::GetDocumentsResponse> HeldIndex::GetDocuments(
     const v1::GetDocumentsRequest& request) const {
-  POSTINGD_RETURN_IF_ERROR(
-      CheckConditions(index_, request.index_version(), WantsWholeIndex(options_)));
+  POSTINGD_RETURN_IF_ERROR(CheckVersion(request.index_version()));
   POSTINGD_ASSIGN_OR_RETURN(const DocumentChoice choice, ChoiceOf(request));
   POSTINGD_RETURN_IF_ERROR(DocumentPage::Check(index_, choice).status());
   return DocumentsOf(index_, DocumentPage(index_, choice));

@@ -16,6 +16,8 @@ class HeldIndex {
   absl::StatusOr<CallSummary> Stream(const Query& query,
                                      const Client::PieceConsumer& consume) const;
   absl::StatusOr<Intersection> Intersect(const Query& query, bool count_only) const;
+  absl::StatusOr<std::vector<Ranking>> Search(std::span<const SearchQuery> queries,
+                                              const SearchOptions& options) const;
   absl::StatusOr<v1::GetLengthsResponse> GetLengths(const Query& query) const;
   absl::StatusOr<v1::ListTermsResponse> ListTerms(uint32_t first_list_id, uint32_t page_size,
                                                   const std::string& index_version) const;
@@ -23,6 +25,7 @@ class HeldIndex {
       const v1::GetDocumentsRequest& request) const;
 
  private:
+  absl::Status CheckVersion(std::string_view version) const;
   absl::StatusOr<Selection> Select(const Query& query) const;
   absl::StatusOr<DocIdBounds> CheckDecoding(const Query& query) const;
   CallSummary Summary(uint64_t doc_ids) const;

@@ -21,6 +21,12 @@ class LocalSource : public Source {
     return Answer(query, &HeldIndex::Intersect, &Source::Intersect, query, count_only);
   }
 
+  absl::StatusOr<std::vector<Ranking>> Search(std::span<const SearchQuery> queries,
+                                              const SearchOptions& options) override {
+    return Answer({.index_version = options.index_version}, &HeldIndex::Search, &Source::Search,
+                  queries, options);
+  }
+
   absl::StatusOr<v1::GetLengthsResponse> GetLengths(const Query& query) override {
     return Answer(query, &HeldIndex::GetLengths, &Source::GetLengths, query);
   }

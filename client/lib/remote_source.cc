@@ -8,7 +8,9 @@
 #include "client/lib/fetch.h"
 #include "client/lib/receivers.h"
 #include "client/lib/requests.h"
+#include "client/lib/searches.h"
 #include "client/lib/source.h"
+#include "index/queries.h"
 
 namespace postingd::client {
 namespace {
@@ -124,12 +126,13 @@ class RemoteSource final : public Source {
 
   absl::StatusOr<Intersection> Intersect(const Query& query, bool count_only) override {
     POSTINGD_ASSIGN_OR_RETURN(auto request, RequestFor<v1::IntersectRequest>(query, *connection_));
+    POSTINGD_RETURN_IF_ERROR(CheckIntersectionSize(query.terms.size() + query.list_ids.size(),
+                                                   query.any_terms.size(), query.not_terms.size()));
     request.set_count_only(count_only);
     request.set_limit(count_only ? 0 : kIntersectionPage);
     Intersection result = {.deliveries = {.plain = true}};
     while (true) {
-      v1::IntersectResponse page;
-      POSTINGD_RETURN_IF_ERROR(connection_->Call("Intersect", request, page));
+      POSTINGD_ASSIGN_OR_RETURN(const v1::IntersectResponse page, IntersectPage(request));
       result.count += page.count();
       result.doc_ids.insert(result.doc_ids.end(), page.doc_ids().begin(), page.doc_ids().end());
       result.missing.assign(page.missing().begin(), page.missing().end());
@@ -138,6 +141,19 @@ class RemoteSource final : public Source {
       request.mutable_range()->set_first(result.doc_ids.back() + 1);
       request.set_index_version(page.index_version());
     }
+  }
+
+  absl::StatusOr<std::vector<Ranking>> Search(std::span<const SearchQuery> queries,
+                                              const SearchOptions& options) override {
+    std::vector<Ranking> rankings;
+    do {
+      auto request = RequestFor<v1::SearchRequest>(
+          rankings.empty() ? options.index_version : rankings[0].index_version, *connection_);
+      FillRequest(queries.subspan(rankings.size()), options, request);
+      POSTINGD_ASSIGN_OR_RETURN(v1::SearchResponse page, SearchPage(request));
+      POSTINGD_RETURN_IF_ERROR(TakeRankings(page, request.queries_size(), options, rankings));
+    } while (rankings.size() < queries.size());
+    return rankings;
   }
 
   absl::StatusOr<v1::DescribeResponse> Describe() override {
@@ -176,6 +192,35 @@ class RemoteSource final : public Source {
   }
 
  private:
+  // An older server ignores filters, and with only `any_terms` finds that no list is named.
+  absl::StatusOr<v1::IntersectResponse> IntersectPage(const v1::IntersectRequest& request) const {
+    auto page = Call<v1::IntersectResponse>("Intersect", request);
+    if (request.any_terms().empty() && request.not_terms().empty()) return page;
+    const bool ignored = page.ok()
+                             ? !page->filtered()
+                             : page.status().message() == "name at least one list to intersect";
+    if (!ignored) return page;
+    return Error(absl::StatusCode::kUnimplemented,
+                 "{} is too old to filter an intersection by 'any' or 'not'; upgrade it",
+                 Printable(connection_->address()));
+  }
+
+  absl::StatusOr<v1::SearchResponse> SearchPage(const v1::SearchRequest& request) {
+    if (std::unique_ptr<StandingStream> stream = standing_searches_.Take()) {
+      stream->Send(Serialize(request));
+      if (grpc::ByteBuffer message; stream->Receive(message, connection_->NewDeadline())) {
+        standing_searches_.PutBack(std::move(stream));
+        v1::SearchResponse response;
+        POSTINGD_RETURN_IF_ERROR(connection_->Explain(Deserialize(message, response)));
+        return response;
+      }
+      const grpc::Status& end = stream->Close();
+      standing_searches_.NoteEnd(end);
+      if (IsAnswerToRequest(end)) return connection_->Explain(end);
+    }
+    return Call<v1::SearchResponse>("Search", request);
+  }
+
   absl::StatusOr<v1::ReloadResponse> Reload(const Replica& replica) const {
     POSTINGD_ASSIGN_OR_RETURN(const auto connection, connection_->ToReplica(replica));
     v1::ReloadResponse response;
@@ -205,7 +250,8 @@ class RemoteSource final : public Source {
 
   const std::shared_ptr<Connection> connection_;
   const ListDecoder decoder_;
-  StandingStreams standing_{*connection_};
+  StandingStreams standing_{*connection_, "DecodeEach"};
+  StandingStreams standing_searches_{*connection_, "SearchEach"};
   std::once_flag background_started_;
   std::optional<Background> background_;
 };

@@ -9,10 +9,24 @@ namespace postingd::client {
 
 inline bool WantsWholeIndex(const Options& options) { return options.shards.size() <= 1; }
 
-inline absl::Status CheckTerms(const Query& query) {
-  const auto wrong = std::ranges::find_if_not(query.terms, IsValidUtf8);
-  if (wrong == query.terms.end()) return absl::OkStatus();
-  return InvalidArgument("the term {} is not UTF-8, as every term is; convert it", Quoted(*wrong));
+// Of a Query or a SearchQuery.
+absl::Status CheckTerms(const auto& query) {
+  for (const auto* terms : {&query.terms, &query.any_terms, &query.not_terms}) {
+    if (const auto wrong = std::ranges::find_if_not(*terms, IsValidUtf8); wrong != terms->end())
+      return InvalidArgument("the term {} is not UTF-8, as every term is; convert it",
+                             Quoted(*wrong));
+  }
+  return absl::OkStatus();
+}
+
+void CopyFilters(const auto& query, auto& message) {
+  message.mutable_any_terms()->Add(query.any_terms.begin(), query.any_terms.end());
+  message.mutable_not_terms()->Add(query.not_terms.begin(), query.not_terms.end());
+}
+
+void CopyRange(Range range, auto& message) {
+  if (range.first != 0) message.mutable_range()->set_first(range.first);
+  if (range.last != UINT32_MAX) message.mutable_range()->set_last(range.last);
 }
 
 inline absl::Status SpanRefusal() {
@@ -44,10 +58,8 @@ absl::StatusOr<Request> RequestFor(const Query& query, const Connection& connect
       return SpanRefusal();
     }
   }
-  if constexpr (requires { request.range(); }) {
-    if (query.range.first != 0) request.mutable_range()->set_first(query.range.first);
-    if (query.range.last != UINT32_MAX) request.mutable_range()->set_last(query.range.last);
-  }
+  if constexpr (requires { request.range(); }) CopyRange(query.range, request);
+  if constexpr (requires { request.any_terms(); }) CopyFilters(query, request);
   if constexpr (requires { request.with_frequencies(); })
     request.set_with_frequencies(query.with_frequencies);
   if constexpr (requires { request.with_stated(); }) request.set_with_stated(query.with_stated);

@@ -7,7 +7,7 @@
 #include "client/lib/receivers.h"
 #include "client/lib/sharded_query.h"
 #include "common/text.h"
-#include "index/queries.h"
+#include "index/search.h"
 
 namespace postingd::client {
 namespace {
@@ -110,6 +110,14 @@ class ShardSet final : public Source {
 
   absl::StatusOr<Intersection> Intersect(const Query& query, bool count_only) override {
     return OnParts(query, [&](const ShardedQuery& parts) { return parts.Intersect(count_only); });
+  }
+
+  absl::StatusOr<std::vector<Ranking>> Search(std::span<const SearchQuery> /*queries*/,
+                                              const SearchOptions& options) override {
+    return OnLayout(options.index_version,
+                    [](const ShardLayout& layout) -> absl::StatusOr<std::vector<Ranking>> {
+                      return TermShardsCannotRank(layout.description().indexes(0).name());
+                    });
   }
 
   absl::StatusOr<v1::DescribeResponse> Describe() override {

@@ -29,6 +29,9 @@ class Source {
   virtual absl::StatusOr<CallSummary> Stream(const Query& query,
                                              const Client::PieceConsumer& consume) = 0;
   virtual absl::StatusOr<Intersection> Intersect(const Query& query, bool count_only) = 0;
+  // One batch, whose queries are of sound form.
+  virtual absl::StatusOr<std::vector<Ranking>> Search(std::span<const SearchQuery> queries,
+                                                      const SearchOptions& options) = 0;
   virtual absl::StatusOr<v1::DescribeResponse> Describe() = 0;
   virtual absl::StatusOr<v1::GetLengthsResponse> GetLengths(const Query& query) = 0;
   virtual absl::StatusOr<v1::ListTermsResponse> ListTerms(uint32_t first_list_id,

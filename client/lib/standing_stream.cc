@@ -16,12 +16,12 @@ constexpr auto kStreamLife = 1s;
 
 }  // namespace
 
-StandingStream::StandingStream(Connection& connection)
+StandingStream::StandingStream(Connection& connection, const char* method)
     : poll_limit_(connection.poll_limit()),
       channel_(connection.channels().Borrow(ChannelPool::Use::kUnary)),
       context_(connection.NewContext(Connection::Deadline::max())) {
   context_->set_initial_metadata_corked(true);  // The headers leave with the first request.
-  stream_ = channel_.stub->PrepareCall(context_.get(), MethodPath("DecodeEach"), &queue_);
+  stream_ = channel_.stub->PrepareCall(context_.get(), MethodPath(method), &queue_);
   stream_->StartCall(this);
 }
 
@@ -66,6 +66,13 @@ bool StandingStream::Settle(Connection::Deadline deadline) {
   return sound;
 }
 
+bool IsAnswerToRequest(const grpc::Status& status) {
+  return std::ranges::count(
+             std::array{grpc::INVALID_ARGUMENT, grpc::NOT_FOUND, grpc::FAILED_PRECONDITION,
+                        grpc::RESOURCE_EXHAUSTED, grpc::DEADLINE_EXCEEDED},
+             status.error_code()) > 0;
+}
+
 std::unique_ptr<StandingStream> StandingStreams::Take() {
   // A stream would keep to one replica.
   if (IsReplicated(connection_.address())) return nullptr;
@@ -90,7 +97,7 @@ std::unique_ptr<StandingStream> StandingStreams::Take() {
   // First, so that their channels count as free.
   stream.reset();
   expired.reset();
-  return std::make_unique<StandingStream>(connection_);
+  return std::make_unique<StandingStream>(connection_, method_);
 }
 
 void StandingStreams::PutBack(std::unique_ptr<StandingStream> stream) {

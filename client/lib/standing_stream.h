@@ -9,13 +9,13 @@
 
 namespace postingd::client {
 
-// A DecodeEach call, which carries one query after another. Starting and ending a gRPC call takes
-// as long as all the rest of a short one. Not thread-safe.
+// A DecodeEach or SearchEach call, which carries one query after another. Starting and ending a
+// gRPC call takes as long as all the rest of a short one. Not thread-safe.
 class StandingStream {
  public:
   using Clock = std::chrono::steady_clock;
 
-  explicit StandingStream(Connection& connection);
+  StandingStream(Connection& connection, const char* method);
   ~StandingStream() { Close(); }
 
   // Follow it with Receive until the reply's last message.
@@ -45,10 +45,14 @@ class StandingStream {
   grpc::Status status_;
 };
 
-// The standing streams of one connection. Safe to call from many threads.
+// Any other end of a standing stream may have had nothing to do with the request on it.
+bool IsAnswerToRequest(const grpc::Status& status);
+
+// The standing streams of one connection and method. Safe to call from many threads.
 class StandingStreams {
  public:
-  explicit StandingStreams(Connection& connection) : connection_(connection) {}
+  StandingStreams(Connection& connection, const char* method)
+      : connection_(connection), method_(method) {}
 
   // Null unless calls have been coming close together, and the server has the call.
   std::unique_ptr<StandingStream> Take();
@@ -63,6 +67,7 @@ class StandingStreams {
   using Clock = StandingStream::Clock;
 
   Connection& connection_;
+  const char* const method_;
   std::mutex mutex_;
   std::deque<std::unique_ptr<StandingStream>> idle_;  // The last used is at the back.
   Clock::time_point last_call_, unsupported_until_;

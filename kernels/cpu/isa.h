@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "kernels/codec.h"
+#include "kernels/cpu/query_kernels.h"
 #include "kernels/decode_job.h"
 
 namespace postingd {
@@ -44,6 +45,8 @@ struct Isa {
 
   // Optional. Without it the codecs' own checks run, which cost as much as decoding.
   CheckedDecoder checked = nullptr;
+
+  const QueryKernels* query = &kPortableQueryKernels;
 };
 
 // The portable Intersector.

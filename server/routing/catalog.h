@@ -13,7 +13,9 @@ namespace postingd {
 // An index with its place on the backends. A call holds it for as long as it runs.
 struct ServedIndex {
   ServedIndex(std::shared_ptr<const Index> loaded, BackendSet& backends)
-      : index(std::move(loaded)), router(Router::Create(index, backends)) {}
+      : index(std::move(loaded)), router(Router::Create(index, backends)) {
+    if (index->ranking()) index->score_bounds(backends.decoder());  // So that no call waits.
+  }
 
   const std::string& name() const { return index->name(); }
 

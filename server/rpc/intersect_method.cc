@@ -55,18 +55,24 @@ struct IntersectCall {
 absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
   POSTINGD_ASSIGN_OR_RETURN(auto served, catalog_.FindFor(request));
   POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, BoundsOf(request.range()));
-  POSTINGD_ASSIGN_OR_RETURN(const Selection selection, SelectionOf(request, *served->index));
+  POSTINGD_ASSIGN_OR_RETURN(
+      const auto selection,
+      BooleanSelection::Resolve(*served->index, request.terms(), request.list_ids(),
+                                request.any_terms(), request.not_terms()));
   POSTINGD_ASSIGN_OR_RETURN(Intersection shared,
                             StartIntersection(selection, bounds, backends_.decoder()));
   v1::IntersectResponse head;
   head.set_index_version(served->index->version());
+  head.set_filtered(selection.any.size() + selection.none.size() > 0);
   for (const uint32_t place : selection.Missing()) head.add_missing(place);
   const uint64_t candidates = shared.candidates_left();
   // Each candidate makes each list decode one tile at most.
   uint64_t effort = 0;
-  for (uint32_t i = 0; i < selection.size(); ++i) {
-    const StoredList list = selection.list(i);
-    effort += std::min<uint64_t>(list.count, candidates * list.tile_size());
+  for (const Selection* part : {&selection.all, &selection.any, &selection.none}) {
+    for (uint32_t i = 0; i < part->size(); ++i) {
+      const StoredList list = part->list(i);
+      effort += std::min<uint64_t>(list.count, candidates * list.tile_size());
+    }
   }
 
   const uint64_t most =
@@ -77,10 +83,11 @@ absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
   const Index* index = served->index.get();
   const auto call = std::make_shared<IntersectCall>(IntersectCall{
       std::move(served), std::move(shared), std::move(head), request.count_only(), limit, room});
-  Reply reply =
-      Reply::OfOneMessage(request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId)),
-                          effort < kLeastParallelDocIds ? Executor::kInline : Executor::kWorker,
-                          [call](const BuildScope& scope) { return call->Build(scope); });
+  const uint64_t tiles = selection.size() * sizeof(TileBuffer);
+  Reply reply = Reply::OfOneMessage(
+      tiles + (request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId))),
+      effort < kLeastParallelDocIds ? Executor::kInline : Executor::kWorker,
+      [call](const BuildScope& scope) { return call->Build(scope); });
   reply.index = index;
   return reply;
 }

@@ -29,6 +29,7 @@ class Methods {
   absl::StatusOr<Reply> DecodeStream(v1::DecodeRequest& request) const;
   absl::StatusOr<Reply> DecodeEach(v1::DecodeRequest& request) const;
   absl::StatusOr<Reply> Intersect(v1::IntersectRequest& request) const;
+  absl::StatusOr<Reply> Search(v1::SearchRequest& request) const;
   absl::StatusOr<Reply> Describe(v1::DescribeRequest& request) const;
   absl::StatusOr<Reply> ListTerms(v1::ListTermsRequest& request) const;
   absl::StatusOr<Reply> GetLengths(v1::GetLengthsRequest& request) const;

@@ -91,6 +91,8 @@ class GrpcServer final : public Server {
     Route(decoder_, "DecodeStream", methods_, &Methods::DecodeStream);
     Route(decoder_, "DecodeEach", methods_, &Methods::DecodeEach);
     Route(decoder_, "Intersect", methods_, &Methods::Intersect);
+    Route(decoder_, "Search", methods_, &Methods::Search);
+    Route(decoder_, "SearchEach", methods_, &Methods::Search);
     Route(decoder_, "Describe", methods_, &Methods::Describe);
     Route(decoder_, "ListTerms", methods_, &Methods::ListTerms);
     Route(decoder_, "GetLengths", methods_, &Methods::GetLengths);

@@ -31,7 +31,7 @@ class Ways {
     lists_.clear();
     for (const ListId id : query) lists_.push_back(index_.list(id));
     DocId* next = result_.data();
-    for (Intersection shared(decoder_, lists_); shared.candidates_left() > 0;) {
+    for (Intersection shared(decoder_, {lists_}); shared.candidates_left() > 0;) {
       next = std::ranges::copy(shared.Next(), next).out;
     }
     return next - result_.data();

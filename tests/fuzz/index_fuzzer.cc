@@ -17,7 +17,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     Demand(Increases(DecodeWhole(lists[0], BestDecoder())));
     Demand(index.Find(index.term(id)) == id && index.FirstFrom(index.NumberOf(id)) == id);
     size_t found = 0;
-    for (Intersection shared(BestDecoder(), lists); shared.candidates_left() > 0;) {
+    for (Intersection shared(BestDecoder(), {lists}); shared.candidates_left() > 0;) {
       found += shared.Next().size();
     }
     Demand(found == lists[0].count);

@@ -236,7 +236,7 @@ TEST_P(CodecProperty, IntersectsLikeTheStandardLibrary) {
     const uint64_t end = trial % 5 ? kAllDocuments : random_() % 12000;
     std::erase_if(expected, [&](DocId doc_id) { return doc_id < first || doc_id >= end; });
     std::vector<DocId> found;
-    for (Intersection shared(*decoder_, lists, first, end); shared.candidates_left() > 0;) {
+    for (Intersection shared(*decoder_, {lists}, first, end); shared.candidates_left() > 0;) {
       std::ranges::copy(shared.Next(), std::back_inserter(found));
     }
     ASSERT_EQ(found, expected) << "trial " << trial;

@@ -9,6 +9,7 @@
 
 #include "absl/status/statusor.h"
 #include "postingd/query.h"
+#include "postingd/search.h"
 
 namespace postingd::client {
 
@@ -95,9 +96,16 @@ class Client {
   using PieceConsumer = std::function<absl::Status(std::span<const Piece>)>;
   absl::StatusOr<CallSummary> Stream(const Query& query, const PieceConsumer& consume) const;
 
-  // Both use the query's terms, list numbers, range and version.
+  // Both use the query's terms, list numbers, filters, range and version.
   absl::StatusOr<Intersection> Intersect(const Query& query) const;
   absl::StatusOr<Intersection> CountIntersection(const Query& query) const;
+
+  // The best documents. The index must have frequencies, and not be split by term.
+  absl::StatusOr<Ranking> Search(const SearchQuery& query, const SearchOptions& options = {}) const;
+
+  // The same for any number of queries, in order and all from one version of the index.
+  absl::StatusOr<std::vector<Ranking>> SearchMany(std::span<const SearchQuery> queries,
+                                                  const SearchOptions& options = {}) const;
 
   // Of shards: the whole index first, whose version is the build, and then each shard.
   absl::StatusOr<v1::DescribeResponse> Describe() const;

@@ -44,6 +44,10 @@ struct Query {
   bool with_frequencies = false;
   // For GetLengths: also fetch the df and cf that a CIFF file stated, where its postings differ.
   bool with_stated = false;
+  // For intersections: a docID must also be in at least one of these lists, if there are any...
+  std::vector<std::string> any_terms = {};
+  // ...and in none of these.
+  std::vector<std::string> not_terms = {};
 };
 
 // Some documents, chosen in one of three ways.
@@ -103,11 +107,12 @@ struct Lists {
   std::vector<std::unique_ptr<uint32_t[]>> memory;
 };
 
-// The docIDs that all of a query's lists hold.
+// The docIDs that all of a query's lists hold, and that pass its filters.
 struct Intersection {
   uint64_t count = 0;
   std::vector<uint32_t> doc_ids;  // Empty if only the count was asked for.
-  std::vector<uint32_t> missing;  // The requested lists that the index lacks.
+  // The lists that the index lacks, counted through terms, list numbers, any_terms and not_terms.
+  std::vector<uint32_t> missing;
   std::string index_version;
   Deliveries deliveries = {};
 };

@@ -91,7 +91,8 @@ struct HeldIndex {
   nb::object Intersect(const Terms& terms, DocId first, DocId last, bool count_only,
                        double seconds) const {
     const TimeLimit limit(Seconds{seconds});
-    const Selection selection = Unwrap(Selection::Resolve(*index, terms, std::span<uint32_t>()));
+    const auto selection =
+        Unwrap(BooleanSelection::Resolve(*index, terms, std::span<uint32_t>(), {}, {}));
     Intersection shared =
         Unwrap(StartIntersection(selection, Unwrap(DocIdBounds::From(first, last)), Decoder()));
     std::vector<DocId> doc_ids;

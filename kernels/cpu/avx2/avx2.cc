@@ -1,11 +1,13 @@
 #include <immintrin.h>
 
+#include "kernels/cpu/scoring_loops.h"
 #include "kernels/cpu/vec128/vector.h"
 
 POSTINGD_BEGIN_TARGET("avx2,bmi,bmi2,popcnt")
 #include "kernels/cpu/avx2/primitives.h"
 // The order matters: the kernels are written in the primitives.
 #include "kernels/cpu/avx2/decoders.h"
+#include "kernels/cpu/avx2/query.h"
 POSTINGD_END_TARGET
 
 namespace postingd {
@@ -20,6 +22,13 @@ bool HasAvx2() {
 
 }  // namespace
 
+extern const QueryKernels kAvx2QueryKernels = {
+    .score = avx2::Score,
+    .measure_norms = avx2::MeasureNorms,
+    .find_above = avx2::FindAbove,
+    .take_marks = avx2::TakeMarks,
+};
+
 extern const Isa kAvx2Isa = {
     .name = "avx2",
     .supported = HasAvx2,
@@ -29,6 +38,7 @@ extern const Isa kAvx2Isa = {
     .measure_frequencies = vec128::MeasureFrequencies,
     .short_lists = avx2::DecodeShortLists,
     .checked = vec128::DecodeChecked,
+    .query = &kAvx2QueryKernels,
 };
 
 // For the first Zen processors, which run a 256-bit instruction as two.
@@ -41,6 +51,7 @@ extern const Isa kHalfWidthAvx2Isa = {
     .measure_frequencies = vec128::MeasureFrequencies,
     .short_lists = vec128::DecodeShortLists,
     .checked = vec128::DecodeChecked,
+    .query = &kAvx2QueryKernels,
 };
 
 }  // namespace postingd

@@ -22,6 +22,7 @@ POSTINGD_END_TARGET
 namespace postingd {
 
 extern const Isa kAvx2Isa;
+extern const QueryKernels kAvx2QueryKernels;
 
 // Ice Lake, Zen 4 and later. Whatever has no AVX-512 kernel uses the AVX2 one.
 extern const Isa kAvx512Isa = {
@@ -45,6 +46,7 @@ extern const Isa kAvx512Isa = {
                       std::span<DocId> out) { return kAvx2Isa.short_lists(jobs, out); },
     .checked = [](CodecId codec, TileDecoder decode, const Tile& tile,
                   DocId* out) { return kAvx2Isa.checked(codec, decode, tile, out); },
+    .query = &kAvx2QueryKernels,
 };
 
 }  // namespace postingd

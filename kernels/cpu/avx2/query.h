@@ -1,0 +1,58 @@
+// QueryKernels in 256-bit vectors.
+#pragma once
+
+#include "kernels/cpu/avx2/bit_arrays.h"
+
+namespace postingd::avx2 {
+
+inline void Score(const PartFormula& formula, const uint32_t* frequencies, const uint32_t* lengths,
+                  size_t count, double* parts) {
+  using F64x4 = double __attribute__((vector_size(32)));
+  using I32x4 = int32_t __attribute__((vector_size(16)));
+  ScoreInLanes<F64x4, I32x4>(formula, frequencies, lengths, count, parts);
+}
+
+inline Norms MeasureNorms(RelativeLength relative, const uint32_t* frequencies,
+                          const uint32_t* lengths, size_t count, float* usual) {
+  using F32x8 = float __attribute__((vector_size(32)));
+  using U32x8 = uint32_t __attribute__((vector_size(32)));
+  return MeasureNormsInLanes<F32x8, U32x8>(relative, frequencies, lengths, count, usual);
+}
+
+inline size_t FindAbove(std::span<const double> values, double bar, uint16_t* places) {
+  const __m256d bars = _mm256_set1_pd(bar);
+  vec128::U16x8 first = {};
+  size_t found = 0;
+  for (size_t i = 0; i < values.size(); i += 8, first += 8) {
+    const double* at = values.data() + i;
+    const uint32_t above =
+        _mm256_movemask_pd(_mm256_cmp_pd(_mm256_loadu_pd(at), bars, _CMP_GT_OQ)) |
+        _mm256_movemask_pd(_mm256_cmp_pd(_mm256_loadu_pd(at + 4), bars, _CMP_GT_OQ)) << 4;
+    Store(places + found, Load<vec128::U16x8>(&kOnes[above]) + first);
+    found += __builtin_popcount(above);
+  }
+  while (found > 0 && places[found - 1] >= values.size()) --found;
+  return found;
+}
+
+inline size_t TakeMarks(std::span<uint8_t> marks, DocId first, DocId* out) {
+  DocId* next = out;
+  for (size_t i = 0; i < marks.size(); i += 64) {
+    uint8_t* const at = marks.data() + i;
+    uint64_t bits = static_cast<uint32_t>(_mm256_movemask_epi8(LoadWhole(at))) |
+                    static_cast<uint64_t>(_mm256_movemask_epi8(LoadWhole(at + 32))) << 32;
+    if (bits == 0) continue;
+    StoreWhole(at, _mm256_setzero_si256());
+    StoreWhole(at + 32, _mm256_setzero_si256());
+    __m256i base = _mm256_set1_epi32(first + i);
+#pragma GCC unroll 8
+    for (int byte = 0; byte < 8; ++byte, bits >>= 8) {
+      StoreWhole(next, _mm256_add_epi32(LoadWidened(kOnes[bits & 0xFF].data()), base));
+      next += __builtin_popcountll(bits & 0xFF);
+      base = _mm256_add_epi32(base, _mm256_set1_epi32(8));
+    }
+  }
+  return next - out;
+}
+
+}  // namespace postingd::avx2

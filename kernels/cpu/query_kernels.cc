@@ -1,0 +1,49 @@
+#include "kernels/cpu/query_kernels.h"
+
+#include <bit>
+
+#include "kernels/bytes.h"
+#include "kernels/cpu/scoring_loops.h"
+
+namespace postingd {
+namespace {
+
+using F64x2 = double __attribute__((vector_size(16)));
+using I32x2 = int32_t __attribute__((vector_size(8)));
+using F32x4 = float __attribute__((vector_size(16)));
+using Unsigned32x4 = uint32_t __attribute__((vector_size(16)));
+
+size_t FindAbovePortably(std::span<const double> values, double bar, uint16_t* places) {
+  size_t found = 0;
+  for (size_t i = 0; i < values.size(); ++i) {
+    places[found] = i;
+    found += values[i] > bar ? 1 : 0;
+  }
+  return found;
+}
+
+size_t TakeMarksPortably(std::span<uint8_t> marks, DocId first, DocId* out) {
+  DocId* next = out;
+  for (size_t i = 0; i < marks.size(); i += 64) {
+    uint64_t bits = 0;
+    for (size_t byte = 0; byte < 64; byte += 8) {
+      // Each byte keeps a bit of its own, and the product adds them all up in the top byte.
+      bits |= (Load<uint64_t>(&marks[i + byte]) & 0x8040201008040201) * 0x0101010101010101 >>
+              56 << byte;
+      Store(&marks[i + byte], uint64_t{0});
+    }
+    for (; bits != 0; bits &= bits - 1) *next++ = first + i + std::countr_zero(bits);
+  }
+  return next - out;
+}
+
+}  // namespace
+
+const QueryKernels kPortableQueryKernels = {
+    .score = ScoreInLanes<F64x2, I32x2>,
+    .measure_norms = MeasureNormsInLanes<F32x4, Unsigned32x4>,
+    .find_above = FindAbovePortably,
+    .take_marks = TakeMarksPortably,
+};
+
+}  // namespace postingd

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <utility>
+
+#include "kernels/doc_id.h"
+
+namespace postingd {
+
+// The partial scores of some documents in a window of docIDs. Its costs go by how many it holds,
+// and not by the window's size.
+class Accumulators {
+ public:
+  static constexpr uint32_t kWindow = 1 << 14;
+
+  // It must be empty.
+  void MoveTo(DocId first) { first_ = first; }
+
+  // How often a score has been added to, which is at least how many there are.
+  size_t additions() const { return additions_; }
+
+  bool Holds(DocId doc_id) const {
+    const uint32_t place = doc_id - first_;
+    return (held_[place / 64] >> place % 64 & 1) != 0;
+  }
+
+  // False only if it holds no docID from `first` up to `end`. Those must overlap the window.
+  bool MayHoldAny(DocId first, uint64_t end) const {
+    const uint64_t low = (std::max(first, first_) - first_) / kGroup;
+    const uint64_t high = std::min<uint64_t>(end - 1 - first_, kWindow - 1) / kGroup;
+    return groups_ >> low << low << (63 - high) != 0;
+  }
+
+  // Adds `part(i)` to the score of `doc_id(i)`, for each i below `count`.
+  template <typename DocIdAt, typename PartAt>
+  void Add(size_t count, DocIdAt doc_id, PartAt part) {
+    const DocId first = first_;
+    uint64_t groups = groups_;
+    for (size_t i = 0; i < count; ++i) {
+      const uint32_t place = doc_id(i) - first;
+      const uint64_t word = held_[place / 64], was_held = word >> place % 64 & 1;
+      held_[place / 64] = word | uint64_t{1} << place % 64;
+      groups |= uint64_t{1} << place / kGroup;
+      scores_[place] =
+          std::bit_cast<double>(std::bit_cast<uint64_t>(scores_[place]) & -was_held) + part(i);
+    }
+    groups_ = groups;
+    additions_ += count;
+  }
+
+  // Empties it. Writes those that score above `bar`, by docID, and returns how many.
+  size_t TakeAbove(double bar, DocId* doc_ids, double* scores) {
+    size_t count = 0;
+    for (; groups_ != 0; groups_ &= groups_ - 1) {
+      const uint32_t group_start = std::countr_zero(groups_) * kGroup;
+      for (uint32_t start = group_start; start < group_start + kGroup; start += 64) {
+        for (uint64_t word = std::exchange(held_[start / 64], 0); word != 0; word &= word - 1) {
+          const uint32_t place = start + std::countr_zero(word);
+          const double score = scores_[place];
+          doc_ids[count] = first_ + place;
+          scores[count] = score;
+          count += score > bar ? 1 : 0;
+        }
+      }
+    }
+    additions_ = 0;
+    return count;
+  }
+
+ private:
+  static constexpr uint32_t kGroup = kWindow / 64;
+
+  DocId first_ = 0;
+  size_t additions_ = 0;
+  uint64_t groups_ = 0;  // A bit for each group of docIDs that has one held.
+  std::array<uint64_t, kWindow / 64> held_ = {};
+  std::array<double, kWindow> scores_;  // Of those held. The rest are never cleared.
+};
+
+}  // namespace postingd

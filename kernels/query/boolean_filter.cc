@@ -1,0 +1,120 @@
+#include "kernels/query/boolean_filter.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace postingd {
+namespace {
+
+constexpr uint32_t kMarks = 1 << 14;
+constexpr size_t kFewestToSieve = 12;
+
+// How many of some increasing docIDs are at most `last`. Quickest when they are few.
+size_t CountUpTo(std::span<const DocId> doc_ids, DocId last) {
+  constexpr size_t kStep = 16;
+  size_t count = 0;
+  while (count + kStep <= doc_ids.size() && doc_ids[count + kStep - 1] <= last) count += kStep;
+  const std::span near = doc_ids.subspan(count, std::min(kStep, doc_ids.size() - count));
+  return count + std::ranges::count_if(near, [last](DocId doc_id) { return doc_id <= last; });
+}
+
+// `part` must be some of `whole`. Moves the others to the front, and returns them.
+std::span<DocId> Without(std::span<DocId> whole, std::span<const DocId> part) {
+  size_t kept = 0, i = 0;
+  for (size_t dropped = 0; dropped < part.size(); ++i) {
+    const DocId doc_id = whole[i];
+    const size_t drops = doc_id == part[dropped] ? 1 : 0;
+    whole[kept] = doc_id;
+    kept += 1 - drops;
+    dropped += drops;
+  }
+  if (kept < i) std::copy(whole.begin() + i, whole.end(), whole.begin() + kept);
+  return whole.first(whole.size() - part.size());
+}
+
+// Shortest first, with none twice and none empty.
+void SortByLength(std::vector<StoredList>& lists) {
+  const auto identity = [](const StoredList& list) { return std::pair(list.count, list.data); };
+  std::erase_if(lists, [](const StoredList& list) { return list.count == 0; });
+  std::ranges::sort(lists, {}, identity);
+  lists.erase(std::ranges::unique(lists, {}, identity).begin(), lists.end());
+}
+
+}  // namespace
+
+bool BooleanQuery::Simplify() {
+  const auto is_empty = [](const StoredList& list) { return list.count == 0; };
+  if (std::ranges::any_of(all, is_empty) || (!any.empty() && std::ranges::all_of(any, is_empty)))
+    return false;
+  if (any.size() == 1) all.push_back(std::exchange(any, {})[0]);
+  for (auto* lists : {&all, &any, &none}) SortByLength(*lists);
+  for (auto* lists : {&any, &none}) std::ranges::reverse(*lists);
+  return true;
+}
+
+BooleanFilter::BooleanFilter(const ListDecoder& decoder, const BooleanQuery& query)
+    : decoder_(decoder), any_begin_(query.all.size()), any_end_(any_begin_ + query.any.size()) {
+  cursors_.reserve(any_end_ + query.none.size());
+  for (const auto* lists : {&query.all, &query.any, &query.none}) {
+    for (const StoredList& list : *lists) cursors_.emplace_back(decoder, list);
+  }
+}
+
+void BooleanFilter::Start(std::span<DocId> candidates) {
+  survivors_ = candidates;
+  next_ = 0;
+}
+
+void BooleanFilter::Step() {
+  const size_t list = next_++;
+  if (list < any_begin_) {
+    survivors_ = survivors_.first(FindHeld(cursors_[list], survivors_, survivors_.data()));
+  } else if (list < any_end_) {
+    if (list == any_begin_) unmatched_.assign(survivors_.begin(), survivors_.end());
+    unmatched_.resize(DropHeld(cursors_[list], unmatched_).size());
+    if (next_ == any_end_) survivors_ = Without(survivors_, unmatched_);
+  } else {
+    survivors_ = DropHeld(cursors_[list], survivors_);
+  }
+}
+
+size_t BooleanFilter::FindHeld(TileCursor& cursor, std::span<const DocId> candidates, DocId* out) {
+  DocId* kept = out;
+  while (!candidates.empty()) {
+    cursor.SkipTo(candidates.front());
+    const std::span held = cursor.doc_ids();
+    const std::span within = candidates.first(CountUpTo(candidates, held.back()));
+    if (within.empty()) break;
+    candidates = candidates.subspan(within.size());
+    const bool dense = within.size() >= kFewestToSieve && held.back() - within.front() < kMarks &&
+                       held.back() - held.front() < kMarks;
+    kept += dense ? Sieve(within, held, kept) : decoder_.isa().intersect(within, held, kept);
+  }
+  return kept - out;
+}
+
+std::span<DocId> BooleanFilter::DropHeld(TileCursor& cursor, std::span<DocId> candidates) {
+  held_.resize(std::max(held_.size(), candidates.size()));
+  return Without(candidates, {held_.data(), FindHeld(cursor, candidates, held_.data())});
+}
+
+size_t BooleanFilter::Sieve(std::span<const DocId> candidates, std::span<const DocId> tile,
+                            DocId* out) {
+  if (marks_.empty() || ++mark_ == 0) {
+    marks_.assign(kMarks, 0);
+    mark_ = 1;
+  }
+  uint8_t* const marks = marks_.data();
+  const uint8_t mark = mark_;
+#pragma GCC unroll 8
+  for (const DocId doc_id : tile) marks[doc_id % kMarks] = mark;
+  size_t found = 0;
+#pragma GCC unroll 4
+  for (const DocId candidate : candidates) {
+    out[found] = candidate;
+    found += marks[candidate % kMarks] == mark;
+  }
+  return found;
+}
+
+}  // namespace postingd

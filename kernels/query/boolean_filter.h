@@ -1,0 +1,58 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "kernels/query/tile_cursor.h"
+
+namespace postingd {
+
+// The docIDs that are in all of some verified lists, in one of others if there are any, and in none
+// of the rest.
+struct BooleanQuery {
+  // Puts the lists in the order that is quickest to try, and drops those that change nothing. False
+  // if an empty list leaves no docID that can pass.
+  bool Simplify();
+
+  std::vector<StoredList> all = {}, any = {}, none = {};
+};
+
+// Tries candidates against a simplified query's lists, decoding only the tiles that they fall in.
+class BooleanFilter {
+ public:
+  BooleanFilter(const ListDecoder& decoder, const BooleanQuery& query);
+
+  bool has_lists() const { return !cursors_.empty(); }
+
+  // Takes increasing docIDs, all past the last batch's. It moves those that pass to their front.
+  void Start(std::span<DocId> candidates);
+
+  bool done() const { return next_ == cursors_.size() || survivors_.empty(); }
+
+  // Tries one list, unless it is done.
+  void Step();
+
+  std::span<const DocId> survivors() const { return survivors_; }
+
+ private:
+  // Writes the candidates that the list holds, and returns how many. `out` may be their own memory.
+  size_t FindHeld(TileCursor& cursor, std::span<const DocId> candidates, DocId* out);
+
+  // Moves those that the list lacks to the front, and returns them.
+  std::span<DocId> DropHeld(TileCursor& cursor, std::span<DocId> candidates);
+
+  // An Intersector for many candidates within a tile of short span. It has no branch to guess.
+  size_t Sieve(std::span<const DocId> candidates, std::span<const DocId> tile, DocId* out);
+
+  const ListDecoder& decoder_;
+  std::vector<TileCursor> cursors_;  // Of `all`, `any` and `none`.
+  size_t any_begin_, any_end_;
+  size_t next_ = 0;
+  std::span<DocId> survivors_;
+  std::vector<DocId> unmatched_;  // The survivors that no list of `any` has held so far.
+  std::vector<DocId> held_;
+  std::vector<uint8_t> marks_;  // By a docID's low bits: `mark_` if the tile at hand has it.
+  uint8_t mark_ = 0;
+};
+
+}  // namespace postingd

@@ -1,0 +1,51 @@
+#include "kernels/query/union.h"
+
+#include <utility>
+
+namespace postingd {
+
+Union::Union(const ListDecoder& decoder, std::span<const StoredList> lists, uint64_t first,
+             uint64_t end)
+    : decoder_(decoder), start_(first), end_(end), marks_(kWindow) {
+  cursors_.reserve(lists.size());
+  for (const StoredList& list : lists) {
+    cursors_.emplace_back(decoder, list);
+    postings_left_ += list.count;
+  }
+}
+
+size_t Union::Next(DocId* out) {
+  const uint64_t window_end = std::min(start_ + kWindow, end_);
+  for (size_t marked = 0; next_list_ < cursors_.size(); ++next_list_) {
+    if (marked >= size_t{2} * kWindow) return 0;
+    marked += Mark(cursors_[next_list_], window_end);
+  }
+  const size_t count =
+      postings_ == 0 ? 0
+                     : decoder_.isa().query->take_marks(
+                           {marks_.data(), (last_marked_ - start_) / 64 * 64 + 64}, start_, out);
+  postings_left_ -= std::exchange(postings_, 0);
+  start_ = std::exchange(next_start_, kDocIdSpace);
+  next_list_ = 0;
+  return count;
+}
+
+size_t Union::Mark(TileCursor& cursor, uint64_t window_end) {
+  const DocId start = start_;
+  uint8_t* const marks = marks_.data();
+  size_t marked = 0;
+  cursor.SkipTo(start);
+  do {
+    const TileCursor::Run run = cursor.Find(start, window_end);
+    const std::span doc_ids = cursor.doc_ids().subspan(run.begin, run.size());
+#pragma GCC unroll 8
+    for (const DocId doc_id : doc_ids) marks[doc_id - start] = UINT8_MAX;
+    if (!doc_ids.empty()) last_marked_ = std::max(last_marked_, doc_ids.back());
+    marked += doc_ids.size();
+  } while (cursor.NextBelow(window_end));
+  if (window_end < end_) next_start_ = std::min(next_start_, cursor.Seek(window_end));
+  postings_ += marked;
+  return marked;
+}
+
+}  // namespace postingd
