@@ -3,3 +3,9 @@ postingd_library(postingd_common
           text_file.cc version.cc worker_pool.cc
   LINKS absl::status absl::statusor absl::strings fmt::fmt Threads::Threads ZLIB::ZLIB)
 target_compile_definitions(postingd_common PRIVATE POSTINGD_VERSION="${PROJECT_VERSION}")
+
+if(POSTINGD_PROGRAMS)
+  find_package(simdjson REQUIRED GLOBAL)
+  postingd_library(postingd_vector_parser SOURCES vector_parser.cc LINKS postingd_common)
+  target_link_libraries(postingd_vector_parser PRIVATE simdjson::simdjson)
+endif()

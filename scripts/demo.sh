@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds postingd, serves a generated index, decodes from it, and stops the daemon.
+# Builds postingd, serves a generated index, decodes from it, searches it, and stops the daemon.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -31,4 +31,5 @@ show postingctl info
 show postingctl decode t0 t9999 --range 0-99999 | cut -c 1-100
 show postingctl intersect t0 t1 t2 --count
 show postingctl export -o copy.docs
+show postingctl search t10 t200 t3000 -k 5
 echo

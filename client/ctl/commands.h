@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "client/ctl/query_file.h"
+#include "client/ctl/query_input.h"
 #include "postingd/client.h"
 
 namespace postingd::client {
@@ -14,13 +14,18 @@ struct ExportFlags {
   std::string terms_file;  // Empty means every list.
 };
 
+struct SearchFlags {
+  SearchQuery query;  // With a file, what each of its queries has apart from terms.
+  SearchOptions options;
+  QueryFileFlags file;
+};
+
 struct LoadFlags {
-  std::string queries;
-  QueryFormat query_format = QueryFormat::kDetect;
+  QueryFileFlags file;
   unsigned concurrency = 0;  // 0 means 1, or with a rate enough to keep to it.
   double rate = 0;           // Calls a second; 0 means each call follows the last.
   double seconds = 0;        // 0 means once through the file.
-  bool intersect = false;
+  bool intersect = false, search = false;
   bool json = false;
 };
 
@@ -31,11 +36,12 @@ absl::Status RunDecode(const Client& client, const Options& options, Query query
 absl::Status RunDocuments(const Client& client, DocumentQuery query);
 absl::Status RunIntersect(const Client& client, const Options& options, const Query& query,
                           bool count_only);
+absl::Status RunSearch(const Client& client, const Options& options, const SearchFlags& flags);
 
 // In these two `query` gives the range, the backend, and whether to pack and to fetch frequencies.
 absl::Status RunExport(const Client& client, const Options& options, Query query,
                        const ExportFlags& flags);
 absl::Status RunLoad(const Client& client, const Options& options, const Query& query,
-                     const LoadFlags& flags);
+                     const SearchFlags& search, const LoadFlags& flags);
 
 }  // namespace postingd::client

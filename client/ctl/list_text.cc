@@ -33,13 +33,17 @@ absl::Status WriteLinePiece(const Piece& piece, OutputFile& out) {
   return piece.remaining == 0 ? out.Write("\n") : absl::OkStatus();
 }
 
+std::string NameOfList(const Query& query, size_t place) {
+  if (place < query.terms.size()) return "term " + Quoted(query.terms[place]);
+  place -= query.terms.size();
+  if (place < query.list_ids.size()) return fmt::format("list {}", query.list_ids[place]);
+  place -= query.list_ids.size();
+  if (place < query.any_terms.size()) return "term " + Quoted(query.any_terms[place]);
+  return "term " + Quoted(query.not_terms.at(place - query.any_terms.size()));
+}
+
 void ReportMissing(const Query& query, uint32_t request_index) {
-  if (request_index < query.terms.size()) {
-    fmt::print(stderr, "postingctl: missing term {}\n", Quoted(query.terms[request_index]));
-  } else {
-    fmt::print(stderr, "postingctl: missing list {}\n",
-               query.list_ids.at(request_index - query.terms.size()));
-  }
+  fmt::print(stderr, "postingctl: missing {}\n", NameOfList(query, request_index));
 }
 
 absl::Status MissingLists(size_t count) {

@@ -17,6 +17,9 @@ absl::Status WritePostings(std::span<const uint32_t> doc_ids, std::span<const ui
 // Writes a piece's share of its list's line. The piece must have its term.
 absl::Status WriteLinePiece(const Piece& piece, OutputFile& out);
 
+// `term "ant"` or `list 7`. Places count through terms, list numbers and then filters.
+std::string NameOfList(const Query& query, size_t place);
+
 // Says on standard error that the index lacks the query's list number `request_index`.
 void ReportMissing(const Query& query, uint32_t request_index);
 

@@ -8,7 +8,6 @@
 #include "client/ctl/latencies.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "common/text_file.h"
 
 namespace postingd::client {
 namespace {
@@ -42,12 +41,61 @@ struct Tally {
   absl::Status first_error;
 };
 
+// Makes the call for one of a file's queries, and counts its results.
+using QueryCall = std::function<absl::Status(size_t query, Tally& tally)>;
+
+absl::Status CallDecode(const Client& client, const Query& query, Tally& tally) {
+  const auto count_missing = [&](std::span<const Piece> pieces) {
+    tally.missing += std::ranges::count(pieces, true, &Piece::missing);
+    return absl::OkStatus();
+  };
+  POSTINGD_ASSIGN_OR_RETURN(const CallSummary summary, client.Stream(query, count_missing));
+  tally.Count(summary.deliveries);
+  tally.doc_ids += summary.doc_ids;
+  return absl::OkStatus();
+}
+
+absl::Status CallIntersect(const Client& client, const Query& query, Tally& tally) {
+  POSTINGD_ASSIGN_OR_RETURN(const Intersection shared, client.Intersect(query));
+  tally.Count(shared.deliveries);
+  tally.doc_ids += shared.count;
+  tally.missing += shared.missing.size();
+  return absl::OkStatus();
+}
+
+// Each of these two connects, and finds a wrong address, index or flag, before the clock starts.
+
+absl::StatusOr<QueryCall> PrepareListCalls(const Client& client,
+                                           const std::vector<NamedQuery>& named, const Query& model,
+                                           bool intersect) {
+  POSTINGD_RETURN_IF_ERROR(client.Decode(model).status());
+  std::vector<Query> queries(named.size(), model);
+  for (size_t i = 0; i < queries.size(); ++i) queries[i].terms = named[i].terms;
+  return [&client, intersect, queries = std::move(queries)](size_t query, Tally& tally) {
+    return (intersect ? CallIntersect : CallDecode)(client, queries[query], tally);
+  };
+}
+
+absl::StatusOr<QueryCall> PrepareSearches(const Client& client,
+                                          const std::vector<NamedQuery>& named,
+                                          const SearchFlags& search, const std::string& path) {
+  POSTINGD_RETURN_IF_ERROR(client.Search(search.query, search.options).status());
+  POSTINGD_ASSIGN_OR_RETURN(auto queries, AsSearches(named, search.query, path));
+  return [&, queries = std::move(queries)](size_t query, Tally& tally) -> absl::Status {
+    POSTINGD_ASSIGN_OR_RETURN(const Ranking ranking, client.Search(queries[query], search.options));
+    tally.Count(ranking.deliveries);
+    tally.doc_ids += ranking.hits.size();
+    tally.missing += ranking.missing.size();
+    return absl::OkStatus();
+  };
+}
+
 class Replay {
  public:
   using Clock = std::chrono::steady_clock;
 
-  Replay(const Client& client, std::vector<Query> queries, const LoadFlags& flags)
-      : client_(client), queries_(std::move(queries)), flags_(flags) {}
+  Replay(size_t queries, const QueryCall& call, const LoadFlags& flags)
+      : queries_(queries), call_(call), flags_(flags) {}
 
   // Makes calls until the run is over. Many threads run this at once.
   void Run(Tally& tally) {
@@ -55,11 +103,10 @@ class Replay {
     while (true) {
       const uint64_t ticket = next_ticket_++;
       const double due = flags_.rate > 0 ? static_cast<double>(ticket) / flags_.rate : Elapsed();
-      if (flags_.seconds > 0 ? due >= flags_.seconds : ticket >= queries_.size()) return;
+      if (flags_.seconds > 0 ? due >= flags_.seconds : ticket >= queries_) return;
       std::this_thread::sleep_for(std::chrono::duration<double>(due - Elapsed()));
       const double sent = Elapsed();
-      if (const absl::Status status = Call(queries_[ticket % queries_.size()], tally);
-          !status.ok()) {
+      if (const absl::Status status = call_(ticket % queries_, tally); !status.ok()) {
         ++tally.errors;
         tally.first_error.Update(status);
         continue;
@@ -73,26 +120,8 @@ class Replay {
   double Elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
 
  private:
-  absl::Status Call(const Query& query, Tally& tally) const {
-    if (flags_.intersect) {
-      POSTINGD_ASSIGN_OR_RETURN(const Intersection shared, client_.Intersect(query));
-      tally.Count(shared.deliveries);
-      tally.doc_ids += shared.count;
-      tally.missing += shared.missing.size();
-      return absl::OkStatus();
-    }
-    const auto count_missing = [&](std::span<const Piece> pieces) {
-      tally.missing += std::ranges::count(pieces, true, &Piece::missing);
-      return absl::OkStatus();
-    };
-    POSTINGD_ASSIGN_OR_RETURN(const CallSummary summary, client_.Stream(query, count_missing));
-    tally.Count(summary.deliveries);
-    tally.doc_ids += summary.doc_ids;
-    return absl::OkStatus();
-  }
-
-  const Client& client_;
-  const std::vector<Query> queries_;
+  const size_t queries_;
+  const QueryCall& call_;
   const LoadFlags& flags_;
   const Clock::time_point start_ = Clock::now();
   std::atomic<uint64_t> next_ticket_ = 0;
@@ -138,21 +167,18 @@ void PrintTally(const Tally& tally, double seconds, unsigned callers, const Opti
 }  // namespace
 
 absl::Status RunLoad(const Client& client, const Options& options, const Query& query,
-                     const LoadFlags& flags) {
-  POSTINGD_ASSIGN_OR_RETURN(const std::string text, ReadListFile(flags.queries));
-  POSTINGD_ASSIGN_OR_RETURN(
-      QueryFile file, ParseQueries(text, flags.queries, flags.query_format, LookUpWith(client)));
-  if (!file.note.empty()) fmt::print(stderr, "note: {}: {}\n", Printable(flags.queries), file.note);
-  std::vector<Query> queries(file.queries.size(), query);
-  for (size_t i = 0; i < queries.size(); ++i) queries[i].terms = std::move(file.queries[i].terms);
-  // Connects, and finds a wrong address, index or backend, before the clock starts.
-  POSTINGD_RETURN_IF_ERROR(client.Decode(query).status());
+                     const SearchFlags& search, const LoadFlags& flags) {
+  POSTINGD_ASSIGN_OR_RETURN(const auto queries, ReadQueries(flags.file, client));
+  POSTINGD_ASSIGN_OR_RETURN(const QueryCall call,
+                            flags.search
+                                ? PrepareSearches(client, queries, search, flags.file.path)
+                                : PrepareListCalls(client, queries, query, flags.intersect));
 
   const unsigned callers = flags.concurrency > 0 ? flags.concurrency
                            : flags.rate > 0      ? kCallersForARate
                                                  : 1;
   std::vector<Tally> tallies(callers);
-  Replay replay(client, std::move(queries), flags);
+  Replay replay(queries.size(), call, flags);
   {
     std::vector<std::jthread> threads;
     threads.reserve(callers);

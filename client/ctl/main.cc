@@ -16,6 +16,7 @@ struct Flags {
   Query query;
   bool count_only = false;
   DocumentQuery documents;
+  SearchFlags search;
   ExportFlags export_flags;
   LoadFlags load;
   CompareFlags compare;
@@ -112,7 +113,86 @@ void AddLists(CLI::App& command, Query& query) {
       ->delimiter(',')
       ->allow_extra_args(false);
   command.parse_complete_callback([&query] {
-    if (query.terms.empty() && query.list_ids.empty()) throw CLI::RequiredError("A TERM or --id");
+    if (query.terms.empty() && query.list_ids.empty() && query.any_terms.empty())
+      throw CLI::RequiredError("A TERM or --id");
+  });
+}
+
+// Of a Query or a SearchQuery.
+void AddFilters(CLI::App& command, auto& query) {
+  for (CLI::Option* filter :
+       {command.add_option("--any", query.any_terms,
+                           "Only documents with at least one such term; may be repeated"),
+        command.add_option("--not", query.not_terms,
+                           "Only documents without this term; may be repeated")}) {
+    filter->type_name("TERM")->configurable(false)->allow_extra_args(false);
+  }
+}
+
+CLI::Option* AddQueryFile(CLI::App& command, QueryFileFlags& file) {
+  CLI::Option* path =
+      command
+          .add_option("--queries", file.path,
+                      "A query a line: terms between spaces, perhaps after an ID, or a JSON vector")
+          ->type_name("FILE");
+  AddChoice(command, "--query-format", file.format,
+            {{"words", QueryFormat::kWords},
+             {"ids", QueryFormat::kIds},
+             {"terms", QueryFormat::kTerms},
+             {"vectors", QueryFormat::kVectors}},
+            "Whether a line is just terms, starts with ID: or ID<TAB>, is one term, or is JSON");
+  return path;
+}
+
+void AddRankingFlags(CLI::App& command, SearchFlags& search) {
+  SearchOptions& options = search.options;
+  command.add_option("-k,--top", options.k, "How many documents, up to 10,000")
+      ->check(CLI::Range(1, 10'000).description(""))
+      ->capture_default_str();
+  AddChoice(command, "--scorer", options.scorer,
+            {{"bm25", v1::SCORER_BM25},
+             {"bm25-pisa", v1::SCORER_BM25_PISA},
+             {"impact", v1::SCORER_IMPACT}},
+            "BM25 as in Lucene or as in PISA, or the sum of frequencies [bm25]");
+  command.add_option("--k1", options.k1, "How slowly BM25 tires of a repeated term, from 0 up")
+      ->capture_default_str();
+  command.add_option("--b", options.b, "How far BM25 holds length against a document, from 0 to 1")
+      ->capture_default_str();
+  command.add_flag("--all", search.query.match_all, "Only documents with every term");
+}
+
+void NoteUnused(const CLI::App& command, std::initializer_list<const char*> flags,
+                std::string_view where) {
+  for (const char* flag : flags) {
+    if (command.count(flag) > 0) fmt::print(stderr, "note: {} does nothing {}\n", flag, where);
+  }
+}
+
+void AddSearch(CommandLine& line, Flags& flags) {
+  SearchFlags& search = flags.search;
+  CLI::App& command = AddClientCommand(
+      line, flags, "search",
+      "Print the best documents as docID<TAB>score<TAB>name, or for a file of queries a TREC run",
+      "  postingctl search mutex spinlock\n"
+      "  postingctl search mutex spinlock --all --not rcu -k 100\n"
+      "  postingctl search --queries topics.tsv -k 1000 --scorer bm25-pisa > run.txt",
+      [&](const Client& client) {
+        if (search.options.scorer == v1::SCORER_IMPACT)
+          NoteUnused(*line.app().get_subcommand("search"), {"--k1", "--b"}, "with this scorer");
+        return RunSearch(client, flags.options, search);
+      });
+  CLI::Option* terms = command
+                           .add_option("TERM", search.query.terms,
+                                       "As the index has them, with no stemming; repeat one to "
+                                       "weigh it more")
+                           ->configurable(false);
+  AddQueryFile(command, search.file)->excludes(terms);
+  AddRankingFlags(command, search);
+  AddFilters(command, search.query);
+  AddRange(command, search.query.range);
+  command.parse_complete_callback([&search] {
+    if (search.query.terms.empty() && search.file.path.empty())
+      throw CLI::RequiredError("A TERM or --queries");
   });
 }
 
@@ -137,13 +217,16 @@ void AddQueryCommands(CommandLine& line, Flags& flags) {
   AddDecodeFlags(decode, flags.query);
 
   CLI::App& intersect =
-      AddClientCommand(line, flags, "intersect", "Print the docIDs that all the lists hold",
+      AddClientCommand(line, flags, "intersect",
+                       "Print the docIDs that all the lists hold, and that pass any filters",
                        "  postingctl intersect mutex spinlock\n"
-                       "  postingctl intersect mutex spinlock --count",
+                       "  postingctl intersect mutex spinlock --count\n"
+                       "  postingctl intersect --any mutex --any spinlock --not rcu",
                        [&](const Client& client) {
                          return RunIntersect(client, flags.options, flags.query, flags.count_only);
                        });
   AddLists(intersect, flags.query);
+  AddFilters(intersect, flags.query);
   AddRange(intersect, flags.query.range);
   intersect.add_flag("--count", flags.count_only, "Print only how many");
 }
@@ -188,15 +271,19 @@ void AddLoad(CommandLine& line, Flags& flags) {
   CLI::App& command = AddClientCommand(
       line, flags, "load", "Replay queries, and report rates and latencies",
       "  postingctl load --queries queries.txt --concurrency 8\n"
+      "  postingctl load --queries queries.txt --search -k 1000\n"
       "  postingctl load --queries queries.txt --rate 500 --duration 30 --json",
-      [&](const Client& client) { return RunLoad(client, flags.options, flags.query, load); });
-  command.add_option("--queries", load.queries, "A query a line, with spaces between its terms")
-      ->type_name("FILE")
-      ->required();
-  AddChoice(
-      command, "--query-format", load.query_format,
-      {{"words", QueryFormat::kWords}, {"ids", QueryFormat::kIds}, {"terms", QueryFormat::kTerms}},
-      "Whether a line is just terms, starts with ID: or ID<TAB>, or is one term");
+      [&](const Client& client) {
+        const CLI::App& parsed = *line.app().get_subcommand("load");
+        if (load.search) {
+          NoteUnused(parsed, {"--backend", "--packed", "--frequencies"}, "with --search");
+        } else {
+          NoteUnused(parsed, {"-k", "--scorer", "--k1", "--b", "--all"}, "without --search");
+        }
+        flags.search.query.range = flags.query.range;
+        return RunLoad(client, flags.options, flags.query, flags.search, load);
+      });
+  AddQueryFile(command, load.file)->required();
   command.add_option("--concurrency", load.concurrency, "Calls at once [1, or 64 with --rate]")
       ->check(CLI::Range(1, 4096));
   command
@@ -206,7 +293,10 @@ void AddLoad(CommandLine& line, Flags& flags) {
       .add_option("--duration", load.seconds,
                   "Repeat the file for this many seconds [once through]")
       ->check(CLI::Range(1e-3, 1e6).description(""));
-  command.add_flag("--intersect", load.intersect, "Intersect each query's lists, not decode them");
+  CLI::Option* intersect = command.add_flag("--intersect", load.intersect,
+                                            "Intersect each query's lists, not decode them");
+  command.add_flag("--search", load.search, "Rank documents by each query")->excludes(intersect);
+  AddRankingFlags(command, flags.search);
   command.add_flag("--json", load.json, "Print JSON");
   AddDecodeFlags(command, flags.query);
 }
@@ -228,7 +318,7 @@ int Main(int argc, char** argv) {
                    "  postingctl info\n"
                    "  postingctl decode mutex spinlock --server 127.0.0.1:50051\n"
                    "  postingctl export --help");
-  for (const auto add : {AddQueryCommands, AddDocuments, AddExport, AddLoad, AddCompare})
+  for (const auto add : {AddQueryCommands, AddSearch, AddDocuments, AddExport, AddLoad, AddCompare})
     add(line, flags);
   AddServerFlags(line.app(), flags);
   for (CLI::App* command : line.app().get_subcommands(nullptr)) AddServerFlags(*command, flags);

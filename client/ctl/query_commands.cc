@@ -93,7 +93,7 @@ absl::Status RunIntersect(const Client& client, const Options& options, const Qu
   POSTINGD_ASSIGN_OR_RETURN(const Intersection shared,
                             count_only ? client.CountIntersection(query) : client.Intersect(query));
   ReportDeliveries(options, shared.deliveries);
-  // A term that no document has makes the answer empty, which is no failure.
+  // A term that no document has is an empty list, and no failure.
   for (const uint32_t missing : shared.missing) ReportMissing(query, missing);
   POSTINGD_RETURN_IF_ERROR(count_only ? out->Write(std::to_string(shared.count))
                                       : WritePostings(shared.doc_ids, {}, false, *out));

@@ -4,6 +4,7 @@
 #include <set>
 #include <utility>
 
+#include "client/ctl/query_vectors.h"
 #include "client/ctl/term_file.h"
 #include "common/status.h"
 #include "common/text.h"
@@ -161,6 +162,7 @@ absl::StatusOr<std::string> NoteOnSplitTerm(const QueryLines& lines, const TermL
 absl::StatusOr<QueryFormat> DetectQueryFormat(std::string_view text, const std::string& path,
                                               const QueryLines& lines, const TermLookup& lookup,
                                               std::string& note) {
+  if (LooksLikeVectors(text) || path.ends_with(".jsonl")) return QueryFormat::kVectors;
   POSTINGD_ASSIGN_OR_RETURN(const bool of_terms, IsFileOfTerms(text, path, lines, lookup));
   if (of_terms) {
     note = "read each line as one term; --query-format words splits it at blanks";
@@ -210,7 +212,11 @@ absl::StatusOr<QueryFile> ParseQueries(std::string_view text, const std::string&
     if (!named.ok()) return WithContext(Printable(path), named.status());
     lines = *std::move(named);
   }
-  if (format == QueryFormat::kTerms) {
+  if (format == QueryFormat::kVectors) {
+    absl::StatusOr<std::vector<NamedQuery>> vectors = ParseQueryVectors(text);
+    if (!vectors.ok()) return WithContext(Printable(path), vectors.status());
+    file.queries = *std::move(vectors);
+  } else if (format == QueryFormat::kTerms) {
     POSTINGD_ASSIGN_OR_RETURN(std::vector<std::string> terms, ParseTerms(text, path, lookup));
     for (std::string& term : terms) {
       file.queries.push_back({std::to_string(file.queries.size() + 1), {std::move(term)}});

@@ -11,18 +11,20 @@ namespace postingd::client {
 
 enum class QueryFormat {
   kDetect,
-  kWords,  // Terms between spaces or tabs.
-  kIds,    // The same, after `ID:` or `ID<TAB>`.
-  kTerms,  // One term, as in a file of terms.
+  kWords,    // Terms between spaces or tabs.
+  kIds,      // The same, after `ID:` or `ID<TAB>`.
+  kTerms,    // One term, as in a file of terms.
+  kVectors,  // JSON, with a weight for each term.
 };
 
 struct NamedQuery {
   std::string id;  // Its line number, if the file gives none.
   std::vector<std::string> terms;
+  std::vector<double> weights = {};  // Only from vectors.
 };
 
 struct QueryFile {
-  std::vector<NamedQuery> queries;  // Not empty, and each has a term.
+  std::vector<NamedQuery> queries;  // Not empty. Only a vector may have no term.
   std::string note;                 // Which reading was taken, if there was a choice.
 };
 

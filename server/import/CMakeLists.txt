@@ -1,6 +1,5 @@
 find_package(Iconv REQUIRED)
 find_package(LibArchive REQUIRED)
-find_package(simdjson REQUIRED)
 
 postingd_library(postingd_import
   SOURCES
@@ -40,9 +39,8 @@ postingd_library(postingd_import
     text/text_reader.cc
     text/text_rows.cc
     text/text_sample.cc
-    vectors/vector_parser.cc
     vectors/vector_reader.cc
   LINKS postingd_common)
 target_link_libraries(postingd_import
   PRIVATE absl::flat_hash_map absl::flat_hash_set absl::strings Iconv::Iconv LibArchive::LibArchive
-          protobuf::libprotobuf simdjson::simdjson ZLIB::ZLIB)
+          protobuf::libprotobuf postingd_vector_parser ZLIB::ZLIB)

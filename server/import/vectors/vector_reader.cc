@@ -4,12 +4,12 @@
 
 #include "common/status.h"
 #include "common/text.h"
+#include "common/vector_parser.h"
 #include "server/import/posting_grouper.h"
 #include "server/import/record_queue.h"
 #include "server/import/term_table.h"
 #include "server/import/text/frequency_parser.h"
 #include "server/import/text/text_encoding.h"
-#include "server/import/vectors/vector_parser.h"
 
 namespace postingd {
 namespace {
@@ -43,7 +43,7 @@ class VectorReader : public ListReader {
   // `prefix` names the file, if it is one of a folder.
   absl::Status Gather(Input file, const std::string& prefix) {
     POSTINGD_ASSIGN_OR_RETURN(Input text, DecodeText(std::move(file), encoding_, notes_));
-    VectorParser parser;
+    VectorParser parser(kEncodingAdvice);
     DocumentVector document;
     std::string line;
     for (uint64_t number = 1; text.PeekByte() != Input::kEnd; ++number) {

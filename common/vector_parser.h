@@ -25,7 +25,8 @@ struct DocumentVector {
 
 class VectorParser {
  public:
-  VectorParser();
+  // The advice is for a line that is not UTF-8, and must outlive the parser.
+  explicit VectorParser(std::string_view encoding_advice);
   VectorParser(const VectorParser&) = delete;
   ~VectorParser();
 
@@ -33,6 +34,7 @@ class VectorParser {
   absl::Status Parse(std::string& line, DocumentVector& document);
 
  private:
+  std::string_view encoding_advice_;
   struct Simdjson;  // Keeps a header of 30,000 lines out of other files.
   std::unique_ptr<Simdjson> simdjson_;
 };

@@ -1,9 +1,8 @@
-#include "server/import/vectors/vector_parser.h"
+#include "common/vector_parser.h"
 
 #include <simdjson.h>
 
 #include "common/status.h"
-#include "server/import/text/text_encoding.h"
 
 namespace postingd {
 namespace {
@@ -14,7 +13,6 @@ constexpr std::string_view kVectorLineExample = R"({"id": "D7", "vector": {"ant"
 
 absl::Status JsonStatus(simdjson::error_code error) {
   if (error == simdjson::SUCCESS) return absl::OkStatus();
-  if (error == simdjson::UTF8_ERROR) return InvalidArgument("not UTF-8; {}", kEncodingAdvice);
   if (error == simdjson::STRING_ERROR) return InvalidArgument("a key has a faulty \\ escape");
   if (error == simdjson::MEMALLOC) return absl::ResourceExhaustedError("out of memory");
   return InvalidArgument("cut off, or not one whole JSON object such as {}", kVectorLineExample);
@@ -67,7 +65,8 @@ struct VectorParser::Simdjson {
   ondemand::parser parser;
 };
 
-VectorParser::VectorParser() : simdjson_(std::make_unique<Simdjson>()) {}
+VectorParser::VectorParser(std::string_view encoding_advice)
+    : encoding_advice_(encoding_advice), simdjson_(std::make_unique<Simdjson>()) {}
 VectorParser::~VectorParser() = default;
 
 absl::Status VectorParser::Parse(std::string& line, DocumentVector& document) {
@@ -77,8 +76,9 @@ absl::Status VectorParser::Parse(std::string& line, DocumentVector& document) {
   line.reserve(line.size() + simdjson::SIMDJSON_PADDING);
   ondemand::document json;
   ondemand::object object;
-  POSTINGD_RETURN_IF_ERROR(
-      JsonStatus(simdjson_->parser.iterate(line.data(), line.size(), line.capacity()).get(json)));
+  const auto error = simdjson_->parser.iterate(line.data(), line.size(), line.capacity()).get(json);
+  if (error == simdjson::UTF8_ERROR) return InvalidArgument("not UTF-8; {}", encoding_advice_);
+  POSTINGD_RETURN_IF_ERROR(JsonStatus(error));
   POSTINGD_RETURN_IF_ERROR(JsonStatus(json.get_object().get(object)));
   bool has_vector = false;
   const auto visit = [&](std::string_view key, ondemand::value& value) {
@@ -89,7 +89,7 @@ absl::Status VectorParser::Parse(std::string& line, DocumentVector& document) {
   };
   POSTINGD_RETURN_IF_ERROR(VisitJsonFields(object, visit));
   if (json.current_location().error() != simdjson::OUT_OF_BOUNDS) {
-    return InvalidArgument("more follows the object; write one document a line");
+    return InvalidArgument("more follows the object; write one a line");
   }
   if (has_vector) return absl::OkStatus();
   return InvalidArgument(R"(has no "vector", as in {})", kVectorLineExample);
