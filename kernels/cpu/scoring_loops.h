@@ -43,12 +43,12 @@ POSTINGD_INLINE Norms MeasureNormsInLanes(RelativeLength relative, const uint32_
     __builtin_memcpy(&f, frequencies + i, sizeof f);
     __builtin_memcpy(&length, lengths + i, sizeof length);
     const auto counts = (f != 0) & (place < static_cast<uint32_t>(count));
-    const Floats inverse = 1 / __builtin_convertvector(f, Floats);
-    const Floats ratio = base + per_length * __builtin_convertvector(length, Floats);
+    const Floats inverse = counts ? 1 / __builtin_convertvector(f, Floats) : kNoNorm;
+    const Floats ratio = counts ? base + per_length * __builtin_convertvector(length, Floats) : 1;
 #pragma GCC unroll 4
     for (size_t knot = 0; knot < kNormKnots.size(); ++knot) {
       const float b = kNormKnots[knot];
-      const Floats norm = counts ? (1 - b + b * ratio) * inverse : kNoNorm;
+      const Floats norm = (1 - b + b * ratio) * inverse;
       least[knot] = norm < least[knot] ? norm : least[knot];
       if (knot == kUsualKnot) __builtin_memcpy(usual + i, &norm, sizeof norm);
     }

@@ -8,8 +8,12 @@ namespace {
 // Counts norms by their leading bits, which tell them apart to within 3%.
 class NormHistogram {
  public:
-  void Add(std::span<const float> norms) {
-    for (const float norm : norms) ++counts_[std::clamp(Key(norm), kFirst, kPast) - kFirst];
+  void Add(std::span<float> norms) {
+    // These two loops vectorise.
+    for (float& norm : norms) norm = norm < kLeast ? kLeast : norm;
+    for (float& norm : norms) norm = norm > kGreatest ? kGreatest : norm;
+#pragma GCC unroll 4
+    for (const float norm : norms) ++counts_[Key(norm) - kFirst];
   }
 
   std::array<float, NormBounds::kRanks.size()> Ranked() const {
@@ -25,9 +29,10 @@ class NormHistogram {
   }
 
  private:
+  static constexpr float kLeast = 0x1p-12F, kGreatest = 0x1p4F;
   static constexpr int kDroppedBits = 18;
-  static constexpr uint32_t kFirst = std::bit_cast<uint32_t>(0x1p-12F) >> kDroppedBits;
-  static constexpr uint32_t kPast = std::bit_cast<uint32_t>(0x1p4F) >> kDroppedBits;
+  static constexpr uint32_t kFirst = std::bit_cast<uint32_t>(kLeast) >> kDroppedBits;
+  static constexpr uint32_t kPast = std::bit_cast<uint32_t>(kGreatest) >> kDroppedBits;
 
   static uint32_t Key(float norm) { return std::bit_cast<uint32_t>(norm) >> kDroppedBits; }
 

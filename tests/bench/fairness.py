@@ -36,6 +36,7 @@ def kinds_of_call(address: str) -> dict[str, Call]:
     listing = subprocess.check_output([PROGRAMS / "postingctl", "terms", "--server", address])
     lengths = [int(row.rsplit(b"\t", 1)[1]) for row in listing.splitlines()]
     longest = sorted(range(len(lengths)), key=lambda number: -lengths[number])
+    common = [listing.splitlines()[number].split(b"\t")[0].decode() for number in longest[:30]]
     every_list = {"first": 0, "count": len(lengths)}
     return {
         "short": call("Decode", list_ids=longest[-1:], batch={}),
@@ -43,6 +44,8 @@ def kinds_of_call(address: str) -> dict[str, Call]:
         "stream": call("DecodeStream", list_ids=longest[:20], batch={}),
         "3 terms": call("Intersect", list_ids=longest[:3], count_only=True),
         "repeats": call("Intersect", list_ids=longest[:1] * 256, count_only=True),
+        "union": call("Intersect", any_terms=common, count_only=True),
+        "search": call("Search", queries=[{"terms": common}], k=1000),
         "range": call("DecodeStream", list_span=every_list, range={"last": 0}, batch={}),
         "lengths": call("GetLengths", list_ids=longest[:100_000]),
     }

@@ -1,7 +1,7 @@
-// Times intersection in process, beside decoding in full and beside Roaring bitmaps.
+// Times intersection and union in process, beside decoding in full and beside Roaring bitmaps.
 #include <roaring/roaring.h>
 
-#include <map>
+#include <random>
 
 #include "absl/strings/str_split.h"
 #include "common/text_file.h"
@@ -18,21 +18,21 @@ class Ways {
  public:
   using Query = std::vector<ListId>;  // Shortest list first.
 
-  Ways(const Index& index, const ListDecoder& decoder) : index_(index), decoder_(decoder) {
-    uint32_t longest = 0;
-    for (ListId id = 0; id < index.list_count(); ++id)
-      longest = std::max(longest, index.list(id).count);
-    for (auto* array : {&result_, &other_, &shared_}) array->resize(longest + kOutputSlack);
+  Ways(const Index& index, const ListDecoder& decoder, bool unites)
+      : index_(index), decoder_(decoder), unites_(unites) {
+    for (auto* array : {&result_, &other_, &shared_})
+      array->resize(index.document_count() + kOutputSlack);
   }
 
   std::vector<DocId> Result(size_t count) const { return {result_.data(), result_.data() + count}; }
 
   size_t Skipping(const Query& query) {
-    lists_.clear();
-    for (const ListId id : query) lists_.push_back(index_.list(id));
+    BooleanQuery lists;
+    for (const ListId id : query) (unites_ ? lists.any : lists.all).push_back(index_.list(id));
     DocId* next = result_.data();
-    for (Intersection shared(decoder_, {lists_}); shared.candidates_left() > 0;) {
-      next = std::ranges::copy(shared.Next(), next).out;
+    for (Intersection shared(decoder_, std::move(lists)); shared.candidates_left() > 0;) {
+      const std::span found = shared.Next();
+      next = std::copy_n(found.data(), found.size(), next);
     }
     return next - result_.data();
   }
@@ -41,8 +41,9 @@ class Ways {
     size_t count = DecodeWhole(query[0], result_);
     for (const ListId id : std::span(query).subspan(1)) {
       const size_t length = DecodeWhole(id, other_);
-      count = std::set_intersection(result_.data(), result_.data() + count, other_.data(),
-                                    other_.data() + length, shared_.data()) -
+      const DocId *a = result_.data(), *b = other_.data();
+      count = (unites_ ? std::set_union(a, a + count, b, b + length, shared_.data())
+                       : std::set_intersection(a, a + count, b, b + length, shared_.data())) -
               shared_.data();
       result_.swap(shared_);
     }
@@ -50,9 +51,11 @@ class Ways {
   }
 
   size_t Roaring(const Query& query) {
-    const Bitmap shared(roaring_bitmap_and(BitmapOf(query[0]), BitmapOf(query[1])));
+    const Bitmap shared(
+        (unites_ ? roaring_bitmap_or : roaring_bitmap_and)(BitmapOf(query[0]), BitmapOf(query[1])));
     for (const ListId id : std::span(query).subspan(2)) {
-      roaring_bitmap_and_inplace(shared.get(), BitmapOf(id));
+      (unites_ ? roaring_bitmap_or_inplace : roaring_bitmap_and_inplace)(shared.get(),
+                                                                         BitmapOf(id));
     }
     roaring_bitmap_to_uint32_array(shared.get(), result_.data());
     return roaring_bitmap_get_cardinality(shared.get());
@@ -82,12 +85,13 @@ class Ways {
 
   const Index& index_;
   const ListDecoder& decoder_;
-  std::vector<StoredList> lists_;
+  const bool unites_;
   std::vector<DocId> result_, other_, shared_;
   std::vector<Bitmap> bitmaps_{index_.list_count()};
 };
 
-void RaceOn(const Index& index, Ways& ways, std::vector<Ways::Query> queries, const char* what) {
+void RaceOn(const Index& index, Ways& ways, std::vector<Ways::Query> queries,
+            const std::string& what) {
   for (Ways::Query& query : queries) {
     std::ranges::sort(query, {}, [&](ListId id) { return index.list(id).count; });
     const std::vector<DocId> expected = ways.Result(ways.InFull(query));
@@ -100,7 +104,7 @@ void RaceOn(const Index& index, Ways& ways, std::vector<Ways::Query> queries, co
       for (const Ways::Query& query : queries) (ways.*way)(query);
     };
   };
-  const auto runners = Race(5, {{"decode, then std::set_intersection", all(&Ways::InFull)},
+  const auto runners = Race(5, {{"decode, then the standard library", all(&Ways::InFull)},
                                 {"postingd", all(&Ways::Skipping)},
                                 {"Roaring", all(&Ways::Roaring)}});
   fmt::print("{} {}; microseconds each, and times faster:\n", queries.size(), what);
@@ -113,7 +117,9 @@ void RaceOn(const Index& index, Ways& ways, std::vector<Ways::Query> queries, co
 void Run(const std::string& index_path, const std::string& queries_path) {
   const ListDecoder decoder(*Unwrap(ChooseIsa()));
   const auto index = Unwrap(Index::Load(index_path, decoder));
-  Ways ways(*index, decoder);
+  fmt::print("CRoaring {}.{}.{}\n", int{ROARING_VERSION_MAJOR}, int{ROARING_VERSION_MINOR},
+             int{ROARING_VERSION_REVISION});
+  Ways ways(*index, decoder, /*unites=*/false);
   std::vector<Ways::Query> queries, pairs;
   const std::string text = Unwrap(ReadText(queries_path, kMaxListFileBytes));
   for (const absl::string_view line : absl::StrSplit(text, '\n')) {
@@ -132,6 +138,16 @@ void Run(const std::string& index_path, const std::string& queries_path) {
     long_lists.push_back(id);
   }
   RaceOn(*index, ways, pairs, "pairs of lists of 65536+");
+
+  Ways unions(*index, decoder, /*unites=*/true);
+  std::mt19937 random(1);
+  for (const size_t size : {2, 4, 8, 16}) {
+    if (size > long_lists.size()) break;
+    std::vector<Ways::Query> groups(200 / size);
+    for (Ways::Query& group : groups)
+      std::ranges::sample(long_lists, std::back_inserter(group), size, random);
+    RaceOn(*index, unions, groups, fmt::format("unions of {} lists of 65536+", size));
+  }
 }
 
 }  // namespace

@@ -6,7 +6,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from harness import run
 
 COMMANDS = [["info"], ["terms"], ["decode", "motto"], ["intersect", "motto"], ["export", "-o", "-"]]
-COMMANDS += [["documents"]]
+COMMANDS += [["documents"], ["search", "motto"]]
 
 
 @pytest.fixture(scope="module")
