@@ -22,7 +22,7 @@ if dpkg-deb --field postingd_*.deb Depends | grep -iE 'cuda|opencl'; then
 fi
 cmp root/usr/share/postingd/proto/postingd/v1/decoder.proto "$checkout/proto/postingd/v1/decoder.proto"
 PATH=$folder/root/usr/bin:$PATH
-printf 'mutex\t2,3,4\nspinlock\t3,4,9\n' | postingd build - -o tiny.pdx
+printf 'mutex\t2:1,3:4,4:1\nspinlock\t3:2,4:1,9:1\n' | postingd build - -o tiny.pdx
 postingd serve tiny.pdx --config root/usr/share/doc/postingd/postingd.conf --listen unix:socket &
 daemon=$!
 until postingctl info --server unix:socket >/dev/null 2>&1; do
@@ -41,6 +41,7 @@ use() {
 3 docIDs
 3 docIDs
 2 in both
+3 is best
 6 in the index
 EXPECTED
 }
