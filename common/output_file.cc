@@ -64,11 +64,11 @@ absl::Status OutputFile::Open() {
     if (unresolved) target_ = path_;
     // A file without a name leaves nothing behind, however the process ends.
     if (access("/proc/self/fd", F_OK) == 0) {
-      descriptor_ = open(FolderOf(target_).c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
+      descriptor_ = open(FolderOf(target_).c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
     }
     if (descriptor_ < 0) {
       const std::string name = TemporaryNameBeside(target_);
-      descriptor_ = open(name.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666);
+      descriptor_ = open(name.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
       if (descriptor_ >= 0) temporary_ = name;
     }
     if (descriptor_ >= 0 && exists) {
@@ -121,6 +121,11 @@ absl::Status OutputFile::Commit() {
     close(folder);
   }
   return absl::OkStatus();
+}
+
+absl::StatusOr<Descriptor> OutputFile::ReadBack() {
+  POSTINGD_RETURN_IF_ERROR(Flush());
+  return Descriptor(std::exchange(descriptor_, -1));
 }
 
 absl::Status OutputFile::Flush() {

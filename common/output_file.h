@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "common/descriptor.h"
 
 namespace postingd {
 
@@ -32,6 +33,9 @@ class OutputFile {
   absl::Status Sync();
 
   absl::Status Commit();
+
+  // In place of Commit, for a regular file that was only wanted for a while: a way to read it.
+  absl::StatusOr<Descriptor> ReadBack();
 
  private:
   explicit OutputFile(std::string path) : path_(std::move(path)) {}

@@ -9,20 +9,18 @@ namespace {
 constexpr uint64_t kDocumentPageBytes = 1 << 20;
 constexpr uint64_t kBytesADocument = 20;  // At most, apart from its name.
 
-// Where documents are numbered from 1, the last may be known only by its record. A record further
-// out must not make all those before it documents.
-uint64_t EndOfDocuments(const Index& index) {
-  const uint64_t count = index.document_count();
-  return count <= UINT32_MAX && index.ranking()->documents().Find(count) ? count + 1 : count;
-}
-
 uint64_t CountChosen(const Index& index, const DocumentChoice& choice) {
+  const pdx::WholeIndex& whole = index.ranking()->whole();
   const auto between = [](uint64_t first, uint64_t end) { return end - std::min(first, end); };
   if (choice.range)
-    return between(choice.range->first, std::min(choice.range->end, EndOfDocuments(index)));
-  if (choice.records_from)
-    return between(*choice.records_from, index.ranking()->documents().given());
+    return between(choice.range->first, std::min(choice.range->end, whole.document_end));
+  if (choice.records_from) return between(*choice.records_from, whole.given_records);
   return choice.doc_ids.size();
+}
+
+bool IsInAnotherShard(const Index& index, DocId doc_id) {
+  const std::optional<pdx::DocumentShard>& shard = index.document_shard();
+  return shard && (doc_id < shard->first || doc_id >= shard->end);
 }
 
 }  // namespace
@@ -48,19 +46,24 @@ absl::StatusOr<uint64_t> DocumentPage::Check(const Index& index, const DocumentC
 DocumentPage::DocumentPage(const Index& index, const DocumentChoice& choice) {
   const DocumentTable& table = index.ranking()->documents();
   const bool with_names = choice.names != NamesWanted::kNever && table.has_names();
-  const uint64_t count = CountChosen(index, choice), end = EndOfDocuments(index);
+  const pdx::WholeIndex& whole = index.ranking()->whole();
+  const uint64_t count = CountChosen(index, choice);
   uint64_t i = 0;
   for (uint64_t bytes = 0; i < count && bytes < kDocumentPageBytes; ++i, bytes += kBytesADocument) {
     YieldIfDue(i);
     std::optional<uint64_t> record;
     if (choice.records_from) {
-      record = *choice.records_from + i;
+      const uint64_t number = *choice.records_from + i;
+      if (number < whole.first_record || number >= whole.first_record + table.given()) break;
+      record = number - whole.first_record;
       doc_ids.push_back(table.doc_id(*record));
     } else {
-      doc_ids.push_back(choice.range ? choice.range->first + i : choice.doc_ids[i]);
-      record = table.Find(doc_ids.back());
+      const DocId doc_id = choice.range ? choice.range->first + i : choice.doc_ids[i];
+      if (IsInAnotherShard(index, doc_id)) break;
+      doc_ids.push_back(doc_id);
+      record = table.Find(doc_id);
     }
-    if (!record && doc_ids.back() >= end) missing.push_back(i);
+    if (!record && doc_ids.back() >= whole.document_end) missing.push_back(i);
     lengths.push_back(record ? table.length(*record) : 0);
     if (with_names) bytes += names.emplace_back(record ? table.name(*record) : "").size();
   }

@@ -24,7 +24,8 @@ struct DocumentChoice {
   NamesWanted names = NamesWanted::kIfHeld;
 };
 
-// The first of the chosen documents: as many as take about 1 MiB in a reply.
+// The first of the chosen documents: as many as take about 1 MiB in a reply. A shard by document
+// also stops at the first that it leaves to another shard, and so may give none.
 struct DocumentPage {
   // An error if the choice is malformed, or asks for what the index lacks. Otherwise at least the
   // page's size in a reply.

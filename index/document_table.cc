@@ -8,10 +8,11 @@
 
 namespace postingd {
 
-absl::StatusOr<DocumentTable> DocumentTable::Read(const IndexFile& file) {
+absl::StatusOr<DocumentTable> DocumentTable::Read(const IndexFile& file, uint64_t first_doc_id) {
   DocumentTable table;
   if (!file.sections.contains(pdx::kDocumentLengths)) return Damaged("it has no section DLEN");
-  POSTINGD_RETURN_IF_ERROR(table.ReadLengths(file.sections.at(pdx::kDocumentLengths)));
+  POSTINGD_RETURN_IF_ERROR(
+      table.ReadLengths(file.sections.at(pdx::kDocumentLengths), first_doc_id));
   if (file.sections.contains(pdx::kDocumentIds)) {
     POSTINGD_RETURN_IF_ERROR(table.ReadDocIds(file.sections.at(pdx::kDocumentIds)));
   }
@@ -21,7 +22,7 @@ absl::StatusOr<DocumentTable> DocumentTable::Read(const IndexFile& file) {
   return table;
 }
 
-absl::Status DocumentTable::ReadLengths(std::span<const uint8_t> section) {
+absl::Status DocumentTable::ReadLengths(std::span<const uint8_t> section, uint64_t first_doc_id) {
   if (section.size() < sizeof(pdx::DocumentLengths)) return Damaged("section DLEN is cut short");
   const auto [given, width] = Load<pdx::DocumentLengths>(section.data());
   section = section.subspan(sizeof(pdx::DocumentLengths));
@@ -30,10 +31,12 @@ absl::Status DocumentTable::ReadLengths(std::span<const uint8_t> section) {
   }
   lengths_ = section.data();
   length_width_ = width;
-  size_ = end_ = section.size() / width;
+  size_ = section.size() / width;
   given_ = given;
-  if (given_ > size_ || size_ > uint64_t{1} << 32)
+  if (given_ > size_ || first_doc_id + size_ > uint64_t{1} << 32)
     return Damaged("section DLEN has an impossible count");
+  if (size_ > 0) first_doc_id_ = first_doc_id;
+  end_ = first_doc_id_ + size_;
   for (uint64_t record = 0; record < size_; ++record) total_length_ += length(record);
   return absl::OkStatus();
 }
@@ -83,9 +86,14 @@ std::optional<uint64_t> DocumentTable::Find(DocId wanted) const {
   if (doc_ids_ == nullptr) {
     return wanted < first_doc_id_ ? std::nullopt : std::optional<uint64_t>(wanted - first_doc_id_);
   }
-  const uint32_t record = *std::ranges::lower_bound(by_doc_id_, wanted, {},
-                                                    [this](uint32_t each) { return doc_id(each); });
+  const uint32_t record = by_doc_id_[CountBelow(wanted)];
   return doc_id(record) == wanted ? std::optional<uint64_t>(record) : std::nullopt;
+}
+
+uint64_t DocumentTable::CountBelow(uint64_t bound) const {
+  if (doc_ids_ == nullptr) return std::clamp<uint64_t>(bound, first_doc_id_, end_) - first_doc_id_;
+  const auto is_below = [&](uint32_t record) { return doc_id(record) < bound; };
+  return std::ranges::partition_point(by_doc_id_, is_below) - by_doc_id_.begin();
 }
 
 void DocumentTable::Lookup(std::span<const DocId> doc_ids, uint32_t* lengths) const {
@@ -115,15 +123,21 @@ uint32_t DocumentTable::length(uint64_t record) const {
   return length_width_ == 1 ? *at : length_width_ == 2 ? Load<uint16_t>(at) : Load<uint32_t>(at);
 }
 
+uint64_t DocumentTable::name_offset(uint64_t record) const {
+  if (record >= name_count_) return names_.size();
+  const uint8_t* next = names_.data() + name_offsets_[record / kNamesAnOffset];
+  for (uint64_t i = 0; i < record % kNamesAnOffset; ++i) {
+    const uint32_t size = *TakeVarint32(next, names_.data() + names_.size());
+    next += size;
+  }
+  return next - names_.data();
+}
+
 std::string_view DocumentTable::name(uint64_t record) const {
   if (record >= name_count_) return {};
-  const uint8_t* next = names_.data() + name_offsets_[record / kNamesAnOffset];
-  uint32_t size = 0;
-  for (uint64_t i = 0; i <= record % kNamesAnOffset; ++i) {
-    next += size;
-    size = *TakeVarint32(next, names_.data() + names_.size());
-  }
-  return {reinterpret_cast<const char*>(next), size};
+  const uint8_t* start = names_.data() + name_offset(record);
+  const uint32_t size = *TakeVarint32(start, names_.data() + names_.size());
+  return {reinterpret_cast<const char*>(start), size};
 }
 
 }  // namespace postingd

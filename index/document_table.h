@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -14,8 +15,9 @@ namespace postingd {
 // its length is then 0. Immutable.
 class DocumentTable final : public DocumentLengths {
  public:
-  // Checks the sections, which must outlive the result.
-  static absl::StatusOr<DocumentTable> Read(const IndexFile& file);
+  // Checks the sections, which must outlive the result. Unless the file gives the records' docIDs,
+  // they count up from `first_doc_id`, which is at most 2^32.
+  static absl::StatusOr<DocumentTable> Read(const IndexFile& file, uint64_t first_doc_id);
 
   uint64_t size() const { return size_; }
 
@@ -29,18 +31,27 @@ class DocumentTable final : public DocumentLengths {
   // The document's first record. Takes constant time if the records' docIDs are consecutive.
   std::optional<uint64_t> Find(DocId doc_id) const;
 
+  // Whether no record has a smaller docID than the one before it. Takes linear time.
+  bool InOrder() const { return std::ranges::is_sorted(by_doc_id_); }
+
+  // How many records have a docID below `bound`.
+  uint64_t CountBelow(uint64_t bound) const;
+
   void Lookup(std::span<const DocId> doc_ids, uint32_t* lengths) const override;
 
   DocId doc_id(uint64_t record) const;
   uint32_t length(uint64_t record) const;
   std::string_view name(uint64_t record) const;  // Empty if it has none.
 
+  // Where the record's name starts in section DNAM, or the section's size if it has none.
+  uint64_t name_offset(uint64_t record) const;
+
   std::string_view NameOf(DocId doc_id) const { return name(Find(doc_id).value_or(UINT64_MAX)); }
 
  private:
   static constexpr uint64_t kNamesAnOffset = 16;
 
-  absl::Status ReadLengths(std::span<const uint8_t> section);
+  absl::Status ReadLengths(std::span<const uint8_t> section, uint64_t first_doc_id);
   absl::Status ReadDocIds(std::span<const uint8_t> section);
   absl::Status ReadNames(std::span<const uint8_t> section);
 

@@ -36,7 +36,8 @@ inline constexpr Tag kLists = {'L', 'I', 'S', 'T'};
 inline constexpr Tag kTerms = {'T', 'E', 'R', 'M'};
 inline constexpr Tag kCodecs = {'C', 'O', 'D', 'C'};
 inline constexpr Tag kInfo = {'I', 'N', 'F', 'O'};
-inline constexpr Tag kShard = {'S', 'H', 'R', 'D'};  // Only in a shard.
+inline constexpr Tag kShard = {'S', 'H', 'R', 'D'};          // Only in a shard by term.
+inline constexpr Tag kDocumentShard = {'D', 'S', 'H', 'D'};  // Only in a shard by document.
 
 // Only in an index with frequencies, which always has the first two.
 inline constexpr Tag kFrequencies = {'F', 'R', 'E', 'Q'};
@@ -71,6 +72,23 @@ struct Shard {
   uint32_t count;
 };
 
+// The start of section DSHD.
+struct DocumentShard {
+  uint64_t build;
+  uint32_t number;
+  uint32_t count;
+  uint64_t first, end;  // Its docIDs are from `first` up to, and not including, `end`.
+};
+
+// What follows if the shard has frequencies. The length of each whole list follows in its turn.
+struct WholeIndex {
+  uint64_t first_record;  // The number that the shard's first record has there.
+  uint64_t given_records;
+  uint64_t total_length;  // Of all the records.
+  uint64_t document_end;  // One more than the last document's docID.
+  std::array<float, 4> least_norms;
+};
+
 // The start of section DLEN. A length for each record follows.
 struct DocumentLengths {
   uint64_t given;  // How many records, from the first, the input had. The rest were worked out.
@@ -99,6 +117,7 @@ struct CiffHeader {
 };
 
 static_assert(sizeof(Shard) == 16 && sizeof(DocumentLengths) == 16);
+static_assert(sizeof(DocumentShard) == 32 && sizeof(WholeIndex) == 48);
 static_assert(sizeof(StatedEntry) == 24 && sizeof(CiffHeader) == 40);
 static_assert(sizeof(Header) == 40 && sizeof(SectionEntry) == 24 && sizeof(Info) == 24);
 

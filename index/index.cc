@@ -7,6 +7,7 @@
 #include "common/shard.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "index/document_shard.h"
 #include "kernels/codecs/registry.h"
 #include "kernels/verifier.h"
 
@@ -29,6 +30,11 @@ absl::StatusOr<std::unique_ptr<const Index>> Index::Map(const Descriptor& memory
   return Verify(IndexFile::Map(memory), std::move(name), decoder, stop);
 }
 
+absl::StatusOr<std::unique_ptr<const Index>> Index::MapTemporary(const Descriptor& file,
+                                                                 const ListDecoder& decoder) {
+  return Verify(IndexFile::MapTemporary(file), "", decoder, {});
+}
+
 absl::StatusOr<std::unique_ptr<const Index>> Index::Verify(absl::StatusOr<IndexFile> file,
                                                            std::string name,
                                                            const ListDecoder& decoder,
@@ -44,6 +50,9 @@ absl::StatusOr<std::unique_ptr<const Index>> Index::Verify(absl::StatusOr<IndexF
   POSTINGD_RETURN_IF_ERROR(index->ReadTerms(stop));
   POSTINGD_RETURN_IF_ERROR(index->ReadShard());
   POSTINGD_RETURN_IF_ERROR(index->VerifyTiles(decoder, stop));
+  if (index->sections().contains(pdx::kDocumentShard)) {
+    POSTINGD_ASSIGN_OR_RETURN(index->document_shard_, ReadDocumentShard(*index, decoder, stop));
+  }
   if (index->sections().contains(pdx::kFrequencies)) {
     POSTINGD_ASSIGN_OR_RETURN(index->ranking_,
                               RankingData::Read(index->file_, *index, decoder, stop));
@@ -66,6 +75,7 @@ std::optional<ListId> Index::Find(std::string_view term) const {
 
 const ScoreBounds& Index::score_bounds(const ListDecoder& decoder) const {
   std::call_once(bounds_measured_, [&] {
+    score_bounds_.AllowFor(ranking_->whole().least_norms);
     const RelativeLength relative = RelativeToMean(ranking_->totals().mean_length);
     for (ListId id = 0; id < list_count(); ++id) {
       score_bounds_.Add(id, MeasureNormBounds(decoder, list(id), frequencies(id),

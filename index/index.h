@@ -17,7 +17,7 @@
 
 namespace postingd {
 
-// A list's place in its file. In a shard that is not its number, which is the whole index's.
+// A list's place in its file. In a shard by term that is not its number in the whole index.
 using ListId = uint32_t;
 
 // A verified index in memory that nothing can change. Safe to call from many threads.
@@ -39,6 +39,10 @@ class Index {
                                                           std::string name,
                                                           const ListDecoder& decoder,
                                                           const std::stop_token& stop);
+
+  // The same checks on a file that no other process can reach, which then stays in the page cache.
+  static absl::StatusOr<std::unique_ptr<const Index>> MapTemporary(const Descriptor& file,
+                                                                   const ListDecoder& decoder);
 
   Index(const Index&) = delete;
 
@@ -87,7 +91,9 @@ class Index {
 
   std::optional<ListId> Find(std::string_view term) const;
 
+  // At most one of these is set: the first in a shard by term.
   const std::optional<pdx::Shard>& shard() const { return shard_; }
+  const std::optional<pdx::DocumentShard>& document_shard() const { return document_shard_; }
 
   uint32_t NumberOf(ListId id) const { return shard_ ? numbers_[id] : id; }
 
@@ -147,7 +153,8 @@ class Index {
   std::vector<Entry> entries_;  // One more than the lists, to mark the last one's end.
   absl::flat_hash_set<ListId, ByTerm, ByTerm> by_term_;
   std::optional<pdx::Shard> shard_;
-  std::vector<uint32_t> numbers_;  // Of a shard's lists.
+  std::vector<uint32_t> numbers_;  // Of its lists, if it is a shard by term.
+  std::optional<pdx::DocumentShard> document_shard_;
   std::optional<RankingData> ranking_;
   mutable std::once_flag bounds_measured_;
   mutable ScoreBounds score_bounds_;

@@ -23,7 +23,7 @@ constexpr std::array kMandatoryTags = {pdx::kTiles, pdx::kLists, pdx::kTerms, pd
                                        pdx::kInfo};
 constexpr std::array kOtherTags = {pdx::kShard,       pdx::kFrequencies,   pdx::kDocumentLengths,
                                    pdx::kDocumentIds, pdx::kDocumentNames, pdx::kStatedCounts,
-                                   pdx::kCiffHeader};
+                                   pdx::kCiffHeader,  pdx::kDocumentShard};
 
 std::string TagName(pdx::Tag tag) { return Printable({tag.data(), tag.size()}); }
 
@@ -138,6 +138,11 @@ absl::StatusOr<IndexFile> IndexFile::Read(const std::string& path, Residence res
 
 absl::StatusOr<IndexFile> IndexFile::Map(const Descriptor& memory) {
   POSTINGD_ASSIGN_OR_RETURN(Pages bytes, MapSealed(memory));
+  return CheckAndCut(std::move(bytes));
+}
+
+absl::StatusOr<IndexFile> IndexFile::MapTemporary(const Descriptor& file) {
+  POSTINGD_ASSIGN_OR_RETURN(Pages bytes, MapForReading(file));
   return CheckAndCut(std::move(bytes));
 }
 

@@ -29,6 +29,9 @@ struct IndexFile {
   // From sealed memory, whoever filled it.
   static absl::StatusOr<IndexFile> Map(const Descriptor& memory);
 
+  // From a file that no other process can reach, and so needs no copy.
+  static absl::StatusOr<IndexFile> MapTemporary(const Descriptor& file);
+
   Pages bytes;
   pdx::Header header;
   Sections sections;  // All that this release knows.

@@ -20,8 +20,10 @@ absl::Status ReloadFailure(const absl::Status& cause) {
 
 bool AnswersTo(const Index& index, std::string_view name) {
   if (name.empty() || name == index.name()) return true;
-  const std::optional<pdx::Shard>& shard = index.shard();
-  return shard && index.name() == std::string(name) + ShardSuffix(shard->number, shard->count);
+  const auto is_shard_of_it = [&](const auto& shard) {
+    return shard && index.name() == std::string(name) + ShardSuffix(shard->number, shard->count);
+  };
+  return is_shard_of_it(index.shard()) || is_shard_of_it(index.document_shard());
 }
 
 absl::Status CheckName(const Index& index, std::string_view name) {
@@ -40,13 +42,16 @@ absl::Status CheckConditions(const Index& index, std::string_view version, bool 
     changed.SetPayload(kIndexVersionKey, absl::Cord(index.version()));
     return changed;
   }
-  if (const auto& shard = index.shard(); whole && shard && shard->count > 1) {
+  const auto check_whole = [&](const auto& shard, std::string_view more_advice) {
+    if (!whole || !shard || shard->count == 1) return absl::OkStatus();
     return Error(absl::StatusCode::kFailedPrecondition,
                  "the index {} is only shard {} of {}; give an address for each shard, as in "
-                 "--server A --server B (commas are for replicas)",
-                 Quoted(index.name()), shard->number, shard->count);
-  }
-  return absl::OkStatus();
+                 "--server A --server B (commas are for replicas){}",
+                 Quoted(index.name()), shard->number, shard->count, more_advice);
+  };
+  POSTINGD_RETURN_IF_ERROR(check_whole(index.shard(), ""));
+  return check_whole(index.document_shard(),
+                     ", to a client that knows shards by document and sets accept_document_shard");
 }
 
 absl::Status CheckHasFrequencies(const Index& index, std::string_view wanted) {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "common/text.h"
+#include "index/document_shard.h"
 #include "index/index.h"
 #include "kernels/verifier.h"
 
@@ -13,6 +14,12 @@ pdx::StatedEntry StatedEntryAt(std::span<const uint8_t> section, size_t i) {
   return Load<pdx::StatedEntry>(section.data() + i * sizeof(pdx::StatedEntry));
 }
 
+// Where documents are numbered from 1, the last may be known only by its record. A record further
+// out must not make all those before it documents.
+uint64_t EndOfDocuments(uint64_t count, const DocumentTable& table) {
+  return count <= UINT32_MAX && table.Find(count) ? count + 1 : count;
+}
+
 }  // namespace
 
 absl::StatusOr<RankingData> RankingData::Read(const IndexFile& file, const Index& index,
@@ -21,7 +28,7 @@ absl::StatusOr<RankingData> RankingData::Read(const IndexFile& file, const Index
   RankingData data;
   POSTINGD_RETURN_IF_ERROR(
       data.ReadFrequencies(file.sections.at(pdx::kFrequencies), index, decoder, stop));
-  POSTINGD_ASSIGN_OR_RETURN(data.documents_, DocumentTable::Read(file));
+  POSTINGD_RETURN_IF_ERROR(data.ReadDocuments(file, index));
   if (file.sections.contains(pdx::kStatedCounts)) {
     POSTINGD_RETURN_IF_ERROR(data.ReadStated(file.sections.at(pdx::kStatedCounts)));
   }
@@ -54,6 +61,24 @@ absl::Status RankingData::ReadFrequencies(std::span<const uint8_t> section, cons
   return offsets_.back() == end ? absl::OkStatus() : Damaged("it has more frequencies than docIDs");
 }
 
+absl::Status RankingData::ReadDocuments(const IndexFile& file, const Index& index) {
+  if (!index.document_shard()) {
+    POSTINGD_ASSIGN_OR_RETURN(documents_, DocumentTable::Read(file, 0));
+    whole_ = {.given_records = documents_.given(),
+              .total_length = documents_.total_length(),
+              .document_end = EndOfDocuments(index.document_count(), documents_),
+              .least_norms = kNoNorms};
+    return absl::OkStatus();
+  }
+  POSTINGD_ASSIGN_OR_RETURN(whole_, ReadWholeIndex(index, whole_lengths_));
+  POSTINGD_ASSIGN_OR_RETURN(documents_, DocumentTable::Read(file, whole_.first_record));
+  if (documents_.total_length() > whole_.total_length ||
+      (documents_.given() > 0 && whole_.first_record + documents_.given() > whole_.given_records)) {
+    return Damaged("its records add up to more than section DSHD gives the whole index");
+  }
+  return absl::OkStatus();
+}
+
 absl::Status RankingData::ReadStated(std::span<const uint8_t> section) {
   if (section.size() % sizeof(pdx::StatedEntry) != 0) return Damaged("section STAT is cut short");
   stated_ = section;
@@ -80,17 +105,17 @@ absl::Status RankingData::ReadCiffHeader(std::span<const uint8_t> section) {
 
 bool RankingData::IsPartOfCollection() const {
   return ciff_header_ && (ciff_header_->num_postings_lists < ciff_header_->total_postings_lists ||
-                          std::cmp_less(documents_.given(), ciff_header_->total_docs));
+                          std::cmp_less(whole_.given_records, ciff_header_->total_docs));
 }
 
 uint64_t RankingData::DocumentFrequency(uint32_t list, uint32_t count) const {
   const auto counts = IsPartOfCollection() ? stated(list) : std::nullopt;
-  return counts && counts->df > 0 ? counts->df : count;
+  return counts && counts->df > 0 ? counts->df : WholeLength(list, count);
 }
 
 CollectionTotals RankingData::WorkOutTotals(uint64_t documents) const {
   const pdx::CiffHeader header = ciff_header_.value_or(pdx::CiffHeader{});
-  CollectionTotals totals = {documents, documents_.total_length()};
+  CollectionTotals totals = {documents, whole_.total_length};
   if (const int32_t stated = std::max(header.total_docs, header.num_docs); stated > 0)
     totals.documents = stated;
   const bool partial = IsPartOfCollection();

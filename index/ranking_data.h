@@ -39,10 +39,18 @@ class RankingData {
   // Empty where the input stated nothing, or the same as the postings give.
   std::optional<pdx::StatedCounts> stated(uint32_t list) const;
 
+  // The length of the list in the whole index. `count` is its length here.
+  uint32_t WholeLength(uint32_t list, uint32_t count) const {
+    return whole_lengths_.empty() ? count : whole_lengths_[list];
+  }
+
   // How many documents hold the list's term, as scores take it. `count` is the list's.
   uint64_t DocumentFrequency(uint32_t list, uint32_t count) const;
 
   const DocumentTable& documents() const { return documents_; }
+
+  // As a shard by document stores them. Any other index has its own figures here, but no norms.
+  const pdx::WholeIndex& whole() const { return whole_; }
 
   // For part of a collection, the whole's, as far as its CIFF header states them.
   const CollectionTotals& totals() const { return totals_; }
@@ -53,6 +61,7 @@ class RankingData {
  private:
   absl::Status ReadFrequencies(std::span<const uint8_t> section, const Index& index,
                                const ListDecoder& decoder, const std::stop_token& stop);
+  absl::Status ReadDocuments(const IndexFile& file, const Index& index);
   absl::Status ReadStated(std::span<const uint8_t> section);
   absl::Status ReadCiffHeader(std::span<const uint8_t> section);
   bool IsPartOfCollection() const;
@@ -62,6 +71,8 @@ class RankingData {
   std::vector<uint64_t> offsets_;  // One more than the lists.
   std::span<const uint8_t> stated_;
   DocumentTable documents_;
+  pdx::WholeIndex whole_ = {};
+  std::vector<uint32_t> whole_lengths_;  // Only in a shard by document.
   std::optional<pdx::CiffHeader> ciff_header_;
   std::string_view ciff_description_;
   CollectionTotals totals_;

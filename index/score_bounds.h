@@ -8,6 +8,9 @@ namespace postingd {
 // The norm bounds of an index's lists, by their place in its file.
 class ScoreBounds {
  public:
+  // Counts in postings that other shards hold.
+  void AllowFor(const Norms& norms) { least_ = Least(least_, norms); }
+
   void Add(uint32_t list, NormBounds bounds) {
     least_ = Least(least_, bounds.least);
     if (!bounds.tiles.empty()) lists_.emplace(list, std::move(bounds));

@@ -39,12 +39,16 @@ absl::StatusOr<Pages> MapSealed(const Descriptor& memory) {
   if (seals < 0 || (seals & kAllSeals) != kAllSeals) {
     return absl::FailedPreconditionError("its memory is not sealed");
   }
+  return MapForReading(memory);
+}
+
+absl::StatusOr<Pages> MapForReading(const Descriptor& file) {
   struct stat status = {};
-  if (fstat(memory.get(), &status) != 0) return SystemError("find its size");
+  if (fstat(file.get(), &status) != 0) return SystemError("find its size");
   const size_t size = status.st_size;
   if (size == 0) return InvalidArgument("it is empty");
   // Pages that are never written stay shared. Linux before 6.7 refuses MAP_SHARED here.
-  void* pages = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, memory.get(), 0);
+  void* pages = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.get(), 0);
   if (pages == MAP_FAILED) return SystemError("map it");
   return Pages(static_cast<uint8_t*>(pages), UnmapPages{size});
 }

@@ -15,4 +15,7 @@ absl::StatusOr<Descriptor> CopyAndSeal(const Descriptor& file, uint64_t size);
 // Maps all of it for reading. Refuses any descriptor that lacks a seal.
 absl::StatusOr<Pages> MapSealed(const Descriptor& memory);
 
+// The same with no seals, for a file that the caller knows will not change.
+absl::StatusOr<Pages> MapForReading(const Descriptor& file);
+
 }  // namespace postingd

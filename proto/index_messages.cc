@@ -5,6 +5,13 @@
 namespace postingd {
 namespace {
 
+// What both kinds have.
+void DescribeShard(const auto& shard, auto& message) {
+  message.set_build(fmt::format("{:016x}", shard.build));
+  message.set_number(shard.number);
+  message.set_count(shard.count);
+}
+
 void DescribeRanking(const RankingData& ranking, v1::IndexInfo& info) {
   info.set_has_frequencies(true);
   info.set_has_names(ranking.documents().has_names());
@@ -35,10 +42,11 @@ v1::IndexInfo DescribeIndex(const Index& index) {
   info.set_doc_ids(index.doc_id_count());
   info.set_bytes(index.file_size());
   for (const Index::CodecUse& use : index.codecs()) info.add_codecs(std::string(use.codec->name));
-  if (const auto& shard = index.shard()) {
-    info.mutable_shard()->set_build(fmt::format("{:016x}", shard->build));
-    info.mutable_shard()->set_number(shard->number);
-    info.mutable_shard()->set_count(shard->count);
+  if (index.shard()) DescribeShard(*index.shard(), *info.mutable_shard());
+  if (const auto& shard = index.document_shard()) {
+    DescribeShard(*shard, *info.mutable_document_shard());
+    info.mutable_document_shard()->set_first(shard->first);
+    info.mutable_document_shard()->set_end(shard->end);
   }
   if (index.ranking()) DescribeRanking(*index.ranking(), info);
   return info;

@@ -132,16 +132,28 @@ absl::StatusOr<DocumentSections> ReadDocumentSections(ListSource& source, Length
   return result;
 }
 
-absl::StatusOr<DocumentSections> CopyDocumentSections(const Index& index,
+absl::StatusOr<DocumentSections> CopyDocumentSections(const Index& index, RecordSpan records,
                                                       const std::string& spill_dir) {
-  DocumentSections result = {.has_names = index.ranking()->documents().has_names()};
-  for (const pdx::Tag tag :
-       {pdx::kDocumentLengths, pdx::kDocumentIds, pdx::kDocumentNames, pdx::kCiffHeader}) {
+  const DocumentTable& table = index.ranking()->documents();
+  const auto [first, end] = records;
+  const std::span lengths = index.sections().at(pdx::kDocumentLengths);
+  auto head = Load<pdx::DocumentLengths>(lengths.data());
+  head.given = std::clamp(head.given, first, end) - first;
+  DocumentSections result = {.has_names = table.has_names()};
+  SpilledSection& own_lengths = result.sections.emplace_back(pdx::kDocumentLengths, spill_dir);
+  POSTINGD_RETURN_IF_ERROR(own_lengths.Append(&head, sizeof head));
+  POSTINGD_RETURN_IF_ERROR(own_lengths.Append(lengths.data() + sizeof head + first * head.width,
+                                              (end - first) * head.width));
+  const auto copy = [&](pdx::Tag tag, uint64_t from, uint64_t to) {
     const auto found = index.sections().find(tag);
-    if (found == index.sections().end()) continue;
-    POSTINGD_RETURN_IF_ERROR(result.sections.emplace_back(tag, spill_dir)
-                                 .Append(found->second.data(), found->second.size()));
-  }
+    if (found == index.sections().end()) return absl::OkStatus();
+    const std::span bytes = found->second.first(std::min(to, found->second.size())).subspan(from);
+    return result.sections.emplace_back(tag, spill_dir).Append(bytes.data(), bytes.size());
+  };
+  POSTINGD_RETURN_IF_ERROR(copy(pdx::kDocumentIds, first * sizeof(DocId), end * sizeof(DocId)));
+  POSTINGD_RETURN_IF_ERROR(
+      copy(pdx::kDocumentNames, table.name_offset(first), table.name_offset(end)));
+  POSTINGD_RETURN_IF_ERROR(copy(pdx::kCiffHeader, 0, UINT64_MAX));
   return result;
 }
 

@@ -1,4 +1,4 @@
-// The sections about documents and the collection, which every shard of an index has whole.
+// The sections about documents and the collection.
 #pragma once
 
 #include <vector>
@@ -22,8 +22,13 @@ struct DocumentSections {
 absl::StatusOr<DocumentSections> ReadDocumentSections(ListSource& source, LengthSums& sums,
                                                       const std::string& spill_dir);
 
-// As they are: a shard's own postings could not give the sums again.
-absl::StatusOr<DocumentSections> CopyDocumentSections(const Index& index,
+// Consecutive records of a DocumentTable.
+struct RecordSpan {
+  uint64_t first, end;
+};
+
+// Some records as they are: a shard's own postings could not give the sums again.
+absl::StatusOr<DocumentSections> CopyDocumentSections(const Index& index, RecordSpan records,
                                                       const std::string& spill_dir);
 
 }  // namespace postingd

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "common/shard.h"
 #include "kernels/codec.h"
 #include "server/import/list_source.h"
 
@@ -13,7 +14,8 @@ struct BuildSettings {
   const Codec* codec;
   double parameter;
   unsigned threads = 1;
-  uint32_t shards = 0;         // 0 means one whole index.
+  uint32_t shards = 0;  // 0 means one whole index.
+  ShardBy shard_by = ShardBy::kTerms;
   std::string spill_dir = {};  // Empty means the system's temporary folder.
   // Told the docIDs read so far.
   std::function<void(uint64_t)> on_progress = [](uint64_t) {};

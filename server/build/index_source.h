@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "index/index.h"
+#include "server/build/document_sections.h"
 #include "server/import/list_source.h"
 
 namespace postingd {
@@ -11,27 +12,16 @@ namespace postingd {
 // index(). `decoder` must outlive it.
 class IndexSource final : public ListSource {
  public:
-  IndexSource(std::unique_ptr<const Index> index, const ListDecoder& decoder, bool with_frequencies)
+  IndexSource(std::shared_ptr<const Index> index, const ListDecoder& decoder, bool with_frequencies)
       : index_(std::move(index)),
         decoder_(decoder),
-        with_frequencies_(with_frequencies && index_->ranking()) {}
+        with_frequencies_(with_frequencies && index_->ranking()),
+        shard_(index_->document_shard()) {}
 
-  absl::StatusOr<bool> Next(PostingList& list) override {
-    if (next_ == index_->list_count()) return false;
-    const StoredList stored = index_->list(next_);
-    const DecodeJob job = {stored, 0, stored.count, 0};
-    list.term = index_->term(next_);
-    list.doc_ids.resize(stored.count);
-    decoder_.Decode({&job, 1}, list.doc_ids);
-    if (with_frequencies_) {
-      list.frequencies.resize(stored.count);
-      decoder_.DecodeFrequencies(index_->frequencies(next_), 0, stored.count, list.frequencies);
-      list.stated = index_->ranking()->stated(next_);
-    }
-    doc_ids_ += stored.count;
-    ++next_;
-    return true;
-  }
+  // A source of one shard by document of this index. Nothing must have been read yet.
+  IndexSource CutTo(const pdx::DocumentShard& shard) const;
+
+  absl::StatusOr<bool> Next(PostingList& list) override;
 
   Contents contents() const override { return {with_frequencies_, Contents::Lengths::kAll}; }
 
@@ -42,11 +32,20 @@ class IndexSource final : public ListSource {
   }
 
   const Index& index() const { return *index_; }
+  const ListDecoder& decoder() const { return decoder_; }
+
+  // The records to keep: a shard by document's own if they are in docID order, and otherwise all.
+  // The index must have frequencies.
+  RecordSpan records() const;
+
+  // Empty unless the source is a shard by document.
+  Bytes DocumentShardSection() const;
 
  private:
-  std::unique_ptr<const Index> index_;
+  std::shared_ptr<const Index> index_;
   const ListDecoder& decoder_;
   bool with_frequencies_;
+  std::optional<pdx::DocumentShard> shard_;
   ListId next_ = 0;
   uint64_t doc_ids_ = 0;
 };

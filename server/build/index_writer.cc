@@ -69,6 +69,7 @@ uint64_t IndexWriter::Digest(SharedSections shared) const {
 }
 
 absl::StatusOr<uint64_t> IndexWriter::Finish(uint64_t documents, std::optional<pdx::Shard> shard,
+                                             std::span<const uint8_t> document_shard,
                                              SharedSections shared) {
   constexpr std::array<uint8_t, pdx::kTilePadding> kPadding = {};
   POSTINGD_RETURN_IF_ERROR(WriteTiles(kPadding.data(), kPadding.size()));
@@ -92,6 +93,10 @@ absl::StatusOr<uint64_t> IndexWriter::Finish(uint64_t documents, std::optional<p
     number_gaps_.insert(number_gaps_.begin(), sizeof *shard, 0);
     Store(number_gaps_.data(), *shard);
     POSTINGD_RETURN_IF_ERROR(add_section(pdx::kShard, number_gaps_.data(), number_gaps_.size()));
+  }
+  if (!document_shard.empty()) {
+    POSTINGD_RETURN_IF_ERROR(
+        add_section(pdx::kDocumentShard, document_shard.data(), document_shard.size()));
   }
   POSTINGD_RETURN_IF_ERROR(frequencies_.Append(kPadding.data(), kPadding.size()));
   for (const SpilledSection* section : OptionalSections(shared)) {

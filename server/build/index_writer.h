@@ -26,7 +26,7 @@ struct EncodedList {
 using SharedSections = std::span<const SpilledSection>;
 
 // Writes a .pdx file front to back, holding only the terms and a few bytes a list. Nothing appears
-// at the path until Commit succeeds. Not thread-safe.
+// at the path until the caller commits the file. Not thread-safe.
 class IndexWriter {
  public:
   static absl::StatusOr<std::unique_ptr<IndexWriter>> Create(const std::string& path,
@@ -38,11 +38,13 @@ class IndexWriter {
   // A checksum of everything that Finish would write.
   uint64_t Digest(SharedSections shared) const;
 
-  // Every docID must be below `documents`. Puts the whole file on the disk, and returns its size.
+  // Every docID must be below `documents`. `document_shard` is that section, or empty. Puts the
+  // whole file on the disk, and returns its size.
   absl::StatusOr<uint64_t> Finish(uint64_t documents, std::optional<pdx::Shard> shard,
-                                  SharedSections shared);
+                                  std::span<const uint8_t> document_shard, SharedSections shared);
 
-  absl::Status Commit() { return file_->Commit(); }
+  // After Finish.
+  std::unique_ptr<OutputFile> TakeFile() { return std::move(file_); }
 
  private:
   IndexWriter(std::unique_ptr<OutputFile> file, const std::string& spill_dir);

@@ -1,10 +1,7 @@
 #include "server/build/shard_writer.h"
 
-#include <filesystem>
-
 #include "common/shard.h"
 #include "common/status.h"
-#include "common/text.h"
 
 namespace postingd {
 
@@ -20,15 +17,6 @@ std::vector<std::string> ShardWriter::Paths(const std::string& path, uint32_t sh
 absl::StatusOr<ShardWriter> ShardWriter::Create(const std::string& path, uint32_t shards,
                                                 const Index* original,
                                                 const std::string& spill_dir) {
-  std::error_code ignored;
-  if (path == "-" || std::filesystem::is_fifo(path, ignored) || path.ends_with('/') ||
-      std::filesystem::is_directory(path, ignored)) {
-    return InvalidArgument("{}: an index cannot go to a pipe or be a folder; name a file",
-                           Printable(path));
-  }
-  if (original != nullptr && shards > 0) {
-    return InvalidArgument("the input is itself a shard; split the whole index instead");
-  }
   ShardWriter writer;
   writer.shards_ = shards;
   writer.original_ = original;
@@ -48,7 +36,9 @@ absl::Status ShardWriter::Add(const EncodedList& list) {
   return writers_[shards_ == 0 ? 0 : ShardOf(list.term, shards_)]->Add(number, list);
 }
 
-absl::StatusOr<uint64_t> ShardWriter::Finish(uint64_t documents, SharedSections shared) {
+absl::StatusOr<uint64_t> ShardWriter::Finish(uint64_t documents,
+                                             std::span<const uint8_t> document_shard,
+                                             SharedSections shared) {
   std::vector<uint64_t> content = {documents};
   for (const auto& writer : writers_) content.push_back(writer->Digest(shared));
   const uint64_t build = XXH3_64bits(content.data(), content.size() * sizeof(uint64_t));
@@ -58,11 +48,17 @@ absl::StatusOr<uint64_t> ShardWriter::Finish(uint64_t documents, SharedSections 
     if (original_ != nullptr) shard = original_->shard();
     if (shards_ > 0) shard = {build, number, shards_};
     POSTINGD_ASSIGN_OR_RETURN(const uint64_t size,
-                              writers_[number]->Finish(documents, shard, shared));
+                              writers_[number]->Finish(documents, shard, document_shard, shared));
     total += size;
   }
-  for (const auto& writer : writers_) POSTINGD_RETURN_IF_ERROR(writer->Commit());
   return total;
+}
+
+std::vector<std::unique_ptr<OutputFile>> ShardWriter::TakeFiles() {
+  std::vector<std::unique_ptr<OutputFile>> files;
+  files.reserve(writers_.size());
+  for (const auto& writer : writers_) files.push_back(writer->TakeFile());
+  return files;
 }
 
 }  // namespace postingd

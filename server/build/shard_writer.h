@@ -15,8 +15,8 @@ class ShardWriter {
   // With no shards the one file is `path`. Shards of NAME.pdx are NAME.0-of-2.pdx and so on.
   static std::vector<std::string> Paths(const std::string& path, uint32_t shards);
 
-  // `original`, if not null, is a shard whose lists are about to be added, and whose place the new
-  // file takes.
+  // `original`, if not null, is a shard by term whose lists are about to be added, and whose
+  // place the new file takes.
   static absl::StatusOr<ShardWriter> Create(const std::string& path, uint32_t shards,
                                             const Index* original, const std::string& spill_dir);
 
@@ -24,8 +24,10 @@ class ShardWriter {
 
   absl::Status Add(const EncodedList& list);
 
-  // No file takes its name until all are whole. Returns their size.
-  absl::StatusOr<uint64_t> Finish(uint64_t documents, SharedSections shared);
+  // As IndexWriter's. Returns the size of all the files.
+  absl::StatusOr<uint64_t> Finish(uint64_t documents, std::span<const uint8_t> document_shard,
+                                  SharedSections shared);
+  std::vector<std::unique_ptr<OutputFile>> TakeFiles();
 
  private:
   uint32_t shards_ = 0;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "common/shard.h"
 #include "server/build/generator.h"
 #include "server/cli/logging.h"
 #include "server/import/import.h"
@@ -24,6 +25,7 @@ struct OutputFlags {
   std::string parameter;  // NAME=VALUE, or empty.
   unsigned threads = 1;
   uint32_t shards = 0;
+  ShardBy shard_by = ShardBy::kTerms;
 };
 
 struct BenchFlags {

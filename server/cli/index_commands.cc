@@ -64,8 +64,8 @@ std::string SpillDirFor(const OutputFlags& output) {
 
 absl::Status WriteIndex(ListSource& source, const OutputFlags& output) {
   const Codec& codec = *FindCodec(output.codec);
-  BuildSettings settings = {&codec, codec.parameter.standard, output.threads, output.shards,
-                            SpillDirFor(output)};
+  BuildSettings settings = {&codec,        codec.parameter.standard, output.threads,
+                            output.shards, output.shard_by,          SpillDirFor(output)};
   if (!output.parameter.empty()) {
     POSTINGD_ASSIGN_OR_RETURN(const std::vector<double> values,
                               ParseParameter(codec, output.parameter));
@@ -159,6 +159,10 @@ absl::Status RunVerify(const std::string& path) {
   if (const auto& shard = index->shard()) {
     fmt::print("  shard           {} of {}, build {:016x}\n", shard->number, shard->count,
                shard->build);
+  }
+  if (const auto& shard = index->document_shard()) {
+    fmt::print("  shard           {} of {}, build {:016x}, by document: {}\n", shard->number,
+               shard->count, shard->build, ShardRangeText(shard->first, shard->end));
   }
   fmt::print(
       "  documents       {}\n  lists           {}\n  docIDs          {}\n  longest list    {}\n",

@@ -80,10 +80,15 @@ void AddOutputFlags(CLI::App& command, OutputFlags& output) {
       ->capture_default_str();
   command.add_option("--param", output.parameter, "The codec's parameter, such as c=2 for ef")
       ->type_name("NAME=VALUE");
-  command
-      .add_option("--shards", output.shards,
-                  "Split the index by term into this many files, such as OUT.0-of-2.pdx")
-      ->check(CLI::Range(1U, kMaxShards));
+  CLI::Option* shards =
+      command
+          .add_option("--shards", output.shards,
+                      "Split the index into this many files, such as OUT.0-of-2.pdx")
+          ->check(CLI::Range(1U, kMaxShards));
+  AddChoice(command, "--shard-by", output.shard_by,
+            {{"terms", ShardBy::kTerms}, {"documents", ShardBy::kDocuments}},
+            "Give each shard some lists, or a range of docIDs, which search needs [terms]")
+      ->needs(shards);
   command.add_option("--threads", output.threads, "Threads that encode")
       ->check(CLI::Range(1U, kMostThreads))
       ->capture_default_str();

@@ -75,9 +75,10 @@ absl::StatusOr<std::shared_ptr<ServedIndex>> Catalog::Find(const std::string& na
 }
 
 absl::StatusOr<std::shared_ptr<ServedIndex>> Catalog::Find(const std::string& name,
-                                                           const std::string& version,
-                                                           bool whole) const {
+                                                           const std::string& version, bool whole,
+                                                           bool accepts_document_shard) const {
   POSTINGD_ASSIGN_OR_RETURN(auto served, Find(name));
+  if (served->index->document_shard() && !accepts_document_shard) whole = true;
   POSTINGD_RETURN_IF_ERROR(CheckConditions(*served->index, version, whole));
   return served;
 }

@@ -52,12 +52,14 @@ class Catalog {
   // The index that a request names, if it meets the request's conditions.
   template <typename Request>
   absl::StatusOr<std::shared_ptr<ServedIndex>> FindFor(const Request& request) const {
-    return Find(request.index(), request.index_version(), request.whole_index());
+    return Find(request.index(), request.index_version(), request.whole_index(),
+                request.accept_document_shard());
   }
 
  private:
   absl::StatusOr<std::shared_ptr<ServedIndex>> Find(const std::string& name,
-                                                    const std::string& version, bool whole) const;
+                                                    const std::string& version, bool whole,
+                                                    bool accepts_document_shard) const;
   std::shared_ptr<const Indexes> Current() const;
 
   const std::vector<std::string> paths_;
