@@ -1,6 +1,7 @@
 #include "absl/strings/str_join.h"
 #include "client/ctl/backend_text.h"
 #include "client/ctl/commands.h"
+#include "common/shard.h"
 #include "common/status.h"
 #include "common/text.h"
 
@@ -24,6 +25,11 @@ absl::Status RunInfo(const Client& client) {
     if (index.has_shard()) {
       fmt::print("  shard {} of {}, build {}\n", index.shard().number(), index.shard().count(),
                  Printable(index.shard().build()));
+    }
+    if (index.has_document_shard()) {
+      const v1::DocumentShard& shard = index.document_shard();
+      fmt::print("  shard {} of {}, build {}, by document: {}\n", shard.number(), shard.count(),
+                 Printable(shard.build()), ShardRangeText(shard.first(), shard.end()));
     }
   }
   fmt::print("\n{}", BackendsText(server));

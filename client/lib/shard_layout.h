@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "client/lib/source.h"
+#include "common/shard.h"
 #include "common/status.h"
 
 namespace postingd::client {
@@ -22,14 +23,42 @@ class ShardLayout {
       const std::vector<Server>& servers);
 
   uint32_t size() const { return shards_.size(); }
-  const std::string& build() const { return description_.indexes(0).version(); }
+  ShardBy kind() const { return kind_; }
   const v1::DescribeResponse& description() const { return description_; }
+  const v1::IndexInfo& whole() const { return description_.indexes(0); }
+  const std::string& build() const { return whole().version(); }
 
   Source& source(uint32_t shard) const { return *shards_[shard].server->source; }
   const std::string& version(uint32_t shard) const { return shards_[shard].version; }
 
+  // The docIDs of a shard by document are from `first` up to, and not including, `end`.
+  uint64_t first(uint32_t shard) const { return shards_[shard].first; }
+  uint64_t end(uint32_t shard) const { return shards_[shard].end; }
+
+  // Which shard by document has this docID.
+  uint32_t OwnerOf(uint32_t doc_id) const;
+
+  // Whether a shard by document has part of the range. At least one has: a range that ends before
+  // it starts goes to a shard, which refuses it.
+  bool Touches(uint32_t shard, Range range) const;
+
   // The same error, naming the shard.
   absl::Status Blame(uint32_t shard, const absl::Status& status) const;
+
+  // The same for a result.
+  template <typename T>
+  absl::StatusOr<T> Blame(uint32_t shard, absl::StatusOr<T> result) const {
+    if (!result.ok()) return Blame(shard, result.status());
+    return result;
+  }
+
+  // Asks one shard, at its version.
+  absl::StatusOr<v1::GetDocumentsResponse> GetDocuments(uint32_t shard,
+                                                        v1::GetDocumentsRequest request) const;
+
+  // Asks every shard, at its version.
+  absl::StatusOr<std::vector<v1::ListTermsResponse>> ListTerms(uint32_t first_list_id,
+                                                               uint32_t page_size) const;
 
   // Runs `ask(shard)`, which returns a StatusOr<T>, at once for all the shards that `wanted` names.
   // The others get an empty T. Any failure fails the whole.
@@ -64,10 +93,13 @@ class ShardLayout {
   struct Shard {
     const Server* server = nullptr;
     std::string version;
+    uint64_t first = 0, end = 0;
   };
 
   absl::Status Place(const Server& server, const v1::DescribeResponse& description);
+  absl::Status CheckRanges() const;
 
+  ShardBy kind_ = ShardBy::kTerms;
   std::vector<Shard> shards_;  // By number.
   v1::DescribeResponse description_;
 };

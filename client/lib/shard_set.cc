@@ -1,72 +1,40 @@
 // The Source that is the shards of one index.
 #include <algorithm>
-#include <atomic>
 #include <mutex>
 
 #include "client/lib/caller_threads.h"
-#include "client/lib/receivers.h"
-#include "client/lib/sharded_query.h"
+#include "client/lib/requests.h"
+#include "client/lib/sharding.h"
 #include "common/text.h"
-#include "index/search.h"
+#include "index/queries.h"
 
 namespace postingd::client {
 namespace {
 
 constexpr uint32_t kSpanListsAStep = 1 << 16;
 
-absl::StatusOr<Lists> MoveInto(Lists lists, std::span<uint32_t> buffer) {
-  POSTINGD_RETURN_IF_ERROR(CheckRoom(buffer, lists.summary.doc_ids));
-  bool has_frequencies = false;
-  for (List& list : lists.lists) {
-    has_frequencies |= !list.frequencies.empty();
-    std::copy_n(list.doc_ids.data(), list.doc_ids.size(), buffer.data());
-    list.doc_ids = buffer.first(list.doc_ids.size());
-    buffer = buffer.subspan(list.doc_ids.size());
-  }
-  if (!has_frequencies) lists.memory.clear();
-  return lists;
-}
-
-// The shards' pages cover all the lists only up to where the first of them ends.
-v1::ListTermsResponse MergePages(const std::vector<v1::ListTermsResponse>& pages,
-                                 uint32_t page_size) {
-  v1::ListTermsResponse merged;
-  uint32_t end = UINT32_MAX;
-  std::vector<std::tuple<uint32_t, const v1::ListTermsResponse*, int>> entries;
-  for (const v1::ListTermsResponse& page : pages) {
-    if (page.next_list_id() != 0) end = std::min(end, page.next_list_id());
-    const int size = std::min({page.list_ids_size(), page.terms_size(), page.lengths_size()});
-    for (int i = 0; i < size; ++i) entries.emplace_back(page.list_ids(i), &page, i);
-  }
-  std::ranges::sort(entries);
-  for (const auto& [id, page, i] : entries) {
-    if (std::cmp_equal(merged.terms_size(), page_size)) end = std::min(end, id);
-    if (id >= end) break;
-    merged.add_terms(page->terms(i));
-    merged.add_lengths(page->lengths(i));
-  }
-  merged.set_next_list_id(end == UINT32_MAX ? 0 : end);
-  return merged;
-}
-
-absl::Status StreamInSteps(const ShardLayout& layout, Query query,
+absl::Status StreamInSteps(Sharding& sharding, const ShardLayout& layout, Query query,
                            const Client::PieceConsumer& consume, RetryPolicy& retries,
                            CallSummary& summary) {
-  const uint64_t span_end = std::min(uint64_t{query.span.first} + query.span.count,
-                                     layout.description().indexes(0).lists());
-  uint32_t done = 0;
+  uint32_t done = 0, span_left = CountHeld(layout, query.span);
   do {
-    const uint64_t left = span_end - std::min<uint64_t>(span_end, query.span.first);
-    query.span.count = std::min<uint64_t>(left, kSpanListsAStep);
-    POSTINGD_ASSIGN_OR_RETURN(const ShardedQuery step,
-                              retries.Try([&] { return ShardedQuery::Split(layout, query); }));
-    POSTINGD_RETURN_IF_ERROR(step.Stream(done, consume, retries, summary));
-    done += step.size();
+    query.span.count = std::min(span_left, kSpanListsAStep);
+    POSTINGD_ASSIGN_OR_RETURN(const auto step,
+                              retries.Try([&] { return sharding.Split(layout, query); }));
+    POSTINGD_RETURN_IF_ERROR(step->Stream(done, consume, retries, summary));
+    done += step->size();
     query.terms.clear();
     query.list_ids.clear();
     query.span.first += query.span.count;
-  } while (query.span.count > 0 && query.span.first < span_end);
+    span_left -= query.span.count;
+  } while (span_left > 0);
   return absl::OkStatus();
+}
+
+template <typename Page>
+absl::StatusOr<Page> WithBuildAsVersion(const ShardLayout& layout, absl::StatusOr<Page> page) {
+  if (page.ok()) page->set_index_version(layout.build());
+  return page;
 }
 
 class ShardSet final : public Source {
@@ -75,9 +43,8 @@ class ShardSet final : public Source {
       : options_(std::move(options)), servers_(std::move(servers)) {}
 
   absl::StatusOr<Lists> Decode(const Query& query, Buffer buffer) override {
-    POSTINGD_ASSIGN_OR_RETURN(
-        Lists lists, OnParts(query, [](const ShardedQuery& parts) { return parts.Decode(); }));
-    return buffer ? MoveInto(std::move(lists), *buffer) : std::move(lists);
+    return OnParts(
+        query, [&](const ShardedQuery& parts) { return parts.Decode(0, parts.size(), buffer); });
   }
 
   std::future<absl::StatusOr<Lists>> DecodeAsync(const Query& query, Buffer buffer) override {
@@ -97,27 +64,29 @@ class ShardSet final : public Source {
       retries.NoteProgress();
       return consume(pieces);
     };
-    return OnLayout(query.index_version,
-                    [&](const ShardLayout& layout) -> absl::StatusOr<CallSummary> {
-                      if (retries.started()) return broken;
-                      CallSummary summary;
-                      summary.head.set_index_version(layout.build());
-                      broken = StreamInSteps(layout, query, noting, retries, summary);
-                      POSTINGD_RETURN_IF_ERROR(broken);
-                      return summary;
-                    });
+    return OnLayout(
+        query.index_version, [&](const ShardLayout& layout) -> absl::StatusOr<CallSummary> {
+          if (retries.started()) return broken;
+          CallSummary summary;
+          summary.head.set_index_version(layout.build());
+          broken = StreamInSteps(ShardingOf(layout), layout, query, noting, retries, summary);
+          POSTINGD_RETURN_IF_ERROR(broken);
+          return summary;
+        });
   }
 
   absl::StatusOr<Intersection> Intersect(const Query& query, bool count_only) override {
+    if (query.span.count > 0) return SpanRefusal();
+    POSTINGD_RETURN_IF_ERROR(
+        CheckIntersectionSize(CountLists(query), query.any_terms.size(), query.not_terms.size()));
     return OnParts(query, [&](const ShardedQuery& parts) { return parts.Intersect(count_only); });
   }
 
-  absl::StatusOr<std::vector<Ranking>> Search(std::span<const SearchQuery> /*queries*/,
+  absl::StatusOr<std::vector<Ranking>> Search(std::span<const SearchQuery> queries,
                                               const SearchOptions& options) override {
-    return OnLayout(options.index_version,
-                    [](const ShardLayout& layout) -> absl::StatusOr<std::vector<Ranking>> {
-                      return TermShardsCannotRank(layout.description().indexes(0).name());
-                    });
+    return OnLayout(options.index_version, [&](const ShardLayout& layout) {
+      return ShardingOf(layout).Search(layout, queries, options);
+    });
   }
 
   absl::StatusOr<v1::DescribeResponse> Describe() override {
@@ -132,33 +101,17 @@ class ShardSet final : public Source {
   absl::StatusOr<v1::ListTermsResponse> ListTerms(uint32_t first_list_id, uint32_t page_size,
                                                   const std::string& index_version) override {
     if (page_size == 0) page_size = kStandardPageSize;
-    return OnLayout(
-        index_version, [&](const ShardLayout& layout) -> absl::StatusOr<v1::ListTermsResponse> {
-          const auto ask = [&](uint32_t shard) {
-            return layout.source(shard).ListTerms(first_list_id, page_size, layout.version(shard));
-          };
-          POSTINGD_ASSIGN_OR_RETURN(const auto pages, layout.AskAll<v1::ListTermsResponse>(
-                                                          [](uint32_t) { return true; }, ask));
-          v1::ListTermsResponse merged = MergePages(pages, page_size);
-          merged.set_index_version(layout.build());
-          return merged;
-        });
+    return OnLayout(index_version, [&](const ShardLayout& layout) {
+      return WithBuildAsVersion(layout,
+                                ShardingOf(layout).ListTerms(layout, first_list_id, page_size));
+    });
   }
 
-  // Every shard has all the documents.
   absl::StatusOr<v1::GetDocumentsResponse> GetDocuments(
       const v1::GetDocumentsRequest& request) override {
-    return OnLayout(request.index_version(),
-                    [&](const ShardLayout& layout) -> absl::StatusOr<v1::GetDocumentsResponse> {
-                      const uint32_t shard = documents_calls_++ % layout.size();
-                      v1::GetDocumentsRequest part = request;
-                      part.set_index_version(layout.version(shard));
-                      absl::StatusOr<v1::GetDocumentsResponse> page =
-                          layout.source(shard).GetDocuments(part);
-                      if (!page.ok()) return layout.Blame(shard, page.status());
-                      page->set_index_version(layout.build());
-                      return page;
-                    });
+    return OnLayout(request.index_version(), [&](const ShardLayout& layout) {
+      return WithBuildAsVersion(layout, ShardingOf(layout).GetDocuments(layout, request));
+    });
   }
 
   std::vector<ReloadOutcome> Reload() override {
@@ -171,6 +124,11 @@ class ShardSet final : public Source {
 
  private:
   using Layout = std::shared_ptr<const ShardLayout>;
+
+  // A reload may bring the other kind.
+  Sharding& ShardingOf(const ShardLayout& layout) const {
+    return layout.kind() == ShardBy::kTerms ? *by_term_ : *by_document_;
+  }
 
   absl::StatusOr<Layout> Rediscover() {
     POSTINGD_ASSIGN_OR_RETURN(const Layout layout, ShardLayout::Discover(servers_));
@@ -200,16 +158,16 @@ class ShardSet final : public Source {
   template <typename Work, typename Result = std::invoke_result_t<Work, const ShardedQuery&>>
   Result OnParts(const Query& query, Work work) {
     return OnLayout(query.index_version, [&](const ShardLayout& layout) -> Result {
-      POSTINGD_ASSIGN_OR_RETURN(const ShardedQuery parts, ShardedQuery::Split(layout, query));
-      return work(parts);
+      POSTINGD_ASSIGN_OR_RETURN(const auto parts, ShardingOf(layout).Split(layout, query));
+      return work(*parts);
     });
   }
 
   const Options options_;
   const std::vector<ShardLayout::Server> servers_;
+  const std::unique_ptr<Sharding> by_term_ = ShardingByTerm(), by_document_ = ShardingByDocument();
   std::mutex mutex_;
   Layout layout_;  // Null until first needed.
-  std::atomic<uint32_t> documents_calls_ = 0;
   CallerThreads threads_{*this};
 };
 

@@ -37,7 +37,7 @@ class Source {
   virtual absl::StatusOr<v1::ListTermsResponse> ListTerms(uint32_t first_list_id,
                                                           uint32_t page_size,
                                                           const std::string& index_version) = 0;
-  // One page. The source fills in `index` and `whole_index`.
+  // One page. The source fills in `index`, and whether a shard may answer.
   virtual absl::StatusOr<v1::GetDocumentsResponse> GetDocuments(
       const v1::GetDocumentsRequest& request) = 0;
   virtual std::vector<ReloadOutcome> Reload() = 0;
