@@ -50,9 +50,12 @@ class ListsInMemory final : public ListSource {
 inline std::vector<std::string> WriteIndex(const std::string& path,
                                            std::span<const SampleList> lists,
                                            const Codec& codec = DefaultCodec(), uint32_t shards = 0,
-                                           bool with_frequencies = false) {
+                                           bool with_frequencies = false,
+                                           ShardBy shard_by = ShardBy::kTerms) {
   ListsInMemory source(lists, with_frequencies);
-  return BuildIndex(source, path, {&codec, codec.parameter.standard, 2, shards}).value().paths;
+  return BuildIndex(source, path, {&codec, codec.parameter.standard, 2, shards, shard_by})
+      .value()
+      .paths;
 }
 
 inline std::vector<DocId> DecodeWhole(const StoredList& list, const ListDecoder& decoder) {
