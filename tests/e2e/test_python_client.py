@@ -1,7 +1,7 @@
 """The Python client's calls, which must answer alike on every path, whole or from shards."""
 
-import contextlib
 import math
+import random
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -10,26 +10,22 @@ import numpy as np
 import postingd
 import pyarrow as pa
 import pytest
-from harness import Daemon, build_index
-from postingd import Client, _api, _pages, _queries
+from harness import build_index
+from postingd import Client, _api, _pages, _queries, _remote
+from python_clients import LAYOUTS, PATHS, build_layout, connect, serving
 
 
-@pytest.fixture(scope="module", params=[1, 3], ids=["whole", "shards"])
-def daemons(request, tmp_path_factory, lists):
+@pytest.fixture(scope="module", params=LAYOUTS)
+def daemons(request, tmp_path_factory, index):
     """Their messages are small, so that most lists come in pieces."""
-    folder = tmp_path_factory.mktemp("python")
-    build_index(folder / "sample.pdx", lists, *(["--shards", 3] if request.param > 1 else []))
-    with contextlib.ExitStack() as stack:
-        files = sorted(folder.glob("*.pdx"), reverse=True)
-        yield [stack.enter_context(Daemon(file, "--chunk-bytes", "4KiB")) for file in files]
+    files = build_layout(index, tmp_path_factory.mktemp("python") / index.name, request.param)
+    with serving(files, "--chunk-bytes", "4KiB") as running:
+        yield running
 
 
-@pytest.fixture(scope="module", params=["plain", "packed", "local", "auto", "file"])
+@pytest.fixture(scope="module", params=PATHS)
 def client(request, daemons):
-    addresses, delivery = [daemon.address for daemon in daemons], request.param
-    if delivery == "file":
-        addresses, delivery = [f"file:{daemon.process.args[2]}" for daemon in daemons], "plain"
-    with Client(addresses, delivery=delivery) as connected:
+    with connect(daemons, request.param) as connected:
         yield connected
 
 
@@ -94,6 +90,38 @@ def test_every_pair_intersects_wherever_it_lies(client, lists):
         shared = sorted(set(lists[term]) & set(lists["run"]))
         assert client.intersect([term, "run"]).tolist() == shared
         assert client.intersect([term, "nope"]).tolist() == []
+
+
+def test_filters_wherever_their_lists_lie(client, lists, monkeypatch):
+    monkeypatch.setattr(_remote, "_INTERSECTION_PAGE", 200)
+    rng, found = random.Random(2), 0
+    pool = [*[term for term, ids in lists.items() if 250 < len(ids) < 1000][:9], "edges", "nope"]
+    sets = {term: set(lists.get(term, [])) for term in pool}
+    for _ in range(100):
+        terms, any_of, none_of = (rng.sample(pool, rng.randrange(most)) for most in [3, 5, 4])
+        if not terms and not any_of:
+            continue
+        first, last = rng.choice([(0, 2**32 - 1), (1100, 3000)])
+        expected = [
+            doc_id
+            for doc_id in sorted(set().union(*(sets[term] for term in any_of or terms)))
+            if first <= doc_id <= last
+            and all(doc_id in sets[term] for term in terms)
+            and not any(doc_id in sets[term] for term in none_of)
+        ]
+        options = {"any_of": any_of, "none_of": none_of, "first": first, "last": last}
+        shared = client.intersect(terms, **options)
+        assert (shared.tolist(), shared.dtype) == (expected, np.uint32), (terms, options)
+        assert client.count_intersection(terms, **options) == len(expected)
+        found += bool(expected)
+    assert found > 50
+
+
+def test_a_union_of_long_lists(client, lists):
+    expected = sorted({*lists["long"], *lists["medium"], *lists["edges"]} - {*lists["run"]})
+    assert (
+        client.intersect(any_of=["long", "medium", "edges"], none_of=["run"]).tolist() == expected
+    )
 
 
 @pytest.mark.parametrize("page", [7, 1 << 16])
@@ -171,6 +199,9 @@ def test_threads_share_a_client(client, lists):
         (lambda c: c.decode(["a"], timeout=0), postingd.RequestError, "above 0"),
         (lambda c: c.intersect([]), postingd.RequestError, "at least one"),
         (lambda c: c.count_intersection([]), postingd.RequestError, "at least one"),
+        (lambda c: c.intersect(none_of=["run"]), postingd.RequestError, "apart from those in"),
+        (lambda c: c.intersect(any_of="run"), TypeError, r"any_of must .* write \['run'\]"),
+        (lambda c: c.intersect(any_of=["run"] * 1025), postingd.RequestError, "limit is 1024"),
         (lambda c: c.record_batches(doc_ids_per_row=0), postingd.RequestError, "from 1"),
     ],
 )

@@ -17,6 +17,7 @@ import postingd
 import pytest
 from harness import build_index, index_copies, run, wait_until
 from postingd import Client
+from python_clients import mock_server
 
 SOURCES = Path(postingd.__file__).parents[1]
 
@@ -306,15 +307,8 @@ def older_server(daemon, pb):
 
         return getattr(grpc, f"{kind}_rpc_method_handler")(handle)
 
-    methods = {"Decode": forward("Decode", "unary_unary")}
-    server = grpc.server(
-        ThreadPoolExecutor(2),
-        [grpc.method_handlers_generic_handler("postingd.v1.Decoder", methods)],
-    )
-    address = f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}"
-    server.start()
-    yield address, spoil
-    server.stop(0)
+    with mock_server(Decode=forward("Decode", "unary_unary")) as address:
+        yield address, spoil
 
 
 def test_an_older_server_still_serves(older_server, lists, tmp_path):

@@ -15,6 +15,7 @@ import postingd
 import pytest
 from harness import build_index, wait_until
 from postingd import Client, Tls, _address, _caller, _connection
+from python_clients import mock_server
 
 OLD = {f"t{number}": [number] for number in range(20)}
 NEW = {term: [*ids, 99] for term, ids in OLD.items()}
@@ -257,16 +258,32 @@ def test_a_changed_version_is_known_by_its_trailer_or_its_words(code, words, tra
         context.set_trailing_metadata([(trailer, "2")])
         context.abort(grpc.StatusCode[code], words)
 
-    methods = {"Decode": grpc.unary_unary_rpc_method_handler(refuse)}
-    service = grpc.method_handlers_generic_handler("postingd.v1.Decoder", methods)
-    server = grpc.server(ThreadPoolExecutor(1), [service])
-    address = f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}"
-    server.start()
-    try:
-        with Client(address) as client, pytest.raises(expected, match=f"^{words}$"):
-            client.decode(["motto"])
-    finally:
-        server.stop(0)
+    with (
+        mock_server(Decode=refuse) as address,
+        Client(address) as client,
+        pytest.raises(expected, match=f"^{words}$"),
+    ):
+        client.decode(["motto"])
+
+
+def test_a_server_that_ignores_filters_is_noticed(daemon, pb):
+    def as_released(raw, context):
+        request = pb.IntersectRequest.FromString(raw)
+        request.ClearField("any_terms")
+        request.ClearField("not_terms")
+        if not request.terms:
+            context.abort(grpc.StatusCode.INVALID_ARGUMENT, "name at least one list to intersect")
+        return stub.Intersect(request).SerializeToString()
+
+    stub = daemon.stub()
+    with mock_server(Intersect=as_released) as address, Client(address) as client:
+        assert client.intersect(["motto"]).tolist() == [2, 3, 4]
+        for call, (terms, filters) in itertools.product(
+            [client.intersect, client.count_intersection],
+            [(["motto"], "any_of"), (["motto"], "none_of"), ([], "any_of")],
+        ):
+            with pytest.raises(postingd.PostingdError, match=f"^{address} is too old to filter"):
+                call(terms, **{filters: ["run"]})
 
 
 def test_an_address_may_name_its_resolver(daemon):

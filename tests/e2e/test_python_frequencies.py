@@ -1,7 +1,7 @@
 """Frequencies, documents and totals in Python: on every path, and from servers that misbehave."""
 
+import contextlib
 import itertools
-from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import numpy as np
@@ -10,23 +10,21 @@ import pyarrow as pa
 import pytest
 from harness import run, wait_until
 from postingd import Client, _caller, _documents
+from python_clients import LAYOUTS, build_layout, connect, mock_server, serving
 
 PATHS = ["plain", "packed", "local", "file"]  # "auto" takes one of them, and has its own test.
 
 
-def connect(path, addresses, files):
-    if path == "file":
-        return Client([f"file:{file}" for file in files])
-    return Client(addresses, delivery=path)
+@pytest.fixture(scope="module", params=LAYOUTS)
+def daemons(request, tmp_path_factory, whole_index):
+    target = tmp_path_factory.mktemp("layout") / whole_index.name
+    with serving(build_layout(whole_index, target, request.param, shards=2)) as running:
+        yield running
 
 
-@pytest.fixture(scope="module", params=itertools.product(PATHS, ["whole", "shards"]), ids="-".join)
-def client(request, whole_index, whole_daemon, whole_shards):
-    path, layout = request.param
-    sources = [whole_daemon.address], [whole_index]
-    if layout == "shards":
-        sources = whole_shards, whole_index.parent.glob("*-of-2.pdx")
-    with connect(path, *sources) as connected:
+@pytest.fixture(scope="module", params=PATHS)
+def client(request, daemons):
+    with connect(daemons, request.param) as connected:
         yield connected
 
 
@@ -177,8 +175,8 @@ def test_a_wrong_choice_of_documents_is_named(whole_daemon, choice, error, words
 
 
 @pytest.mark.parametrize("path", PATHS)
-def test_an_index_without_frequencies_says_how_to_rebuild_it(daemon, index, path):
-    with connect(path, daemon.address, [index]) as client:
+def test_an_index_without_frequencies_says_how_to_rebuild_it(daemon, path):
+    with connect([daemon], path) as client:
         info = client.describe().index
         assert (info.has_frequencies, info.has_names, info.totals) == (False, False, None)
         for call in [
@@ -199,7 +197,7 @@ def generate(path, seed):
 @pytest.mark.parametrize("path", ["plain", "local", "file"])
 def test_documents_without_names_keep_to_their_version(serve, tmp_path, path):
     file = generate(tmp_path / "live.pdx", 1)
-    with connect(path, serve(file).address, [file]) as client:
+    with connect([serve(file)], path) as client:
         lengths = np.zeros(100_000, np.uint32)
         for doc_ids, frequencies in client.decode(list_ids=range(3), frequencies=True):
             lengths[doc_ids] += frequencies
@@ -238,11 +236,7 @@ def test_auto_gives_the_same_once_it_is_local(whole_daemon, collection):
 @pytest.fixture
 def relay(whole_daemon, pb):
     """A client of a server that hands each request and reply of the daemon's to a function."""
-    stub, servers, clients = (
-        whole_daemon.stub(options=[("grpc.max_receive_message_length", -1)]),
-        [],
-        [],
-    )
+    stub = whole_daemon.stub(options=[("grpc.max_receive_message_length", -1)])
 
     def start(delivery, request=lambda _: None, reply=lambda _: None):
         def changed(message, change):
@@ -268,17 +262,11 @@ def relay(whole_daemon, pb):
             "DecodeStream": grpc.unary_stream_rpc_method_handler(stream),
             "GetDocuments": unary("GetDocuments", pb.GetDocumentsRequest),
         }
-        service = grpc.method_handlers_generic_handler("postingd.v1.Decoder", methods)
-        servers.append(server := grpc.server(ThreadPoolExecutor(2), [service]))
-        address = f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}"
-        server.start()
-        clients.append(Client(address, delivery=delivery))
-        return clients[-1]
+        address = stack.enter_context(mock_server(**methods))
+        return stack.enter_context(Client(address, delivery=delivery))
 
-    yield start
-    for client, server in zip(clients, servers, strict=True):
-        client.close()
-        server.stop(0)
+    with contextlib.ExitStack() as stack:
+        yield start
 
 
 @pytest.fixture

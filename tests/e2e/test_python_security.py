@@ -10,6 +10,8 @@ READS = {
     "lengths": lambda client: client.lengths(["motto"]) == [3],
     "intersect": lambda client: client.intersect(["motto"]).tolist() == [2, 3, 4],
     "count_intersection": lambda client: client.count_intersection(["motto"]) == 3,
+    "search": lambda client: client.search(["motto"], scorer="impact")[0] == (3, 4, "3"),
+    "search_many": lambda client: list(map(len, client.search_many([["motto"], []]))) == [3, 0],
     "terms": lambda client: next(client.terms()).term == "motto",
     "record_batches": lambda client: next(client.record_batches())["term"][0].as_py() == "motto",
     "documents": lambda client: client.documents([3]).lengths.tolist() == [4],

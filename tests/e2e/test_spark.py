@@ -16,6 +16,7 @@ import pyspark
 import pytest
 from harness import ROOT, Daemon, build_index
 from pyspark.sql import SparkSession, datasource
+from python_clients import build_layout, serving
 from test_python_docs import Follower, examples
 
 # The JVMs live too briefly to repay an optimising compiler.
@@ -86,6 +87,14 @@ def options(shards, pki):
     }
 
 
+@pytest.fixture(scope="module", params=["terms", "documents"])
+def either_shards(request, tmp_path_factory, whole_index):
+    """The option `address` for each kind of shards of `collection`."""
+    files = build_layout(whole_index, tmp_path_factory.mktemp("layout") / "a.pdx", request.param, 2)
+    with serving(files) as daemons:
+        yield ";".join(daemon.address for daemon in daemons)
+
+
 def load(spark, options, **more):
     return spark.read.format("postingd").options(**options, **more).load()
 
@@ -154,13 +163,13 @@ def test_a_table_keeps_its_options_and_follows_a_reload(spark, serve, tmp_path):
     assert dict(spark.sql("SELECT * FROM lists").collect()) == {"motto": [2]}
 
 
-def test_tables_of_frequencies_and_documents_join(spark, whole_shards, collection):
-    address = ";".join(whole_shards)
+def test_tables_of_frequencies_and_documents_join(spark, either_shards, collection):
     for name, more in {
         "counted": """frequencies 'true', terms '["edges", "motto"]', pushFilters 'true'""",
         "documents": "rows 'documents'",
     }.items():
-        spark.sql(f"CREATE TABLE {name} USING postingd OPTIONS (address '{address}', {more})")
+        spark.sql(f"DROP TABLE IF EXISTS {name}")
+        spark.sql(f"CREATE TABLE {name} USING postingd OPTIONS (address '{either_shards}', {more})")
     rows = spark.sql(
         "SELECT /*+ BROADCAST(postings) */ doc_id, frequency, name, length FROM (SELECT "
         "inline(arrays_zip(frequencies, doc_ids)) AS (frequency, doc_id) FROM counted "
@@ -218,8 +227,8 @@ def test_a_scan_of_no_list_has_a_partition_with_no_rows(options, more):
 
 
 @pytest.mark.parametrize("delivery", ["plain", "packed", "local"])
-def test_frequencies_are_cut_into_the_same_rows_as_docids(whole_shards, collection, delivery):
-    options = {"address": ";".join(whole_shards), "delivery": delivery, "partitions": "3"}
+def test_frequencies_are_cut_into_the_same_rows_as_docids(either_shards, collection, delivery):
+    options = {"address": either_shards, "delivery": delivery, "partitions": "3"}
     reader = new_reader(options, frequencies="true", docIdsPerRow="500", pushFilters="true")
     on_frequencies = datasource.IsNotNull(("frequencies",))
     pushed = datasource.GreaterThan(TERM, "long")
@@ -232,8 +241,8 @@ def test_frequencies_are_cut_into_the_same_rows_as_docids(whole_shards, collecti
     ]
 
 
-def test_documents_are_shared_out_evenly(whole_shards, collection):
-    reader = new_reader({"address": ";".join(whole_shards)}, rows="documents", partitions="3")
+def test_documents_are_shared_out_evenly(either_shards, collection):
+    reader = new_reader({"address": either_shards}, rows="documents", partitions="3")
     parts = [pa.Table.from_batches(reader.read(each)) for each in reader.partitions()]
     assert [len(part) for part in parts] == [len(collection.names) // 3] * 3
     assert pa.concat_tables(parts) == pa.table(

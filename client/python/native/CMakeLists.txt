@@ -4,7 +4,7 @@ execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
 find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS
-  index_binding.cc module.cc tile_binding.cc)
+  index_binding.cc module.cc search_binding.cc tile_binding.cc)
 target_link_libraries(_native PRIVATE postingd_index)
 target_link_options(_native PRIVATE LINKER:--exclude-libs,ALL)
 # The tests import the package from its sources.

@@ -5,8 +5,12 @@
 #include <nanobind/ndarray.h>
 #include <unistd.h>
 
+#include <chrono>
 #include <exception>
+#include <memory>
 #include <span>
+#include <string>
+#include <vector>
 
 #include "common/status.h"
 #include "kernels/cpu/list_decoder.h"
@@ -15,7 +19,11 @@ namespace postingd::python {
 
 namespace nb = nanobind;
 
+using Seconds = std::chrono::duration<double>;
+using Terms = std::vector<std::string>;
+
 void BindIndex(nb::module_& module);
+void BindSearch(nb::module_& module);
 void BindTiles(nb::module_& module);
 
 // Raises the PostingdError that goes with `status`, unless it is OK. Needs the GIL.
@@ -36,6 +44,15 @@ using Array = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 template <typename T>
 std::span<T> SpanOf(const Array<T>& array) {
   return {array.data(), array.size()};
+}
+
+template <typename T>
+auto ToNumpy(std::vector<T> values) {
+  auto owned = std::make_unique<std::vector<T>>(std::move(values));
+  const nb::capsule owner(
+      owned.get(), [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
+  std::vector<T>& vector = *owned.release();
+  return nb::ndarray<nb::numpy, T, nb::ndim<1>>(vector.data(), {vector.size()}, owner).cast();
 }
 
 // Work on fewer docIDs ends sooner than a thread could get the GIL back.

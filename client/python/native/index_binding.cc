@@ -5,33 +5,29 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-#include <chrono>
-
 #include "binding.h"
 #include "index/document_page.h"
 #include "index/lease.h"
 #include "index/queries.h"
 #include "index/result_cursor.h"
+#include "search_binding.h"
 
 namespace postingd::python {
 namespace {
 
-using Seconds = std::chrono::duration<double>;
-using Terms = std::vector<std::string>;
-
 // Finding this many lists takes about as long as decoding kDocIdsWorthTheGil.
 constexpr size_t kListsWorthTheGil = 256;
 
-template <typename T>
-auto ToNumpy(std::vector<T> values) {
-  auto owned = std::make_unique<std::vector<T>>(std::move(values));
-  const nb::capsule owner(
-      owned.get(), [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
-  std::vector<T>& vector = *owned.release();
-  return nb::ndarray<nb::numpy, T, nb::ndim<1>>(vector.data(), {vector.size()}, owner).cast();
-}
-
 std::string StringOf(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
+
+// What both kinds have.
+nb::dict DescribeShard(const auto& shard) {
+  nb::dict part;
+  part["build"] = fmt::format("{:016x}", shard.build);
+  part["number"] = shard.number;
+  part["count"] = shard.count;
+  return part;
+}
 
 // The lists of one call, and their docIDs within its range.
 class SelectedLists {
@@ -88,11 +84,11 @@ struct HeldIndex {
         WithoutGil(select, terms.size() + list_ids.size() + span_count >= kListsWorthTheGil));
   }
 
-  nb::object Intersect(const Terms& terms, DocId first, DocId last, bool count_only,
-                       double seconds) const {
+  nb::object Intersect(const Terms& terms, const Terms& any_terms, const Terms& not_terms,
+                       DocId first, DocId last, bool count_only, double seconds) const {
     const TimeLimit limit(Seconds{seconds});
-    const auto selection =
-        Unwrap(BooleanSelection::Resolve(*index, terms, std::span<uint32_t>(), {}, {}));
+    const auto selection = Unwrap(
+        BooleanSelection::Resolve(*index, terms, std::span<uint32_t>(), any_terms, not_terms));
     Intersection shared =
         Unwrap(StartIntersection(selection, Unwrap(DocIdBounds::From(first, last)), Decoder()));
     std::vector<DocId> doc_ids;
@@ -101,6 +97,11 @@ struct HeldIndex {
     };
     const uint64_t count = Unwrap(WithoutGil(run, shared.candidates_left() >= kListsWorthTheGil));
     return count_only ? nb::cast(count) : ToNumpy(std::move(doc_ids));
+  }
+
+  nb::tuple Search(const std::vector<WeightedTerms>& queries, const SearchOptions& options,
+                   double slice, double seconds) const {
+    return python::Search(*index, queries, options, Seconds{slice}, Seconds{seconds});
   }
 
   nb::tuple ListTerms(uint32_t first_number, uint32_t size) const {
@@ -150,12 +151,12 @@ struct HeldIndex {
     nb::list codecs;
     for (const Index::CodecUse& use : index->codecs()) codecs.append(use.codec->name);
     info["codecs"] = codecs;
-    if (const auto& shard = index->shard()) {
-      nb::dict part;
-      part["build"] = fmt::format("{:016x}", shard->build);
-      part["number"] = shard->number;
-      part["count"] = shard->count;
-      info["shard"] = part;
+    if (const auto& shard = index->shard()) info["shard"] = DescribeShard(*shard);
+    if (const auto& shard = index->document_shard()) {
+      nb::dict part = DescribeShard(*shard);
+      part["first"] = shard->first;
+      part["end"] = shard->end;
+      info["document_shard"] = part;
     }
     if (const auto& ranking = index->ranking()) {
       nb::dict totals;
@@ -216,6 +217,7 @@ void BindIndex(nb::module_& module) {
       .def("describe", &HeldIndex::Describe)
       .def("select", &HeldIndex::Select)
       .def("intersect", &HeldIndex::Intersect)
+      .def("search", &HeldIndex::Search)
       .def("list_terms", &HeldIndex::ListTerms)
       .def("get_documents", &HeldIndex::GetDocuments, nb::arg(), nb::arg().none(), nb::arg(),
            nb::arg());

@@ -26,5 +26,6 @@ const ListDecoder& Decoder() {
 NB_MODULE(_native, module) {
   nanobind::set_leak_warnings(false);  // A daemon thread may hold a lease when Python exits.
   postingd::python::BindIndex(module);
+  postingd::python::BindSearch(module);
   postingd::python::BindTiles(module);
 }

@@ -2,9 +2,10 @@
 
 with postingd.Client("127.0.0.1:50051") as client:
     mutex, spinlock = client.decode(["mutex", "spinlock"])
+    best = client.search(["mutex", "spinlock"], k=10)
 """
 
-from postingd._api import Backend, Delivery, DocIds, Frequencies
+from postingd._api import Backend, Delivery, DocIds, Frequencies, Scorer
 from postingd._client import Client
 from postingd._credentials import Tls
 from postingd._errors import (
@@ -25,6 +26,7 @@ from postingd._info import (
     ShardInfo,
     TermInfo,
 )
+from postingd._ranking import Hit, Ranking
 from postingd._results import Documents, Postings
 from postingd._version import __version__ as __version__
 
@@ -40,12 +42,15 @@ __all__ = [
     "DocIds",
     "Documents",
     "Frequencies",
+    "Hit",
     "IndexChangedError",
     "IndexInfo",
     "OverloadedError",
     "PostingdError",
     "Postings",
+    "Ranking",
     "RequestError",
+    "Scorer",
     "ShardInfo",
     "ShardSetError",
     "TermInfo",

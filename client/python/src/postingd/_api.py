@@ -1,7 +1,7 @@
 """The API's messages, and docIDs and frequencies taken from their bytes."""
 
 from importlib import resources
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
@@ -14,10 +14,12 @@ DocIds: TypeAlias = NDArray[np.uint32]
 Frequencies: TypeAlias = NDArray[np.uint32]
 Backend: TypeAlias = Literal["auto", "cpu", "cuda", "opencl"]
 Delivery: TypeAlias = Literal["plain", "packed", "local", "auto"]
+Scorer: TypeAlias = Literal["bm25", "bm25-pisa", "impact"]
 Message: TypeAlias = Any  # Their classes are made at run time.
 
 SERVICE = "postingd.v1.Decoder"
 MAX_UINT32 = 2**32 - 1
+SCORERS: tuple[str, ...] = get_args(Scorer)  # Each at its number in the API.
 
 _VARINT, _FIXED64, _BYTES, _FIXED32 = 0, 1, 2, 5
 _WITH_PAYLOAD = ("DecodeResponse", "IntersectResponse")

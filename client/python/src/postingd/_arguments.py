@@ -1,5 +1,6 @@
 """Checks a caller's arguments, and turns them into fields of a request."""
 
+import math
 import operator
 from collections.abc import Iterable
 from typing import Any, SupportsIndex, cast, get_args
@@ -12,9 +13,9 @@ from postingd._errors import RequestError
 _BACKENDS = get_args(Backend)
 
 
-def checked_terms(terms: Iterable[str]) -> list[str]:
-    if isinstance(terms, str | bytes):
-        raise TypeError(f"terms must be a collection of strings; write [{terms!r}]")
+def checked_terms(terms: Iterable[str], name: str = "terms") -> list[str]:
+    if isinstance(terms, (str, bytes)):
+        raise TypeError(f"{name} must be a collection of strings; write [{terms!r}]")
     terms = list(terms)
     try:
         "".join(terms).encode()
@@ -30,6 +31,20 @@ def checked_number(name: str, value: int, least: int = 0, most: int = MAX_UINT32
     if not least <= operator.index(value) <= most:
         raise RequestError(f"{name} is {value}; give a number from {least} to {most}")
     return operator.index(value)
+
+
+def checked_real(name: str, value: float, most: float = math.inf) -> float:
+    """A finite number from 0 to `most`."""
+    if not hasattr(value, "__float__"):
+        raise TypeError(f"{name} must be a number, and {value!r} is not")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not (0 <= number <= most and math.isfinite(number)):
+        wanted = "finite number, 0 or more" if most == math.inf else f"number from 0 to {most}"
+        raise RequestError(f"{name} is {number}; give a {wanted}")
+    return number
 
 
 def checked_doc_ids(doc_ids: Iterable[SupportsIndex]) -> DocIds:

@@ -45,6 +45,10 @@ class Caller:
         self._failures = 0  # Since the last reply.
         self._give_up_at = 0.0
 
+    @property
+    def address(self) -> str:
+        return self._connection.address
+
     def call(self, method: str, request: Message) -> Reply:
         while True:
             try:
@@ -100,6 +104,7 @@ class Caller:
             index=self._connection.settings.index,
             index_version=self._operation.version,
             whole_index=self._operation.whole,
+            accept_document_shard=True,
             **fields,
         )
 

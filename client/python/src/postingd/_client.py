@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Literal, SupportsIndex, overload
 
 from postingd import _queries as queries
-from postingd._api import Backend, Delivery, DocIds
+from postingd._api import Backend, Delivery, DocIds, Scorer
 from postingd._arguments import (
     checked_delivery,
     checked_number,
@@ -17,11 +17,15 @@ from postingd._connection import Deadline, Settings
 from postingd._credentials import FilePath, Tls, bearer_token
 from postingd._documents import documents
 from postingd._info import Description, IndexInfo, TermInfo
+from postingd._intersections import checked_boolean_query, count_intersection, intersect
 from postingd._pages import pages_in_order, pages_of_terms
+from postingd._ranking import Ranking
 from postingd._reader import Decoded
 from postingd._reload import reload_all
 from postingd._results import Documents, Postings
-from postingd._shards import Shards, ShardSet
+from postingd._search import Query, checked_options, checked_queries, checked_query, search
+from postingd._shard_set import ShardSet
+from postingd._shards import Shards
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -163,31 +167,93 @@ class Client:
 
     def intersect(
         self,
-        terms: Iterable[str],
+        terms: Iterable[str] = (),
         *,
+        any_of: Iterable[str] = (),
+        none_of: Iterable[str] = (),
         first: int = 0,
         last: int | None = None,
         timeout: float | None = None,
     ) -> DocIds:
-        """Returns the docIDs that all the lists hold. A missing term holds none."""
-        names, bounds = checked_terms(terms), range_field(first, last)
-        return self._shard_set.run(
-            lambda shards: queries.intersect(shards, names, bounds), self._deadline(timeout)
-        )
+        """Returns the docIDs in all of `terms`, in at least one of `any_of`, and in no `none_of`.
+
+        Either of the first two may be left out. A missing term holds no docID.
+        """
+        query = checked_boolean_query(terms, any_of, none_of, range_field(first, last))
+        return self._shard_set.run(lambda shards: intersect(shards, query), self._deadline(timeout))
 
     def count_intersection(
         self,
-        terms: Iterable[str],
+        terms: Iterable[str] = (),
         *,
+        any_of: Iterable[str] = (),
+        none_of: Iterable[str] = (),
         first: int = 0,
         last: int | None = None,
         timeout: float | None = None,
     ) -> int:
-        """Returns the length of `intersect`, fetching no docIDs if one server has all the terms."""
-        names, bounds = checked_terms(terms), range_field(first, last)
+        """Returns the length of `intersect`. It fetches docIDs only across shards by term."""
+        query = checked_boolean_query(terms, any_of, none_of, range_field(first, last))
         return self._shard_set.run(
-            lambda shards: queries.count_intersection(shards, names, bounds),
-            self._deadline(timeout),
+            lambda shards: count_intersection(shards, query), self._deadline(timeout)
+        )
+
+    def search(
+        self,
+        terms: Query,
+        k: int = 10,
+        *,
+        scorer: Scorer = "bm25",
+        k1: float = 0.9,
+        b: float = 0.4,
+        match_all: bool = False,
+        any_of: Iterable[str] = (),
+        none_of: Iterable[str] = (),
+        names: bool = True,
+        first: int = 0,
+        last: int | None = None,
+        timeout: float | None = None,
+    ) -> Ranking:
+        """Returns the k best documents that score above 0. The index must have frequencies.
+
+        terms: Up to 1,024, or a mapping of as many to their weights. They are taken as they are,
+            with no stemming. A repeated term's weights add up.
+        k: From 1 to 10,000.
+        scorer, k1, b: "bm25" is Lucene's, "bm25-pisa" is PISA's, and "impact" is the frequency.
+        match_all: Whether a document must hold every term, and not just one.
+        any_of, none_of: Filters, as for `intersect`. They add nothing to a score.
+        names: Whether to fetch the documents' names.
+        """
+        query, bounds = checked_query(terms), range_field(first, last)
+        options = checked_options(k, scorer, k1, b, match_all, any_of, none_of, bounds, names)
+        return self._shard_set.run(
+            lambda shards: search(shards, [query], options), self._deadline(timeout)
+        )[0]
+
+    def search_many(
+        self,
+        queries: Iterable[Query],
+        k: int = 10,
+        *,
+        scorer: Scorer = "bm25",
+        k1: float = 0.9,
+        b: float = 0.4,
+        match_all: bool = False,
+        any_of: Iterable[str] = (),
+        none_of: Iterable[str] = (),
+        names: bool = True,
+        first: int = 0,
+        last: int | None = None,
+        timeout: float | None = None,
+    ) -> list[Ranking]:
+        """Returns what `search` would for each query, in order, with far fewer calls.
+
+        The other arguments apply to every query, and `timeout` to all of them together.
+        """
+        checked, bounds = checked_queries(queries), range_field(first, last)
+        options = checked_options(k, scorer, k1, b, match_all, any_of, none_of, bounds, names)
+        return self._shard_set.run(
+            lambda shards: search(shards, checked, options), self._deadline(timeout)
         )
 
     def terms(self, *, timeout: float | None = None) -> Iterator[TermInfo]:

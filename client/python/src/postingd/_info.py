@@ -18,6 +18,8 @@ class ShardInfo:
     build: str  # The same in all shards of one build.
     number: int
     count: int
+    # Its docIDs if the index is split by document, or None if by term.
+    doc_id_range: range | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,6 @@ class Description:
 
 
 def index_info(index: Message) -> IndexInfo:
-    shard = index.shard
     return IndexInfo(
         name=index.name,
         version=index.version,
@@ -82,11 +83,19 @@ def index_info(index: Message) -> IndexInfo:
         doc_ids=index.doc_ids,
         bytes=index.bytes,
         codecs=tuple(index.codecs),
-        shard=ShardInfo(shard.build, shard.number, shard.count) if shard.count else None,
+        shard=_shard_info(index),
         has_frequencies=index.has_frequencies,
         has_names=index.has_names,
         totals=_totals(index.totals) if index.HasField("totals") else None,
     )
+
+
+def _shard_info(index: Message) -> ShardInfo | None:
+    if (shard := index.document_shard).count:
+        own = range(shard.first, shard.end)
+        return ShardInfo(shard.build, shard.number, shard.count, doc_id_range=own)
+    shard = index.shard
+    return ShardInfo(shard.build, shard.number, shard.count) if shard.count else None
 
 
 def _totals(totals: Message) -> CollectionTotals:

@@ -1,31 +1,32 @@
 """Reads an index that this process holds."""
 
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any
-
-import numpy as np
 
 from postingd._api import MAX_UINT32, DocIds, Frequencies
 from postingd._errors import RequestError
 from postingd._extension import native
+from postingd._ranking import Ranking
 from postingd._reader import (
     Allocator,
+    BooleanQuery,
     Columns,
     Decoded,
     DocumentPage,
     Fields,
     Operation,
+    SearchOptions,
     TermPage,
+    WeightedTerms,
+    allocate_in_numpy,
     with_missing,
 )
 from postingd._results import Postings
 from postingd._terms import TermColumn
 
 _NO_SPAN = {"first": 0, "count": 0}
-
-
-def _allocate_in_numpy(doc_ids: int) -> DocIds:
-    return np.empty(doc_ids, np.uint32)
+_SECONDS_A_SLICE = 0.1  # Of a search. Python notices Ctrl-C only between slices.
 
 
 class LocalReader:
@@ -36,7 +37,7 @@ class LocalReader:
         self._deadline = operation.deadline
 
     def decode(self, fields: Fields) -> list[Decoded]:
-        selected, doc_ids, frequencies = self._decode(fields, _allocate_in_numpy)
+        selected, doc_ids, frequencies = self._decode(fields, allocate_in_numpy)
         bounds = pairwise(accumulate(selected.counts(), initial=0))
         if frequencies is None:
             return with_missing([doc_ids[start:end] for start, end in bounds], selected.missing())
@@ -52,12 +53,31 @@ class LocalReader:
         selected = self._index.select(terms, [], 0, 0, 0, MAX_UINT32)
         return with_missing(selected.counts(), selected.missing())
 
-    def intersect(self, terms: list[str], bounds: dict[str, int]) -> DocIds:
-        doc_ids: DocIds = self._intersect(terms, bounds, count_only=False)
+    def intersect(self, query: BooleanQuery) -> DocIds:
+        doc_ids: DocIds = self._intersect(query, count_only=False)
         return doc_ids
 
-    def count_intersection(self, terms: list[str], bounds: dict[str, int]) -> int:
-        return int(self._intersect(terms, bounds, count_only=True))
+    def count_intersection(self, query: BooleanQuery) -> int:
+        return int(self._intersect(query, count_only=True))
+
+    def search(self, queries: list[WeightedTerms], options: SearchOptions) -> list[Ranking]:
+        scoring = options.k, options.scorer, options.k1, options.b
+        filters = options.match_all, options.any_terms, options.not_terms
+        bounds = options.bounds["first"], options.bounds["last"]
+        shared = native.SearchOptions(*scoring, *filters, *bounds, options.with_names)
+        rankings: list[Ranking] = []
+        while True:
+            rest, start = queries[len(rankings) :], 0
+            doc_ids, scores, names, ends, missing = self._index.search(
+                rest, shared, _SECONDS_A_SLICE, self._seconds_left()
+            )
+            for query, end, places in zip(rest, ends, missing, strict=False):
+                own = partial(names.between, start, end) if options.with_names else None
+                lacking = options.terms_at(places, query)
+                rankings.append(Ranking(doc_ids[start:end], scores[start:end], own, lacking))
+                start = end
+            if len(rankings) == len(queries):
+                return rankings
 
     def term_page(self, first_list_id: int, page_size: int) -> TermPage:
         text, offsets, lengths, list_ids, following = self._index.list_terms(
@@ -90,9 +110,10 @@ class LocalReader:
         selected.decode_into(doc_ids, self._seconds_left())
         return selected, doc_ids, frequencies
 
-    def _intersect(self, terms: list[str], bounds: dict[str, int], count_only: bool) -> Any:
-        first, last = bounds["first"], bounds["last"]
-        return self._index.intersect(terms, first, last, count_only, self._seconds_left())
+    def _intersect(self, query: BooleanQuery, count_only: bool) -> Any:
+        lists = query.terms, query.any_terms, query.not_terms
+        first, last = query.bounds["first"], query.bounds["last"]
+        return self._index.intersect(*lists, first, last, count_only, self._seconds_left())
 
     def _seconds_left(self) -> float:
         """For the native module, to which 0 means no limit."""

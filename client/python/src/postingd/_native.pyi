@@ -38,6 +38,25 @@ class SelectedLists:
     def decode_into(self, out: NDArray[np.uint32], seconds: float, /) -> None: ...
     def decode_frequencies_into(self, out: NDArray[np.uint32], seconds: float, /) -> None: ...
 
+class SearchOptions:
+    def __init__(
+        self,
+        k: int,
+        scorer: int,
+        k1: float,
+        b: float,
+        match_all: bool,
+        any_terms: list[str],
+        not_terms: list[str],
+        first: int,
+        last: int,
+        with_names: bool,
+        /,
+    ) -> None: ...
+
+class HitNames:
+    def between(self, start: int, stop: int, /) -> list[str]: ...
+
 class Index:
     @property
     def version(self) -> str: ...
@@ -57,9 +76,31 @@ class Index:
         /,
     ) -> SelectedLists: ...
     def intersect(
-        self, terms: list[str], first: int, last: int, count_only: bool, seconds: float, /
+        self,
+        terms: list[str],
+        any_terms: list[str],
+        not_terms: list[str],
+        first: int,
+        last: int,
+        count_only: bool,
+        seconds: float,
+        /,
     ) -> Any:
         """An array, or its length."""
+
+    def search(
+        self,
+        queries: list[tuple[list[str], list[float]]],
+        options: SearchOptions,
+        slice_seconds: float,
+        seconds: float,
+        /,
+    ) -> tuple[NDArray[np.uint32], NDArray[np.float64], HitNames, list[int], list[list[int]]]:
+        """Ranks the first of the queries: at least one, and none after `slice_seconds`.
+
+        Returns their hits' docIDs, scores and names end to end, and for each query where its hits
+        end and the places of its missing terms.
+        """
 
     def list_terms(
         self, first_list_id: int, page_size: int, /

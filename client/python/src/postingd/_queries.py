@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from postingd._api import DocIds, malformed_reply
-from postingd._errors import RequestError
+from postingd._api import malformed_reply
 from postingd._reader import Decoded, Fields, Reader
 from postingd._shards import Shards
 
@@ -37,25 +36,6 @@ def lengths(shards: Shards, terms: list[str]) -> list[int | None]:
     return _for_each_term(shards, terms, lambda reader, some: reader.lengths(some))
 
 
-def intersect(shards: Shards, terms: list[str], bounds: dict[str, int]) -> DocIds:
-    """Each shard intersects its own lists, and the client their results."""
-    if not terms:
-        raise RequestError("name at least one term to intersect")
-    parts = _split(terms, shards.holders(terms))
-    answers = shards.ask(lambda shard, reader: reader.intersect(parts[shard], bounds), parts)
-    shared, *longer = sorted(answers, key=len)
-    for other in longer:
-        shared = shared[other.take(other.searchsorted(shared), mode="clip") == shared]
-    return shared
-
-
-def count_intersection(shards: Shards, terms: list[str], bounds: dict[str, int]) -> int:
-    holders = set(shards.holders(terms))
-    if len(holders) != 1:
-        return len(intersect(shards, terms, bounds))
-    return shards.ask(lambda _, reader: reader.count_intersection(terms, bounds), holders)[0]
-
-
 def request_sized(terms: list[str]) -> Iterator[list[str]]:
     """Cuts terms into parts that each fit a request."""
     fits = len(terms) <= _LISTS_A_REQUEST and sum(map(len, terms)) <= _CHARACTERS_A_REQUEST
@@ -66,13 +46,6 @@ def request_sized(terms: list[str]) -> Iterator[list[str]]:
         yield from request_sized(terms[len(terms) // 2 :])
 
 
-def _split(terms: list[str], holders: list[int]) -> dict[int, list[str]]:
-    parts: dict[int, list[str]] = {shard: [] for shard in sorted(set(holders))}
-    for term, shard in zip(terms, holders, strict=True):
-        parts[shard].append(term)
-    return parts
-
-
 def _for_each_term(
     shards: Shards,
     terms: list[str],
@@ -80,7 +53,7 @@ def _for_each_term(
     fields: Fields | None = None,
 ) -> list[T]:
     holders = shards.holders(terms)
-    parts = _split(terms, holders) if len(shards) > 1 or not terms else {0: terms}
+    parts = shards.split(terms, holders) if len(shards) > 1 or not terms else {0: terms}
 
     def ask_shard(shard: int, reader: Reader) -> list[T]:
         answers = [each for some in request_sized(parts[shard]) for each in ask(reader, some)]

@@ -1,20 +1,27 @@
 """Reads a server's index by RPC, with plain or packed delivery."""
 
+from functools import partial
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from postingd._api import DocIds, joined, malformed_reply
+from postingd._api import DocIds, Message, Reply, joined, malformed_reply
 from postingd._caller import Caller, Pieces
+from postingd._errors import PostingdError, RequestError
 from postingd._payload import Payload
+from postingd._ranking import Ranking
 from postingd._reader import (
     Allocator,
+    BooleanQuery,
     Columns,
     Decoded,
     DocumentPage,
     Fields,
+    SearchOptions,
     TermPage,
+    WeightedTerms,
     with_missing,
 )
 from postingd._results import Postings
@@ -63,20 +70,29 @@ class RemoteReader:
         reply = self._caller.read("GetLengths", terms=terms).head
         return with_missing(list(reply.lengths), reply.missing)
 
-    def intersect(self, terms: list[str], bounds: dict[str, int]) -> DocIds:
+    def intersect(self, query: BooleanQuery) -> DocIds:
         pages = []
         while True:
-            reply = self._caller.read(
-                "Intersect", terms=terms, range=bounds, limit=_INTERSECTION_PAGE
-            )
+            reply = self._intersect(query, limit=_INTERSECTION_PAGE)
             pages.append(reply.doc_ids)
             if not reply.head.more:
                 return joined(pages)
-            bounds = {**bounds, "first": int(reply.doc_ids[-1]) + 1}
+            query = query._replace(bounds=query.bounds | {"first": int(reply.doc_ids[-1]) + 1})
 
-    def count_intersection(self, terms: list[str], bounds: dict[str, int]) -> int:
-        reply = self._caller.read("Intersect", terms=terms, range=bounds, count_only=True)
-        return int(reply.head.count)
+    def count_intersection(self, query: BooleanQuery) -> int:
+        return int(self._intersect(query, count_only=True).head.count)
+
+    def search(self, queries: list[WeightedTerms], options: SearchOptions) -> list[Ranking]:
+        rankings: list[Ranking] = []
+        while True:
+            rest = queries[len(rankings) :]
+            page = self._caller.read("Search", **_search_fields(rest, options)).head
+            count = len(page.rankings)
+            if not (0 < count < len(rest) if page.more else count == len(rest)):
+                raise malformed_reply()
+            rankings += map(partial(_ranking_of, options), rest, page.rankings)
+            if not page.more:
+                return rankings
 
     def term_page(self, first_list_id: int, page_size: int) -> TermPage:
         page = self._caller.read("ListTerms", first_list_id=first_list_id, page_size=page_size).head
@@ -99,6 +115,22 @@ class RemoteReader:
             raise malformed_reply()
         lengths = np.array(page.lengths[:], np.uint32)
         return DocumentPage.of(doc_ids, lengths, page.names[:], page.missing[:], page.more)
+
+    def _intersect(self, query: BooleanQuery, **fields: Any) -> Reply:
+        """An older server ignores filters, and with only `any_terms` finds no list named."""
+        fields |= {"any_terms": query.any_terms, "not_terms": query.not_terms}
+        try:
+            reply = self._caller.read("Intersect", terms=query.terms, range=query.bounds, **fields)
+        except RequestError as error:
+            if not str(error).endswith("name at least one list to intersect"):
+                raise
+        else:
+            if reply.head.filtered or not (query.any_terms or query.not_terms):
+                return reply
+        raise PostingdError(
+            f"{self._caller.address} is too old to filter an intersection by any_of or none_of; "
+            "upgrade it to this client's release"
+        )
 
 
 class _ListAssembler:
@@ -130,6 +162,43 @@ class _ListAssembler:
         if len(self._unfilled):
             raise malformed_reply()
         return self._lists
+
+
+def _search_fields(queries: list[WeightedTerms], options: SearchOptions) -> Fields:
+    shared = {
+        "match_all": options.match_all,
+        "any_terms": options.any_terms,
+        "not_terms": options.not_terms,
+        "range": options.bounds,
+    }
+    return {
+        "queries": [{"terms": terms, "weights": weights, **shared} for terms, weights in queries],
+        "k": options.k,
+        "scorer": options.scorer,
+        "k1": options.k1,
+        "b": options.b,
+        "without_names": not options.with_names,
+    }
+
+
+def _ranking_of(options: SearchOptions, query: WeightedTerms, message: Message) -> Ranking:
+    doc_ids = np.array(message.doc_ids[:], np.uint32)
+    scores = np.array(message.scores[:], np.float64)
+    size, terms = len(doc_ids), len(query[0]) + len(options.any_terms) + len(options.not_terms)
+    if (
+        not len(scores) == size <= options.k
+        or not (scores > 0).all()
+        or len(message.names) not in (0, size)
+        or any(place >= terms for place in message.missing)
+    ):
+        raise malformed_reply()
+
+    def names() -> list[str]:
+        held = message.names[:] or [""] * size
+        return [name or str(doc_id) for name, doc_id in zip(held, message.doc_ids, strict=True)]
+
+    missing = options.terms_at(message.missing, query)
+    return Ranking(doc_ids, scores, names if options.with_names else None, missing)
 
 
 def _are_the_chosen(doc_ids: DocIds, more: bool, fields: Fields) -> bool:

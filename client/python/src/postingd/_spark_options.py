@@ -10,7 +10,7 @@ from postingd._arguments import checked_delivery, checked_number, checked_terms,
 from postingd._connection import Deadline, Settings
 from postingd._credentials import Tls, bearer_token
 from postingd._errors import RequestError
-from postingd._shards import ShardSet
+from postingd._shard_set import ShardSet
 
 T = TypeVar("T")
 
