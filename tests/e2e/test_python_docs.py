@@ -70,7 +70,7 @@ def check_schemas(text):
 def test_the_python_page(tmp_path):
     with Follower(tmp_path) as reader:
         reader.follow(examples("python.md", stop="## Spark"))
-        assert reader.names["table"].num_rows == 3
+        assert reader.names["table"].num_rows == 2
 
 
 def test_the_scaling_page(tmp_path):

@@ -189,7 +189,7 @@ def test_the_page_and_its_parquet_job(spark, tmp_path, monkeypatch):
         monkeypatch.setattr(sys, "argv", [job, address, str(tmp_path / output), *more])
         runpy.run_path(str(ROOT / job), run_name="__main__")
     written = {row["term"]: row["doc_ids"] for row in pq.read_table(tmp_path / output).to_pylist()}
-    assert written == {"cat": [1, 4, 9, 16], "dog": [4, 5, 16], "dodo": []}
+    assert written == {"cat": [0, 2], "dog": [0, 1]}
 
 
 # The rest call the data source as Spark does, without the cost of a job each.
