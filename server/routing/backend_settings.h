@@ -17,7 +17,7 @@ struct DeviceSettings {
   std::optional<uint64_t> threshold;  // The shortest list that `auto` sends. Empty means calibrate.
 };
 
-// docs/backends.md explains each.
+// `postingd serve --help` explains each.
 struct BackendSettings {
   std::vector<std::string> backends;  // Empty means every one that works.
   DeviceSettings cuda = {}, opencl = {};

@@ -21,7 +21,7 @@ struct SecuritySettings {
   std::vector<std::string> admin_names;
 };
 
-// docs/operations.md explains each.
+// `postingd serve --help` explains each.
 struct ServerSettings {
   std::string listen = "127.0.0.1:50051";
   std::optional<uint32_t> socket_mode;

@@ -68,8 +68,9 @@ def test_pisas_own_index_comes_out_byte_for_byte(export, public_data, tmp_path):
         assert (tmp_path / f"out{Path(name).suffix}").read_bytes() == members[name], name
 
 
-def test_the_released_index_still_gives_its_ciff():
-    server = f"file:{RELEASED}/whole.pdx"
+@pytest.mark.parametrize("names", [["whole"], ["ranges.0-of-2", "ranges.1-of-2"]])
+def test_the_released_index_still_gives_its_ciff(names):
+    server = ";".join(f"file:{RELEASED}/{name}.pdx" for name in names)
     done = run("postingctl", "--server", server, "export", "-o-", "--format", "ciff", text=False)
     assert done.stdout == (RELEASED / "whole.ciff").read_bytes()
 

@@ -1,9 +1,23 @@
 // Files with true checksums, so that the checks of structure are reached.
-#include "kernels/query/intersection.h"
+#include "index/search.h"
 #include "tests/fuzz/fuzzer.h"
 #include "tests/support/test_index.h"
 
 namespace postingd::testing {
+
+// The best few must be the first of the best many, which prunes less.
+static bool SearchesAgree(const Index& index, uint8_t choice) {
+  std::vector<std::string_view> terms;
+  for (ListId id = 0; id < std::min(index.list_count(), 20U); ++id) terms.push_back(index.term(id));
+  const auto best = [&](uint32_t k) {
+    const SearchSettings settings = {k, {static_cast<Scorer>(choice % 3), 1.2, choice / 255.0}};
+    return SearchPlan::Resolve(index, BestDecoder(), settings, terms, {}, false, {}, {}, {})
+        ->Run(absl::OkStatus)
+        .value();
+  };
+  const std::vector<ScoredDocument> few = best(2), many = best(kMaxSearchResults);
+  return std::ranges::equal(few, std::span(many).first(std::min<size_t>(many.size(), 2)));
+}
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::string file(data, data + size);
@@ -12,8 +26,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (!loaded.ok()) return 0;
   const Index& index = **loaded;
   Demand(RankingDataHolds(index));
+  if (SearchSettings().Check(index).ok()) Demand(SearchesAgree(index, data[size - 1]));
   for (ListId id = 0; id < index.list_count(); ++id) {
-    const std::array lists = {index.list(id), index.list(id)};
+    const std::vector lists = {index.list(id), index.list(id)};
     Demand(Increases(DecodeWhole(lists[0], BestDecoder())));
     Demand(index.Find(index.term(id)) == id && index.FirstFrom(index.NumberOf(id)) == id);
     size_t found = 0;

@@ -58,6 +58,7 @@ def replies():
                 "tile_runs": number & 8,
             }
             request = pb.DecodeRequest(index=index.stem, list_span={"count": 99}, batch=batch)
+            request.accept_document_shard = True
             yield reply(options, request)
             if index.stem == "whole":
                 request.with_frequencies = True
