@@ -42,16 +42,15 @@ absl::Status CheckConditions(const Index& index, std::string_view version, bool 
     changed.SetPayload(kIndexVersionKey, absl::Cord(index.version()));
     return changed;
   }
-  const auto check_whole = [&](const auto& shard, std::string_view more_advice) {
+  const auto check_whole = [&](const auto& shard) {
     if (!whole || !shard || shard->count == 1) return absl::OkStatus();
     return Error(absl::StatusCode::kFailedPrecondition,
                  "the index {} is only shard {} of {}; give an address for each shard, as in "
-                 "--server A --server B (commas are for replicas){}",
-                 Quoted(index.name()), shard->number, shard->count, more_advice);
+                 "--server A --server B (commas are for replicas)",
+                 Quoted(index.name()), shard->number, shard->count);
   };
-  POSTINGD_RETURN_IF_ERROR(check_whole(index.shard(), ""));
-  return check_whole(index.document_shard(),
-                     ", to a client that knows shards by document and sets accept_document_shard");
+  POSTINGD_RETURN_IF_ERROR(check_whole(index.shard()));
+  return check_whole(index.document_shard());
 }
 
 absl::Status CheckHasFrequencies(const Index& index, std::string_view wanted) {
@@ -75,11 +74,13 @@ std::vector<uint32_t> BooleanSelection::Missing() const {
   return places;
 }
 
+absl::Status NothingToIntersect(bool has_lists_to_leave_out) {
+  return InvalidArgument("name at least one list to intersect{}",
+                         has_lists_to_leave_out ? ", apart from those to leave out" : "");
+}
+
 absl::Status CheckIntersectionSize(size_t all, size_t any, size_t none) {
-  if (all + any == 0) {
-    return InvalidArgument("name at least one list to intersect{}",
-                           none > 0 ? ", apart from those to leave out" : "");
-  }
+  if (all + any == 0) return NothingToIntersect(none > 0);
   if (all + any + none <= kMaxIntersectLists) return absl::OkStatus();
   return InvalidArgument("the request intersects {} lists, and the limit is {}", all + any + none,
                          kMaxIntersectLists);

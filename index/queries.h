@@ -63,6 +63,8 @@ struct BooleanSelection {
   Selection all, any, none;
 };
 
+absl::Status NothingToIntersect(bool has_lists_to_leave_out);
+
 // An error unless an intersection may have so many lists of each kind.
 absl::Status CheckIntersectionSize(size_t all, size_t any, size_t none);
 

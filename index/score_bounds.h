@@ -13,7 +13,7 @@ class ScoreBounds {
 
   void Add(uint32_t list, NormBounds bounds) {
     least_ = Least(least_, bounds.least);
-    if (!bounds.tiles.empty()) lists_.emplace(list, std::move(bounds));
+    if (!bounds.tiles.empty()) lists_[list] = std::move(bounds);
   }
 
   // Null unless the list has several tiles.

@@ -1,4 +1,4 @@
-# The codecs, the queries and their CPU kernels. They need nothing but a compiler, so that they cross-compile.
+# The codecs, the queries and their CPU kernels. They need only a compiler, and so cross-compile.
 
 file(GLOB portable_sources CONFIGURE_DEPENDS
   "${CMAKE_CURRENT_LIST_DIR}/codecs/*.cc" "${CMAKE_CURRENT_LIST_DIR}/query/*.cc")

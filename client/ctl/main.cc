@@ -112,9 +112,10 @@ void AddLists(CLI::App& command, Query& query) {
       ->configurable(false)
       ->delimiter(',')
       ->allow_extra_args(false);
-  command.parse_complete_callback([&query] {
+  command.parse_complete_callback([&query, &command] {
     if (query.terms.empty() && query.list_ids.empty() && query.any_terms.empty())
-      throw CLI::RequiredError("A TERM or --id");
+      throw CLI::RequiredError(command.get_option_no_throw("--any") ? "A TERM, --id or --any"
+                                                                    : "A TERM or --id");
   });
 }
 
@@ -155,8 +156,10 @@ void AddRankingFlags(CLI::App& command, SearchFlags& search) {
              {"impact", v1::SCORER_IMPACT}},
             "BM25 as in Lucene or as in PISA, or the sum of frequencies [bm25]");
   command.add_option("--k1", options.k1, "How slowly BM25 tires of a repeated term, from 0 up")
+      ->check(CLI::Number.description(""))
       ->capture_default_str();
   command.add_option("--b", options.b, "How far BM25 holds length against a document, from 0 to 1")
+      ->check(CLI::Number.description(""))
       ->capture_default_str();
   command.add_flag("--all", search.query.match_all, "Only documents with every term");
 }
@@ -313,6 +316,10 @@ void AddCompare(CommandLine& line, Flags& flags) {
 int Main(int argc, char** argv) {
   // Whatever gRPC would log comes back as the call's error too.
   setenv("GRPC_VERBOSITY", "NONE", /*overwrite=*/0);
+  for (int i = 1; i + 1 < argc; ++i) {
+    if (std::string_view(argv[i]) == "-k1" && absl::ascii_isdigit(argv[i + 1][0]))
+      fmt::print(stderr, "note: -k1 means -k 1; BM25's parameter is --k1\n");
+  }
   Flags flags;
   CommandLine line("postingctl", "The command-line client of postingd.",
                    "  postingctl info\n"

@@ -119,7 +119,7 @@ absl::StatusOr<bool> IsFileOfTerms(std::string_view text, const std::string& pat
 }
 
 // Whether what could be the IDs of `lines`, and is taken off in `named`, is that and not terms.
-absl::StatusOr<bool> AreIds(const QueryLines& lines, const QueryLines& named,
+absl::StatusOr<bool> AreIds(const QueryLines& lines, const QueryLines& named, bool for_run,
                             const TermLookup& lookup) {
   std::set<std::string_view> ids;
   std::vector<std::string> first_words;
@@ -135,7 +135,7 @@ absl::StatusOr<bool> AreIds(const QueryLines& lines, const QueryLines& named,
   }
   if (!numbers && ids.size() < lines.size()) return false;
   // Most indexes have small numbers among their terms, so the index cannot tell here.
-  if (numbers && tab_then_spaces) return true;
+  if (numbers && (tab_then_spaces || (for_run && ids.size() == lines.size()))) return true;
   POSTINGD_ASSIGN_OR_RETURN(const size_t missing, CountMissing(first_words, lookup));
   return 2 * missing > lines.size();
 }
@@ -159,10 +159,15 @@ absl::StatusOr<std::string> NoteOnSplitTerm(const QueryLines& lines, const TermL
   return "";
 }
 
+bool StartsWithNumber(const QueryLine& line) {
+  const size_t end = line.text.find_first_not_of(kDigits);
+  return end > 0 && end != kNowhere && std::string_view(" ,;").find(line.text[end]) != kNowhere;
+}
+
 absl::StatusOr<QueryFormat> DetectQueryFormat(std::string_view text, const std::string& path,
-                                              const QueryLines& lines, const TermLookup& lookup,
-                                              std::string& note) {
-  if (LooksLikeVectors(text) || path.ends_with(".jsonl")) return QueryFormat::kVectors;
+                                              const QueryLines& lines, bool for_run,
+                                              const TermLookup& lookup, std::string& note) {
+  if (LooksLikeVectors(text, for_run) || path.ends_with(".jsonl")) return QueryFormat::kVectors;
   POSTINGD_ASSIGN_OR_RETURN(const bool of_terms, IsFileOfTerms(text, path, lines, lookup));
   if (of_terms) {
     note = "read each line as one term; --query-format words splits it at blanks";
@@ -176,9 +181,15 @@ absl::StatusOr<QueryFormat> DetectQueryFormat(std::string_view text, const std::
   }
   bool are_ids = false;
   if (!named.empty() && named.size() >= odd.size()) {
-    POSTINGD_ASSIGN_OR_RETURN(are_ids, AreIds(with_ids, named, lookup));
+    POSTINGD_ASSIGN_OR_RETURN(are_ids, AreIds(with_ids, named, for_run, lookup));
   }
   if (are_ids && !odd.empty()) {
+    if (for_run) {
+      return InvalidArgument(
+          "{}: line {} has no ID, and others have, such as {}; give every line one, or pass "
+          "--query-format words",
+          Printable(path), odd.front().id, Quoted(named.front().id));
+    }
     note = fmt::format(
         "line {} has no ID, so the start of the others, such as {}, was read as part of the query; "
         "give every line an ID, or pass --query-format words",
@@ -187,6 +198,8 @@ absl::StatusOr<QueryFormat> DetectQueryFormat(std::string_view text, const std::
   }
   if (named.empty() || !odd.empty()) {
     POSTINGD_ASSIGN_OR_RETURN(note, NoteOnSplitTerm(lines, lookup));
+    if (for_run && lines.size() > 1 && std::ranges::all_of(lines, StartsWithNumber))
+      note = "the number that starts each line was read as a term; put a tab after an ID";
     return QueryFormat::kWords;
   }
   note = fmt::format(
@@ -204,8 +217,10 @@ absl::StatusOr<QueryFile> ParseQueries(std::string_view text, const std::string&
                                        QueryFormat format, const TermLookup& lookup) {
   QueryFile file;
   QueryLines lines = NumberLines(text);
-  if (format == QueryFormat::kDetect) {
-    POSTINGD_ASSIGN_OR_RETURN(format, DetectQueryFormat(text, path, lines, lookup, file.note));
+  if (const bool for_run = format == QueryFormat::kDetectForRun;
+      for_run || format == QueryFormat::kDetect) {
+    POSTINGD_ASSIGN_OR_RETURN(format,
+                              DetectQueryFormat(text, path, lines, for_run, lookup, file.note));
   }
   if (format == QueryFormat::kIds) {
     absl::StatusOr<QueryLines> named = SplitOffIds(std::move(lines));
@@ -219,7 +234,9 @@ absl::StatusOr<QueryFile> ParseQueries(std::string_view text, const std::string&
   } else if (format == QueryFormat::kTerms) {
     POSTINGD_ASSIGN_OR_RETURN(std::vector<std::string> terms, ParseTerms(text, path, lookup));
     for (std::string& term : terms) {
-      file.queries.push_back({std::to_string(file.queries.size() + 1), {std::move(term)}});
+      const size_t i = file.queries.size();  // In a .terms file, a blank line is a term too.
+      file.queries.push_back(
+          {terms.size() == lines.size() ? lines[i].id : std::to_string(i + 1), {std::move(term)}});
     }
   } else {
     POSTINGD_ASSIGN_OR_RETURN(file.queries, ReadWords(lines, lookup));

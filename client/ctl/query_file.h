@@ -11,10 +11,11 @@ namespace postingd::client {
 
 enum class QueryFormat {
   kDetect,
-  kWords,    // Terms between spaces or tabs.
-  kIds,      // The same, after `ID:` or `ID<TAB>`.
-  kTerms,    // One term, as in a file of terms.
-  kVectors,  // JSON, with a weight for each term.
+  kDetectForRun,  // The same where IDs matter: it favours them, and refuses to guess on a mix.
+  kWords,         // Terms between spaces or tabs.
+  kIds,           // The same, after `ID:` or `ID<TAB>`.
+  kTerms,         // One term, as in a file of terms.
+  kVectors,       // JSON, with a weight for each term.
 };
 
 struct NamedQuery {

@@ -32,9 +32,10 @@ absl::StatusOr<NamedQuery> ParseQueryVector(VectorParser& parser, std::string li
 
 }  // namespace
 
-bool LooksLikeVectors(std::string_view text) {
+bool LooksLikeVectors(std::string_view text, bool any_json) {
   text.remove_prefix(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
   const std::string_view line = TakeTypedLine(text);
+  if (any_json && (line.starts_with("{\"") || line.starts_with("[{") || line == "[")) return true;
   return line.starts_with('{') && line.find(R"("vector")") != std::string_view::npos;
 }
 

@@ -5,7 +5,8 @@
 
 namespace postingd::client {
 
-bool LooksLikeVectors(std::string_view text);
+// With `any_json`, also JSON that is not vectors, which ParseQueryVectors then explains.
+bool LooksLikeVectors(std::string_view text, bool any_json);
 
 // An error names the line.
 absl::StatusOr<std::vector<NamedQuery>> ParseQueryVectors(std::string_view text);

@@ -108,6 +108,7 @@ absl::Status PrintHits(const Client& client, const Options& options, const Searc
 
 absl::Status PrintRun(const Client& client, const Options& options, SearchFlags flags,
                       MissingTerms& missing, OutputFile& out) {
+  if (flags.file.format == QueryFormat::kDetect) flags.file.format = QueryFormat::kDetectForRun;
   POSTINGD_ASSIGN_OR_RETURN(const std::vector<NamedQuery> named, ReadQueries(flags.file, client));
   POSTINGD_ASSIGN_OR_RETURN(const auto queries, AsSearches(named, flags.query, flags.file.path));
   RunWriter run(out);

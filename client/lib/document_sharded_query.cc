@@ -91,8 +91,9 @@ absl::Status DocumentShardedQuery::Join(std::vector<Lists>& answers, Source::Buf
     const List* longest = &firsts[i];  // Shards may use different backends.
     for (const uint32_t shard : touched_) {
       const List& stretch = answers[shard].lists[i];
-      doc_ids = std::ranges::copy(stretch.doc_ids, doc_ids).out;
-      frequencies = std::ranges::copy(stretch.frequencies, frequencies).out;
+      doc_ids = std::copy_n(stretch.doc_ids.data(), stretch.doc_ids.size(), doc_ids);
+      frequencies =
+          std::copy_n(stretch.frequencies.data(), stretch.frequencies.size(), frequencies);
       if (stretch.doc_ids.size() > longest->doc_ids.size()) longest = &stretch;
     }
     result.lists.push_back({{doc_ids_start, doc_ids},

@@ -40,7 +40,7 @@ Request RequestFor(const std::string& index_version, const Connection& connectio
   request.set_index(connection.options().index);
   request.set_index_version(index_version);
   request.set_whole_index(WantsWholeIndex(connection.options()));
-  request.set_accept_document_shard(!request.whole_index());
+  request.set_accept_document_shard(true);
   return request;
 }
 

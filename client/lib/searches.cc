@@ -16,10 +16,11 @@ absl::Status CheckQuery(const SearchQuery& query) {
   return CheckTerms(query);
 }
 
-std::span<const SearchQuery> FirstBatch(std::span<const SearchQuery> queries, uint32_t k) {
+std::span<const SearchQuery> FirstBatch(std::span<const SearchQuery> queries,
+                                        uint64_t hits_a_query) {
   size_t count = 0;
   for (size_t bytes = 0; count < std::min(queries.size(), kQueriesABatch) &&
-                         count * k < kHitsABatch && bytes < kBytesABatch;) {
+                         count * hits_a_query < kHitsABatch && bytes < kBytesABatch;) {
     const SearchQuery& query = queries[count++];
     for (const auto* terms : {&query.terms, &query.any_terms, &query.not_terms}) {
       for (const std::string& term : *terms) bytes += term.size() + 12;
@@ -45,7 +46,8 @@ absl::StatusOr<std::vector<Ranking>> SearchInBatches(Source& source,
   std::vector<Ranking> rankings;
   do {
     if (!rankings.empty()) options.index_version = rankings.back().index_version;
-    const std::span batch = FirstBatch(queries.subspan(rankings.size()), options.k);
+    const std::span batch =
+        FirstBatch(queries.subspan(rankings.size()), options.k * source.shard_count());
     POSTINGD_ASSIGN_OR_RETURN(std::vector<Ranking> answers, source.Search(batch, options));
     if (batch.size() == queries.size()) return answers;
     std::ranges::move(answers, std::back_inserter(rankings));

@@ -42,6 +42,8 @@ class ShardSet final : public Source {
   ShardSet(Options options, std::vector<ShardLayout::Server> servers)
       : options_(std::move(options)), servers_(std::move(servers)) {}
 
+  size_t shard_count() const override { return servers_.size(); }
+
   absl::StatusOr<Lists> Decode(const Query& query, Buffer buffer) override {
     return OnParts(
         query, [&](const ShardedQuery& parts) { return parts.Decode(0, parts.size(), buffer); });
@@ -77,8 +79,9 @@ class ShardSet final : public Source {
 
   absl::StatusOr<Intersection> Intersect(const Query& query, bool count_only) override {
     if (query.span.count > 0) return SpanRefusal();
-    POSTINGD_RETURN_IF_ERROR(
-        CheckIntersectionSize(CountLists(query), query.any_terms.size(), query.not_terms.size()));
+    // The limit on lists is each shard's own.
+    if (CountLists(query) + query.any_terms.size() == 0)
+      return NothingToIntersect(!query.not_terms.empty());
     return OnParts(query, [&](const ShardedQuery& parts) { return parts.Intersect(count_only); });
   }
 

@@ -22,6 +22,9 @@ class Source {
   // Whether calls are answered in this process just now, and so are not worth a thread.
   virtual bool answers_here() const { return false; }
 
+  // How many sources may answer each call.
+  virtual size_t shard_count() const { return 1; }
+
   virtual absl::StatusOr<Lists> Decode(const Query& query, Buffer buffer) = 0;
   virtual std::future<absl::StatusOr<Lists>> DecodeAsync(const Query& query, Buffer buffer) = 0;
   virtual absl::Status Pipeline(const NextQuery& next, const ListsConsumer& consume,

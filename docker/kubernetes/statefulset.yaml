@@ -59,7 +59,7 @@ spec:
               containerPort: 50051
             - name: metrics
               containerPort: 9464
-          # Memory: about three times the file, to allow for a reload, and 1 GiB for replies.
+          # Memory: an example. The Sizing section of docs/scaling.md gives the method.
           resources:
             requests:
               cpu: "4"

@@ -5,7 +5,7 @@
 #include <bit>
 #include <utility>
 
-#include "kernels/doc_id.h"
+#include "kernels/query/tile_cursor.h"
 
 namespace postingd {
 
@@ -13,8 +13,6 @@ namespace postingd {
 // and not by the window's size.
 class Accumulators {
  public:
-  static constexpr uint32_t kWindow = 1 << 14;
-
   // It must be empty.
   void MoveTo(DocId first) { first_ = first; }
 
@@ -29,7 +27,7 @@ class Accumulators {
   // False only if it holds no docID from `first` up to `end`. Those must overlap the window.
   bool MayHoldAny(DocId first, uint64_t end) const {
     const uint64_t low = (std::max(first, first_) - first_) / kGroup;
-    const uint64_t high = std::min<uint64_t>(end - 1 - first_, kWindow - 1) / kGroup;
+    const uint64_t high = std::min<uint64_t>(end - 1 - first_, kQueryWindow - 1) / kGroup;
     return groups_ >> low << low << (63 - high) != 0;
   }
 
@@ -70,13 +68,13 @@ class Accumulators {
   }
 
  private:
-  static constexpr uint32_t kGroup = kWindow / 64;
+  static constexpr uint32_t kGroup = kQueryWindow / 64;
 
   DocId first_ = 0;
   size_t additions_ = 0;
   uint64_t groups_ = 0;  // A bit for each group of docIDs that has one held.
-  std::array<uint64_t, kWindow / 64> held_ = {};
-  std::array<double, kWindow> scores_;  // Of those held. The rest are never cleared.
+  std::array<uint64_t, kQueryWindow / 64> held_ = {};
+  std::array<double, kQueryWindow> scores_;  // Of those held. The rest are never cleared.
 };
 
 }  // namespace postingd

@@ -27,7 +27,7 @@ Intersection::Intersection(const ListDecoder& decoder, BooleanQuery query, uint6
   }
   filter_.emplace(decoder, query);
   candidates_ = std::make_unique_for_overwrite<DocId[]>(
-      std::min<uint64_t>(candidates_left(), any_ ? Union::kWindow : kBatchSize) + kOutputSlack);
+      std::min<uint64_t>(candidates_left(), any_ ? kQueryWindow : kBatchSize) + kOutputSlack);
 }
 
 std::span<const DocId> Intersection::Next() {

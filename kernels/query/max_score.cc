@@ -9,8 +9,6 @@
 namespace postingd {
 namespace {
 
-constexpr uint32_t kWindow = Accumulators::kWindow;
-
 // Of postings, or of work that takes about as long.
 constexpr size_t kWorkBetweenChecks = 1 << 13;
 
@@ -20,13 +18,13 @@ constexpr size_t kPostingsALookup = 3;
 
 struct Workspace {
   Accumulators accumulators;
-  std::array<DocId, kWindow + 1> doc_ids, filtered;  // Of candidates.
-  std::array<double, kWindow + kOutputSlack> scores;
-  std::array<uint16_t, kWindow + kOutputSlack> places;
+  std::array<DocId, kQueryWindow + 1> doc_ids, filtered;  // Of candidates.
+  std::array<double, kQueryWindow + kOutputSlack> scores;
+  std::array<uint16_t, kQueryWindow + kOutputSlack> places;
   std::array<uint16_t, kMaxTileDocIds + 1> candidates_found;
   std::array<double, kMaxTileDocIds + kOutputSlack> parts;
 };
-static_assert(sizeof(Workspace) + 3 * kWindow * sizeof(DocId) <= kSearchBytes);
+static_assert(sizeof(Workspace) + 3 * kQueryWindow * sizeof(DocId) <= kSearchBytes);
 
 class MaxScore {
  public:
@@ -47,7 +45,7 @@ class MaxScore {
   std::optional<std::vector<ScoredDocument>> Run() && {
     for (uint64_t first = NextWindow(query_.first); first < query_.end; first = NextWindow(end_)) {
       first_ = first;
-      end_ = std::min(first + kWindow, query_.end);
+      end_ = std::min(first + kQueryWindow, query_.end);
       SearchWindow();
       if (!Charge(16 * terms_.size())) return std::nullopt;
     }
@@ -68,8 +66,8 @@ class MaxScore {
 
   // `rest[i]` bounds what term i and all after it can add.
   size_t CountEssential(const std::vector<double>& rest) const {
-    size_t count = 0;
-    while (rest[count] > best_.bar()) ++count;
+    const auto lifts = [bar = best_.bar()](double most) { return most > bar; };
+    const size_t count = std::ranges::partition_point(rest, lifts) - rest.begin();
     return query_.match_all ? std::min<size_t>(count, 1) : count;
   }
 
@@ -77,28 +75,34 @@ class MaxScore {
     if (from >= query_.end) return from;
     uint64_t first = kDocIdSpace;
     for (ScoredCursor& term : std::span(terms_).first(CountEssential(list_rest_))) {
-      term.SkipTo(from);
-      if (term.end() - from <= kWindow) return from;
+      if (term.sought() < from) {
+        term.SkipTo(from);
+        if (term.end() - from <= kQueryWindow) return from;
+      }
       first = std::min(first, term.Seek(from));
     }
     return first;
   }
 
   void SearchWindow() {
-    for (size_t i = terms_.size(); i-- > 0;)
-      rest_[i] = rest_[i + 1] + terms_[i].GreatestPartWithin(first_, end_);
+    double rest = 0;
+    for (size_t i = terms_.size(); i-- > 0; rest_[i] = rest) {
+      if (terms_[i].sought() < end_) rest += terms_[i].GreatestPartWithin(first_, end_);
+    }
     const size_t essential = CountEssential(rest_);
     if (essential == 0) return;
     Accumulators& accumulators = space_->accumulators;
     accumulators.MoveTo(first_);
     size_t i = 0;
-    for (; i < terms_.size() && (i < essential || IsWorthReading(terms_[i])); ++i) {
-      if (rest_[i] > rest_[i + 1] || query_.match_all) Accumulate(terms_[i], Needed(i + 1));
+    for (; i < terms_.size() && (i < essential || AddsNothing(i) || IsWorthReading(terms_[i]));
+         ++i) {
+      if (AddsNothing(i)) continue;
+      Accumulate(terms_[i], Needed(i + 1));
       if (stopped_) return;
     }
     count_ = accumulators.TakeAbove(Needed(i), space_->doc_ids.data(), space_->scores.data());
     for (; i < terms_.size() && count_ > 0; ++i) {
-      if (rest_[i] == rest_[i + 1] && !query_.match_all) continue;
+      if (AddsNothing(i)) continue;
       LookUp(terms_[i], Needed(i + 1));
       if (!Charge(4 * count_)) return;
       KeepAbove(Needed(i + 1));
@@ -109,10 +113,12 @@ class MaxScore {
   // What a document must score above, without term i and those after it.
   double Needed(size_t i) const { return best_.bar() - rest_[i]; }
 
+  bool AddsNothing(size_t i) const { return rest_[i] == rest_[i + 1] && !query_.match_all; }
+
   bool IsWorthReading(const ScoredCursor& term) const {
     if (query_.match_all) return false;
-    const uint64_t tile_span = std::min(term.end(), end_ + kWindow) - term.first();
-    return uint64_t{term.list().tile_size()} * kWindow <
+    const uint64_t tile_span = std::min(term.end(), end_ + kQueryWindow) - term.first();
+    return uint64_t{term.list().tile_size()} * kQueryWindow <
            kPostingsALookup * space_->accumulators.additions() * tile_span;
   }
 

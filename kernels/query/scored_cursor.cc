@@ -18,6 +18,7 @@ ScoredCursor::ScoredCursor(const ListDecoder& decoder, const RankedList& list,
 
 double ScoredCursor::GreatestPartWithin(DocId first, uint64_t end) {
   SkipTo(first);
+  if (this->end() - first > 2 * kQueryWindow && Seek(first) >= end) return 0;
   if (this->end() >= end && scored_tile_ == tile()) {
     const Run run = Find(first, end);
     double greatest = 0;

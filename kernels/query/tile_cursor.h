@@ -10,6 +10,14 @@ namespace postingd {
 // One more than the greatest docID.
 inline constexpr uint64_t kDocIdSpace = uint64_t{1} << 32;
 
+// Unions and searches go through the docIDs in windows of so many, and skip those that are empty.
+inline constexpr uint32_t kQueryWindow = 1 << 14;
+
+// What they may spend on windows, beside their postings, in the time of decoding one docID.
+inline uint64_t WindowEffort(uint64_t lists, uint64_t postings, uint64_t documents) {
+  return (128 + 8 * lists) * std::min(postings, documents / kQueryWindow + 1);
+}
+
 // How many of some increasing docIDs, at least one, are below `doc_id`. It has no branch to guess.
 inline uint32_t CountBelow(std::span<const DocId> doc_ids, uint64_t doc_id) {
   const DocId* at = doc_ids.data();
@@ -71,8 +79,6 @@ class TileCursor {
     return memory_.get() + room();
   }
 
-  bool is_decoded() const { return has_doc_ids_; }
-
   // Where the tile has the docIDs from `first` up to `end`.
   Run Find(DocId first, uint64_t end) {
     const std::span held = doc_ids();
@@ -80,12 +86,17 @@ class TileCursor {
             end > held.back() ? count_ : CountBelow(held, end)};
   }
 
-  // Skips to the list's least docID from `doc_id` on, and returns it, or kDocIdSpace.
+  // Skips to the list's least docID from `doc_id` on, and returns it, or kDocIdSpace. `doc_id` must
+  // not be less than the last time.
   uint64_t Seek(DocId doc_id) {
+    if (doc_id < sought_) return sought_;
     SkipTo(doc_id);
     const Run rest = Find(doc_id, kDocIdSpace);
-    return rest.size() == 0 ? kDocIdSpace : doc_ids()[rest.begin];
+    return sought_ = rest.size() == 0 ? kDocIdSpace : doc_ids()[rest.begin];
   }
+
+  // What Seek last found. It spares a query the lists that have nothing in a window of docIDs.
+  uint64_t sought() const { return sought_; }
 
   // Of a tile's values, with their slack.
   uint32_t room() const { return std::min(list_.count, list_.tile_size()) + kOutputSlack; }
@@ -101,6 +112,7 @@ class TileCursor {
   void DecodeDocIds();
   void DecodeFrequencies();
 
+  uint64_t sought_ = 0;
   const ListDecoder* decoder_;
   StoredList list_;
   StoredFrequencies frequencies_;

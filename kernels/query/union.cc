@@ -6,7 +6,7 @@ namespace postingd {
 
 Union::Union(const ListDecoder& decoder, std::span<const StoredList> lists, uint64_t first,
              uint64_t end)
-    : decoder_(decoder), start_(first), end_(end), marks_(kWindow) {
+    : decoder_(decoder), start_(first), end_(end), marks_(kQueryWindow) {
   cursors_.reserve(lists.size());
   for (const StoredList& list : lists) {
     cursors_.emplace_back(decoder, list);
@@ -15,10 +15,12 @@ Union::Union(const ListDecoder& decoder, std::span<const StoredList> lists, uint
 }
 
 size_t Union::Next(DocId* out) {
-  const uint64_t window_end = std::min(start_ + kWindow, end_);
+  const uint64_t window_end = std::min(start_ + kQueryWindow, end_);
   for (size_t marked = 0; next_list_ < cursors_.size(); ++next_list_) {
-    if (marked >= size_t{2} * kWindow) return 0;
-    marked += Mark(cursors_[next_list_], window_end);
+    if (marked >= size_t{2} * kQueryWindow) return 0;
+    TileCursor& cursor = cursors_[next_list_];
+    if (cursor.sought() < window_end) marked += Mark(cursor, window_end);
+    next_start_ = std::min(next_start_, window_end < end_ ? cursor.sought() : end_);
   }
   const size_t count =
       postings_ == 0 ? 0
@@ -43,7 +45,7 @@ size_t Union::Mark(TileCursor& cursor, uint64_t window_end) {
     if (!doc_ids.empty()) last_marked_ = std::max(last_marked_, doc_ids.back());
     marked += doc_ids.size();
   } while (cursor.NextBelow(window_end));
-  if (window_end < end_) next_start_ = std::min(next_start_, cursor.Seek(window_end));
+  if (window_end < end_) cursor.Seek(window_end);
   postings_ += marked;
   return marked;
 }

@@ -11,8 +11,6 @@ namespace postingd {
 // marks its own in a map of bytes, which takes one store a docID and no comparison.
 class Union {
  public:
-  static constexpr uint32_t kWindow = 1 << 14;
-
   // Only docIDs from `first` up to `end`. The lists must be verified, and none empty.
   Union(const ListDecoder& decoder, std::span<const StoredList> lists, uint64_t first,
         uint64_t end);

@@ -235,7 +235,7 @@ void AddServe(CommandLine& line, Flags& flags) {
   AddSize(command, "--max-reply-bytes", settings.max_reply_bytes, 4096, 1 << 30,
           "The largest unary reply, up to 1GiB");
   AddSize(command, "--reply-memory", settings.reply_memory, 1 << 20, uint64_t{1} << 40,
-          "Memory for the replies in flight");
+          "Memory for the replies in flight; at least twice the largest");
   command.option_defaults()->always_capture_default();
   command.add_option("--listen", settings.listen, "Where to listen; port 0 picks a free one")
       ->type_name("HOST:PORT|unix:PATH");

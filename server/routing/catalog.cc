@@ -78,7 +78,13 @@ absl::StatusOr<std::shared_ptr<ServedIndex>> Catalog::Find(const std::string& na
                                                            const std::string& version, bool whole,
                                                            bool accepts_document_shard) const {
   POSTINGD_ASSIGN_OR_RETURN(auto served, Find(name));
-  if (served->index->document_shard() && !accepts_document_shard) whole = true;
+  if (const auto& shard = served->index->document_shard();
+      shard && shard->count > 1 && !accepts_document_shard) {
+    return Error(absl::StatusCode::kFailedPrecondition,
+                 "the index {} is only shard {} of {}, by document; upgrade the client, or join "
+                 "the shards' answers yourself and set accept_document_shard",
+                 Quoted(served->name()), shard->number, shard->count);
+  }
   POSTINGD_RETURN_IF_ERROR(CheckConditions(*served->index, version, whole));
   return served;
 }

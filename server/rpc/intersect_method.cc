@@ -67,7 +67,9 @@ absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
   for (const uint32_t place : selection.Missing()) head.add_missing(place);
   const uint64_t candidates = shared.candidates_left();
   // Each candidate makes each list decode one tile at most.
-  uint64_t effort = 0;
+  uint64_t effort = selection.any.size() < 2 ? 0
+                                             : WindowEffort(selection.any.size(), candidates,
+                                                            served->index->document_count());
   for (const Selection* part : {&selection.all, &selection.any, &selection.none}) {
     for (uint32_t i = 0; i < part->size(); ++i) {
       const StoredList list = part->list(i);

@@ -116,8 +116,8 @@ absl::StatusOr<Reply> Methods::Search(v1::SearchRequest& request) const {
     call->more = bytes > 0 && bytes + own > std::min(kSearchPageBytes, call->most_bytes);
     if (call->more) break;
     bytes += own;
-    effort +=
-        kEffortAQuery + terms * kEffortATerm + plan.most_results() * kEffortAHit + plan.postings();
+    effort += kEffortAQuery + terms * kEffortATerm + plan.most_results() * kEffortAHit +
+              plan.postings() + WindowEffort(terms, plan.postings(), index.document_count());
     working_memory = std::max(working_memory, plan.memory());
     call->plans.push_back(std::move(plan));
   }

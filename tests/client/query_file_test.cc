@@ -57,6 +57,17 @@ TEST(QueryFile, KeepsIds) {
   EXPECT_THAT(Note("201:ant\n"), HasSubstr("\"201\", as an ID; --query-format words"));
 }
 
+TEST(QueryFile, ForARunLosesNoId) {
+  constexpr auto kForRun = QueryFormat::kDetectForRun;
+  EXPECT_EQ(Queries("2\tant\n1\tbee\n", kForRun), "2=ant 1=bee ");
+  EXPECT_EQ(Queries("ant\tbee\n", kForRun), "1=ant|bee ");
+  EXPECT_THAT(Queries("301\tant\n# bee\n303\tbee\n", kForRun), HasSubstr("q: line 2 has no ID"));
+  EXPECT_THAT(Queries(R"({"_id": "a", "text": "ant"})", kForRun), HasSubstr("has no \"vector\""));
+  EXPECT_THAT(ParseQueries("301 ant\n302,bee\n", "q", kForRun, LookUp)->note,
+              HasSubstr("put a tab"));
+  EXPECT_EQ(Queries("ant\n\nbee\n", QueryFormat::kTerms), "1=ant 3=bee ");
+}
+
 TEST(QueryFile, LeavesTermsThatLookLikeIds) {
   EXPECT_EQ(Queries("title:ant bee\n"), "1=title:ant|bee ");
   EXPECT_EQ(Queries("title:x\ntitle:y\n"), "1=title:x 2=title:y ");

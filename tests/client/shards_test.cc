@@ -167,7 +167,7 @@ TEST_P(Shards, GiveTheSameIntersections) {
     EXPECT_EQ(std::tie(counted.count, counted.missing), std::tie(wanted->count, wanted->missing));
     EXPECT_TRUE(counted.doc_ids.empty());
   }
-  const Query too_many = {.terms = {"t1"}, .not_terms = std::vector<std::string>(1024, "t2")};
+  const Query too_many = {.terms = {"t1"}, .not_terms = std::vector<std::string>(1025, "t2")};
   EXPECT_TRUE(absl::IsInvalidArgument(shards_.Intersect(too_many).status()));
 }
 

@@ -52,7 +52,7 @@ def test_the_tutorial_works(public_data, tmp_path):
         with contextlib.suppress(ProcessLookupError):
             os.killpg(shell.pid, signal.SIGKILL)
     printed = shell.communicate()[0]
-    assert "[0 1 2] [1 1 3]\nTREC_DOC_1 " in printed
+    assert "[0 1 2] [1 1 3]\nDOC222 0.343\n" in printed
     assert "AP\t1.0000" in printed
     assert "<svg" in (tmp_path / "backends.html").read_text()
 

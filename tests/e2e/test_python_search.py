@@ -2,6 +2,7 @@
 
 import collections
 import csv
+import gc
 import io
 import math
 import os
@@ -16,7 +17,7 @@ import zipfile
 import numpy as np
 import postingd
 import pytest
-from harness import run
+from harness import PATIENCE, run
 from postingd import Client, Hit, RequestError, _local, _search
 from postings import Collection
 from python_clients import PATHS, build_layout, connect, mock_server, serving
@@ -302,7 +303,7 @@ def test_all_the_queries_see_one_version(serve, tmp_path, monkeypatch, path):
     def build(frequency):
         run("postingd", "build", "-", "-o", tmp_path / "a.pdx", input=f"t\t1:{frequency}\n")
 
-    def reload_between(queries, _):
+    def reload_between(queries, *_):
         yield queries[:1]
         build(2)
         client.reload()
@@ -336,15 +337,16 @@ def test_ctrl_c_ends_a_long_batch(reference, monkeypatch):
     """The signal comes from another thread, which runs only if the search lets go of the GIL."""
     started, finished = threading.Event(), []
 
-    def one_long_batch(queries, _):
+    def one_long_batch(queries, *_):
         started.set()
         yield queries * 20_000
         finished.append(True)
 
     def interrupt():
-        started.wait()
-        signal.raise_signal(signal.SIGINT)
+        if started.wait(PATIENCE):
+            signal.raise_signal(signal.SIGINT)
 
+    gc.collect()  # A finaliser that ran later would swallow the interrupt.
     monkeypatch.setattr(_search, "_batches", one_long_batch)
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     interval, thread = sys.getswitchinterval(), threading.Thread(target=interrupt)

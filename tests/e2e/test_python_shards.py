@@ -1,12 +1,13 @@
 """What only shards by document do in Python. The other files try every call on such a set."""
 
 import itertools
+import weakref
 
 import numpy as np
 import postingd
 import pytest
 from harness import run
-from postingd import Client, _caller, _connection
+from postingd import Client, _caller, _connection, _document_shards
 from python_clients import build_layout, connect, serving
 
 
@@ -66,6 +67,19 @@ def test_only_the_shards_that_a_range_touches_are_asked(files, reference):
                 ) as caught:
                     call(["long"], **bounds | wider)
                 assert caught.value.shard == shard
+
+
+def test_merged_rankings_let_go_of_the_shards_own(files, monkeypatch):
+    def note_and_merge(parts, *arguments):
+        scores.extend(weakref.ref(part.scores) for part in parts)
+        return merged(parts, *arguments)
+
+    scores, merged = [], _document_shards.merged
+    monkeypatch.setattr(_document_shards, "merged", note_and_merge)
+    with Client([f"file:{file}" for file in files]) as client:
+        ranking = client.search(["long"])
+        assert [each() for each in scores] == [None] * 3
+        assert len(ranking.names) == 10
 
 
 def test_replicas_take_over(files, reference):

@@ -32,6 +32,7 @@ class DocumentShardReader:
         """The ranges are in the shards' order, and together have every docID."""
         self._shards = shards
         self._ranges = ranges
+        self.shard_count = len(ranges)
 
     def decode(self, fields: Fields) -> list[Decoded]:
         parts = self._ask(lambda reader: reader.decode(fields), fields["range"], fields)

@@ -14,7 +14,7 @@ _DOC_IDS_A_REQUEST = 1 << 15  # About as many as a reply holds.
 
 def document_pages(shards: Shards, chosen: DocIds | range, names: bool) -> Iterator[Documents]:
     """Yields at least one page, perhaps empty. A range stops at the last document."""
-    # Every shard has all the documents. A hash spreads the calls, and keeps each to one shard.
+    # Every shard by term has all the documents. A hash spreads the calls, and keeps each to one.
     shard = shards.holders([str(chosen[0]) if len(chosen) else ""])[0]
     wanted = {"names": "NAMES_IF_HELD" if names else "NAMES_NEVER"}
     more = True

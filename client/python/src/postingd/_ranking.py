@@ -81,9 +81,8 @@ def merged(parts: Sequence[Ranking], k: int, with_names: bool) -> Ranking:
     doc_ids = np.concatenate([part.doc_ids for part in parts])
     scores = np.concatenate([part.scores for part in parts])
     best = np.lexsort((doc_ids, -scores))[:k]
-
-    def names() -> list[str]:
+    names = None
+    if with_names:  # Now, since names that wait would keep every part alive.
         every = [name for part in parts for name in part.names or ()]
-        return [every[place] for place in best.tolist()]
-
-    return Ranking(doc_ids[best], scores[best], names if with_names else None, parts[0].missing)
+        names = [every[place] for place in best.tolist()]
+    return Ranking(doc_ids[best], scores[best], names, parts[0].missing)

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from postingd._api import SCORERS
 from postingd._arguments import checked_number, checked_real, checked_terms
+from postingd._document_shards import DocumentShardReader
 from postingd._errors import RequestError
 from postingd._ranking import Ranking
 from postingd._reader import Reader, SearchOptions, WeightedTerms
@@ -74,16 +75,19 @@ def checked_queries(queries: Iterable[Query]) -> list[WeightedTerms]:
 
 def search(shards: Shards, queries: list[WeightedTerms], options: SearchOptions) -> list[Ranking]:
     def rank(_: int, reader: Reader) -> list[Ranking]:
-        batches = _batches(queries, options)
+        ranges = reader.shard_count if isinstance(reader, DocumentShardReader) else 1
+        batches = _batches(queries, options, ranges)
         return [ranking for batch in batches for ranking in reader.search(batch, options)]
 
     # There are several only if they are by term. The first then refuses, with the advice.
     return shards.ask(rank, [0])[0]
 
 
-def _batches(queries: list[WeightedTerms], options: SearchOptions) -> Iterator[list[WeightedTerms]]:
+def _batches(
+    queries: list[WeightedTerms], options: SearchOptions, shards: int
+) -> Iterator[list[WeightedTerms]]:
     """At least one, so that an index which cannot rank says so even if there is no query."""
-    most = min(_QUERIES_A_BATCH, _HITS_A_BATCH // options.k)
+    most = min(_QUERIES_A_BATCH, max(_HITS_A_BATCH // (options.k * shards), 1))
     filters = _characters(options.any_terms + options.not_terms)
     batch: list[WeightedTerms] = []
     characters = 0

@@ -102,7 +102,9 @@ class ShardSet:
             raise ShardSetError(
                 f"the set lacks {named(absent, count)}; give an address for every shard"
             )
-        self._members = ordered = [members[shard] for shard in range(count)]
+        ordered = [members[shard] for shard in range(count)]
+        _check_ranges(ordered)
+        self._members = ordered
         return ordered
 
 
@@ -124,6 +126,15 @@ def _place(source: Source, answer: Description, members: dict[int, _Member]) -> 
             f"{named([shard.number], shard.count)}; put commas between replicas"
         )
     members[shard.number] = _Member(source, answer, shard)
+
+
+def _check_ranges(members: list[_Member]) -> None:
+    """Those of shards by document must cover every docID once."""
+    ranges = [member.shard.doc_id_range for member in members]
+    starts = [*(None if own is None else own.start for own in ranges), 2**32]
+    stops = [0, *(None if own is None else own.stop for own in ranges)]
+    if starts != stops and any(own is not None for own in ranges):
+        raise ShardSetError("the shards' ranges do not fit together; build the shards again")
 
 
 def _whole_index(parts: Sequence[IndexInfo], first: ShardInfo) -> IndexInfo:
