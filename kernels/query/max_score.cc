@@ -91,16 +91,21 @@ class MaxScore {
     }
     const size_t essential = CountEssential(rest_);
     if (essential == 0) return;
-    Accumulators& accumulators = space_->accumulators;
-    accumulators.MoveTo(first_);
     size_t i = 0;
-    for (; i < terms_.size() && (i < essential || AddsNothing(i) || IsWorthReading(terms_[i]));
-         ++i) {
-      if (AddsNothing(i)) continue;
-      Accumulate(terms_[i], Needed(i + 1));
-      if (stopped_) return;
+    while (AddsNothing(i)) ++i;
+    if (i + 1 == essential) {
+      Collect(terms_[i++], Needed(essential));
+    } else {
+      space_->accumulators.MoveTo(first_);
+      for (; i < terms_.size() && (i < essential || AddsNothing(i) || IsWorthReading(terms_[i]));
+           ++i) {
+        if (AddsNothing(i)) continue;
+        Accumulate(terms_[i], Needed(i + 1));
+        if (stopped_) return;
+      }
+      count_ =
+          space_->accumulators.TakeAbove(Needed(i), space_->doc_ids.data(), space_->scores.data());
     }
-    count_ = accumulators.TakeAbove(Needed(i), space_->doc_ids.data(), space_->scores.data());
     for (; i < terms_.size() && count_ > 0; ++i) {
       if (AddsNothing(i)) continue;
       LookUp(terms_[i], Needed(i + 1));
@@ -120,6 +125,25 @@ class MaxScore {
     const uint64_t tile_span = std::min(term.end(), end_ + kQueryWindow) - term.first();
     return uint64_t{term.list().tile_size()} * kQueryWindow <
            kPostingsALookup * space_->accumulators.additions() * tile_span;
+  }
+
+  // For the only essential term: its postings whose parts are above `needed` are the candidates.
+  void Collect(ScoredCursor& term, double needed) {
+    Workspace& space = *space_;
+    count_ = 0;
+    do {
+      if (needed >= 0 && term.GreatestPartInTile() <= needed) continue;
+      const TileCursor::Run run = term.Find(first_, end_);
+      if (!Charge(run.size())) return;
+      const DocId* const doc_ids = term.doc_ids().data() + run.begin;
+      const double* const parts = term.parts() + run.begin;
+      const size_t count = kernels_.find_above({parts, run.size()}, needed, space.places.data());
+      for (size_t i = 0; i < count; ++i) {
+        space.doc_ids[count_ + i] = doc_ids[space.places[i]];
+        space.scores[count_ + i] = parts[space.places[i]];
+      }
+      count_ += count;
+    } while (term.NextBelow(end_));
   }
 
   // Adds the term's parts to the scores that are held, and starts one for each part above `needed`.
