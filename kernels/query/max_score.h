@@ -22,7 +22,7 @@ struct RankedQuery {
 inline constexpr size_t kSearchBytes = 640 << 10;
 
 // The k best documents that score above 0, exactly as if all had been scored. It asks `may_go_on`
-// after every few microseconds of work, and returns nothing once that says no.
+// after every tenth of a millisecond or so, and returns nothing once that says no.
 std::optional<std::vector<ScoredDocument>> FindBest(const ListDecoder& decoder, RankedQuery query,
                                                     const Scoring& scoring,
                                                     const DocumentLengths& lengths,

@@ -312,7 +312,7 @@ TEST(Searches, AskOftenWhetherToGoOnAndStopWhenTold) {
   const RandomSearch search = {{&collection.terms[0], &collection.terms[1]}, {1, 1}, {}, 10'000};
   int asked = 0;
   ASSERT_TRUE(search.Run(collection, decoder, [&] { return ++asked > 0; }));
-  EXPECT_GT(asked, 4);
+  EXPECT_GT(asked, 2);
   asked = 0;
   EXPECT_FALSE(search.Run(collection, decoder, [&] { return ++asked < 2; }));
   EXPECT_EQ(asked, 2);
