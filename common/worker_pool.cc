@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <bit>
 #include <ctime>
 #include <latch>
 #include <memory>
@@ -48,7 +49,7 @@ WorkerPool::WorkerPool(unsigned size, Clock::duration slice) : size_(size), slic
 WorkerPool::~WorkerPool() {
   {
     std::unique_lock lock(mutex_);
-    emptied_.wait(lock, [this] { return running_ == 0 && turns_.empty(); });
+    emptied_.wait(lock, [this] { return running_ == 0; });
     stopping_ = true;
   }
   for (Worker& worker : workers_) {
@@ -77,14 +78,14 @@ void WorkerPool::Trim() {
 
 bool WorkerPool::idle() const {
   const std::lock_guard lock(mutex_);
-  return running_ == 0 && turns_.empty();
+  return running_ == 0;
 }
 
 bool WorkerPool::IsOneOfThem() const { return current_ != nullptr && &current_->pool == this; }
 
 void WorkerPool::Post(std::function<void()> task) {
   const std::lock_guard lock(mutex_);
-  turns_.emplace(Clock::now(), Turn{std::move(task)});
+  new_tasks_.push_back(std::move(task));
   Dispatch();
 }
 
@@ -128,19 +129,37 @@ bool WorkerPool::FindSpareWorker() {
   return !spare_.empty();
 }
 
-void WorkerPool::Dispatch() {
-  for (auto turn = turns_.begin(); running_ < size_ && turn != turns_.end();) {
-    Worker* worker = turn->second.yielded;
-    if (worker == nullptr) {
-      if (!FindSpareWorker()) {
-        ++turn;
-        continue;
-      }
-      worker = spare_.back();
-      spare_.pop_back();
-      worker->task = std::move(turn->second.task);
+WorkerPool::Worker* WorkerPool::StartNewTask() {
+  if (new_tasks_.empty() || !FindSpareWorker()) return nullptr;
+  Worker* worker = spare_.back();
+  spare_.pop_back();
+  worker->task = std::move(new_tasks_.front());
+  worker->slices = 0;
+  new_tasks_.pop_front();
+  if (passing_ > 0) --*passing_;
+  return worker;
+}
+
+WorkerPool::Worker* WorkerPool::ResumeTask() {
+  passing_.reset();
+  for (size_t tried = 0; tried < kLevels; ++tried) {
+    last_level_ = (last_level_ + 1) % kLevels;
+    if (std::deque<Worker*>& waiting = yielded_[last_level_]; !waiting.empty()) {
+      Worker* worker = waiting.front();
+      waiting.pop_front();
+      return worker;
     }
-    turn = turns_.erase(turn);
+  }
+  return nullptr;
+}
+
+void WorkerPool::Dispatch() {
+  while (running_ < size_) {
+    if (!passing_) passing_ = new_tasks_.size();
+    Worker* worker = *passing_ > 0 ? StartNewTask() : nullptr;
+    if (worker == nullptr) worker = ResumeTask();
+    if (worker == nullptr) worker = StartNewTask();
+    if (worker == nullptr) return;
     ++running_;
     worker->may_run = true;
     worker->wake.notify_one();
@@ -171,9 +190,8 @@ void WorkerPool::Yield(Worker& worker) {
   if (now - worker.slice_start < slice_) return;
   {
     std::unique_lock lock(mutex_);
-    // It is due after a round of those that wait, so new tasks pass it but cannot starve it.
-    const auto waiting = static_cast<Clock::rep>(workers_.size() - spare_.size() - running_);
-    turns_.emplace(now + waiting * slice_ / size_, Turn{.yielded = &worker});
+    const size_t level = (std::bit_width(++worker.slices) - 1) / 2;
+    yielded_[std::min(level, kLevels - 1)].push_back(&worker);
     worker.may_run = false;
     --running_;
     Dispatch();

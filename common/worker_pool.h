@@ -1,11 +1,13 @@
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <condition_variable>
+#include <deque>
 #include <functional>
 #include <list>
-#include <map>
 #include <mutex>
+#include <optional>
 #include <thread>
 #include <vector>
 
@@ -30,7 +32,8 @@ inline void YieldIfDue(size_t step) {
 std::chrono::steady_clock::duration TimeSpentYielding();
 
 // Runs a fixed number of tasks at once. They start in the order given. One that yields keeps its
-// thread, and takes turns with the others that have, while new ones pass them. Safe to call from
+// thread, and waits at a level that depends on how long it has run. Levels take turns, so a crowd
+// of tasks slows those of another length little, and new tasks pass them all. Safe to call from
 // many threads.
 class WorkerPool {
  public:
@@ -71,14 +74,12 @@ class WorkerPool {
     bool may_run = false, retired = false;
     std::condition_variable wake;
     Clock::time_point slice_start;
+    uint64_t slices = 0;  // That its task has used up.
     std::thread thread;
   };
 
-  // A task that has not started, or the worker of one that has yielded.
-  struct Turn {
-    std::function<void()> task;
-    Worker* yielded = nullptr;
-  };
+  // A task spends four times as many slices at a level as at the one before, and stays at the last.
+  static constexpr size_t kLevels = 6;
 
   void Work(Worker& worker);
   void Yield(Worker& worker);
@@ -86,6 +87,8 @@ class WorkerPool {
   // These need `mutex_`.
   void AddWorker();
   bool FindSpareWorker();
+  Worker* StartNewTask();
+  Worker* ResumeTask();
   void Dispatch();
 
   static thread_local Worker* current_;
@@ -94,8 +97,15 @@ class WorkerPool {
   const Clock::duration slice_;
   mutable std::mutex mutex_;
   std::condition_variable emptied_;
-  std::multimap<Clock::time_point, Turn> turns_;  // By when each is due.
-  unsigned running_ = 0;
+  std::deque<std::function<void()>> new_tasks_;
+  std::array<std::deque<Worker*>, kLevels> yielded_;
+  size_t last_level_ = 0;
+
+  // The new tasks that go before the next yielded one. It is counted once after each of those, so
+  // that a stream of new tasks cannot starve them.
+  std::optional<size_t> passing_;
+
+  unsigned running_ = 0;  // Never 0 while a task waits.
   bool stopping_ = false;
   bool out_of_threads_ = false;  // Until the next Trim.
   std::vector<Worker*> spare_;
