@@ -24,6 +24,10 @@ using Intersector = size_t (*)(std::span<const DocId> a, std::span<const DocId> 
 // kOutputSlack to spare in `out`. Returns how many it ran.
 using ShortListDecoder = size_t (*)(std::span<const DecodeJob> jobs, std::span<DocId> out);
 
+// Decodes tiles `first` up to `end` of a verified list of `auto`, each of which has kFormTileSize
+// docIDs and another tile after it. May use kOutputSlack.
+using FullTilesDecoder = void (*)(const StoredList& list, uint32_t first, uint32_t end, DocId* out);
+
 // The kernels for one instruction set.
 struct Isa {
   std::string_view name;
@@ -42,6 +46,9 @@ struct Isa {
 
   // Optional. It spares most lists a call of their own, which costs more than decoding them.
   ShortListDecoder short_lists = nullptr;
+
+  // Optional. It spares most tiles a call, and lets their loops have fixed lengths.
+  FullTilesDecoder full_tiles = nullptr;
 
   // Optional. Without it the codecs' own checks run, which cost as much as decoding.
   CheckedDecoder checked = nullptr;

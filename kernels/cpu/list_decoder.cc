@@ -1,37 +1,19 @@
 #include "kernels/cpu/list_decoder.h"
 
 #include <algorithm>
-#include <utility>
 
+#include "kernels/codecs/forms.h"
 #include "kernels/codecs/registry.h"
+#include "kernels/cpu/full_tiles.h"
 
 namespace postingd {
 namespace {
 
-// About three tiles: far enough ahead to cover a read from memory.
-constexpr size_t kPrefetchDistance = 768;
-
-// Fetches about a tile. The address need not be readable.
-void Prefetch(const uint8_t* bytes, size_t offset = 0) {
-  for (size_t line = 0; line < 4; ++line) {
-    __builtin_prefetch(
-        reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(bytes) + offset + line * 64));
-  }
-}
-
-// Tiles `first` up to `end`, each of which has another after it.
 [[gnu::noinline]] void DecodeFullTiles(TileDecoder decode, const StoredList& list, uint32_t first,
                                        uint32_t end, DocId* out) {
-  using Entry = StoredList::DirectoryEntry;
-  const uint8_t* const data = list.data;
   const uint32_t count = list.tile_size();
-  Entry entry = list.entry(first);
-  for (const uint8_t *next = data + first * sizeof entry, *stop = data + end * sizeof entry;
-       next != stop; next += sizeof entry, out += count) {
-    const Entry start = std::exchange(entry, Load<Entry>(next));
-    Prefetch(data + start.offset, kPrefetchDistance);
-    decode({data + start.offset, entry.offset - start.offset, count, start.base}, out);
-  }
+  for (FullTiles tiles(list, count, first, end); !tiles.done(); out += count)
+    decode(tiles.Next(), out);
 }
 
 }  // namespace
@@ -73,7 +55,7 @@ void ListDecoder::Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) 
       DecodeTile(list.codec, {list.data, list.size, list.count, 0}, out.data() + job.out_offset);
       continue;
     }
-    if (&job != &jobs.back()) Prefetch((&job)[1].list.data);
+    if (&job != &jobs.back()) Prefetch<4>((&job)[1].list.data);
     DecodeTiles(job, out.subspan(job.out_offset));
   }
 }
@@ -91,7 +73,12 @@ void ListDecoder::Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) 
     const uint32_t skip = position & (list.tile_size() - 1);
     uint32_t take = 0;
     if (skip == 0 && index < plain_end && tuned != nullptr) {
-      DecodeFullTiles(tuned, list, index, plain_end, out.data());
+      if (list.codec == CodecId::kAuto && list.tile_size() == kFormTileSize &&
+          isa_->full_tiles != nullptr) {
+        isa_->full_tiles(list, index, plain_end, out.data());
+      } else {
+        DecodeFullTiles(tuned, list, index, plain_end, out.data());
+      }
       take = (plain_end - index) << list.tile_shift;
     } else {
       const Tile tile = list.tile(index);

@@ -9,6 +9,14 @@
 namespace postingd {
 
 struct PatchedLevel {
+  // From byte 32 - n on: n bytes of ones, then zeros.
+  static constexpr uint64_t kByteMasks[8] = {~0ULL, ~0ULL, ~0ULL, ~0ULL};
+
+  // 32 bytes, which keep those of the level's bitmap and clear those after it.
+  POSTINGD_INLINE const uint8_t* BitmapMask() const {
+    return reinterpret_cast<const uint8_t*>(kByteMasks) + 32 - BytesFor(count);
+  }
+
   const uint8_t* data;
   uint32_t width;
   uint32_t count;
@@ -28,8 +36,10 @@ struct PatchedLayout {
   bool has_exceptions() const { return kTwice || second_width != 0; }
   uint32_t gap_width() const { return low + second_width + third_width; }
   uint32_t widest_level() const { return std::max({low, second_width, third_width}); }
+  uint32_t widest_below_top() const { return kTwice ? std::max(low, second_width) : low; }
 
-  POSTINGD_INLINE PatchedLevel Second() const { return Above({first, low, count}, second_width); }
+  POSTINGD_INLINE PatchedLevel First() const { return {first, low, count}; }
+  POSTINGD_INLINE PatchedLevel Second() const { return Above(First(), second_width); }
   POSTINGD_INLINE PatchedLevel Third(PatchedLevel second) const {
     return Above(second, third_width);
   }
@@ -38,12 +48,9 @@ struct PatchedLayout {
   uint32_t count, low, second_width, third_width;
 
  private:
-  // From byte 32 - n on: n bytes of ones, then zeros.
-  static constexpr uint64_t kByteMasks[8] = {~0ULL, ~0ULL, ~0ULL, ~0ULL};
-
   POSTINGD_INLINE static PatchedLevel Above(PatchedLevel level, uint32_t width) {
     const uint32_t bitmap_size = BytesFor(level.count);
-    const auto* mask = reinterpret_cast<const uint8_t*>(kByteMasks) + 32 - bitmap_size;
+    const uint8_t* const mask = level.BitmapMask();
     uint32_t ones = 0;
     for (size_t i = 0; i < kFormTileSize / 8; i += 8) {
       ones += __builtin_popcountll(Load<uint64_t>(level.data + i) & Load<uint64_t>(mask + i));

@@ -22,6 +22,17 @@ size_t FindAbovePortably(std::span<const double> values, double bar, uint16_t* p
   return found;
 }
 
+void MarkBitsPortably(std::span<const uint8_t> bits, uint8_t mark, uint8_t* marks) {
+  constexpr uint64_t kLowBits = 0x0101010101010101;
+  for (const uint8_t byte : bits) {
+    // Each byte keeps a bit of its own, which the sum carries to its top.
+    const uint64_t ones =
+        ((byte * kLowBits & 0x8040201008040201) + 0x7F * kLowBits) >> 7 & kLowBits;
+    Store(marks, (Load<uint64_t>(marks) & ~(ones * 0xFF)) | ones * mark);
+    marks += 8;
+  }
+}
+
 size_t TakeMarksPortably(std::span<uint8_t> marks, DocId first, DocId* out) {
   DocId* next = out;
   for (size_t i = 0; i < marks.size(); i += 64) {
@@ -43,6 +54,7 @@ const QueryKernels kPortableQueryKernels = {
     .score = ScoreInLanes<F64x2, I32x2>,
     .measure_norms = MeasureNormsInLanes<F32x4, Unsigned32x4>,
     .find_above = FindAbovePortably,
+    .mark_bits = MarkBitsPortably,
     .take_marks = TakeMarksPortably,
 };
 

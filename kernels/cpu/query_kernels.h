@@ -43,6 +43,10 @@ struct QueryKernels {
   // Writes the places of the values above `bar`, and returns how many.
   size_t (*find_above)(std::span<const double> values, double bar, uint16_t* places);
 
+  // Sets `marks[i]` to `mark` for each bit i of `bits` that is one. `bits` must be padded and
+  // not empty, and no mark be greater.
+  void (*mark_bits)(std::span<const uint8_t> bits, uint8_t mark, uint8_t* marks);
+
   // Writes `first` plus the place of each byte that is 255, returns how many, and zeroes them. The
   // others must be 0, and their number a multiple of 64.
   size_t (*take_marks)(std::span<uint8_t> marks, DocId first, DocId* out);

@@ -6,8 +6,8 @@
 namespace postingd {
 namespace {
 
-constexpr uint32_t kMarks = 1 << 14;
-constexpr size_t kFewestToSieve = 12;
+constexpr uint32_t kMarks = 1 << 15;
+constexpr size_t kFewestToMark = 12;
 
 // How many of some increasing docIDs are at most `last`. Quickest when they are few.
 size_t CountUpTo(std::span<const DocId> doc_ids, DocId last) {
@@ -16,6 +16,28 @@ size_t CountUpTo(std::span<const DocId> doc_ids, DocId last) {
   while (count + kStep <= doc_ids.size() && doc_ids[count + kStep - 1] <= last) count += kStep;
   const std::span near = doc_ids.subspan(count, std::min(kStep, doc_ids.size() - count));
   return count + std::ranges::count_if(near, [last](DocId doc_id) { return doc_id <= last; });
+}
+
+// Whether the cursor's tile fits a map that begins at `start`, and is cheaper to mark than to
+// search for the candidates, which begin in it.
+bool IsWorthMarking(const TileCursor& cursor, std::span<const DocId> candidates, DocId start) {
+  if (cursor.end() - start > kMarks) return false;
+  return (candidates.size() >= kFewestToMark && candidates[kFewestToMark - 1] < cursor.end()) ||
+         cursor.is_bitmap();
+}
+
+// Writes those that MarkDocIds has marked, and returns how many. It has no branch to guess, and no
+// gather, which takes 26 cycles on Intel processors that are patched against Downfall.
+size_t KeepMarked(std::span<const DocId> candidates, DocId start, uint8_t mark,
+                  const uint8_t* marks, DocId* out) {
+  const uintptr_t origin = reinterpret_cast<uintptr_t>(marks) - start;
+  size_t found = 0;
+#pragma GCC unroll 8
+  for (const DocId candidate : candidates) {
+    out[found] = candidate;
+    found += *reinterpret_cast<const uint8_t*>(origin + candidate) >= mark ? 1 : 0;
+  }
+  return found;
 }
 
 // `part` must be some of `whole`. Moves the others to the front, and returns them.
@@ -82,13 +104,17 @@ size_t BooleanFilter::FindHeld(TileCursor& cursor, std::span<const DocId> candid
   DocId* kept = out;
   while (!candidates.empty()) {
     cursor.SkipTo(candidates.front());
-    const std::span held = cursor.doc_ids();
-    const std::span within = candidates.first(CountUpTo(candidates, held.back()));
-    if (within.empty()) break;
-    candidates = candidates.subspan(within.size());
-    const bool dense = within.size() >= kFewestToSieve && held.back() - within.front() < kMarks &&
-                       held.back() - held.front() < kMarks;
-    kept += dense ? Sieve(within, held, kept) : decoder_.isa().intersect(within, held, kept);
+    size_t within = 0;
+    if (const DocId start = cursor.first(); IsWorthMarking(cursor, candidates, start)) {
+      within = MarkTiles(cursor, candidates);
+      kept += KeepMarked(candidates.first(within), start, mark_, marks_.data(), kept);
+    } else {
+      const std::span held = cursor.doc_ids();
+      within = CountUpTo(candidates, held.back());
+      if (within == 0) break;
+      kept += decoder_.isa().intersect(candidates.first(within), held, kept);
+    }
+    candidates = candidates.subspan(within);
   }
   return kept - out;
 }
@@ -98,23 +124,20 @@ std::span<DocId> BooleanFilter::DropHeld(TileCursor& cursor, std::span<DocId> ca
   return Without(candidates, {held_.data(), FindHeld(cursor, candidates, held_.data())});
 }
 
-size_t BooleanFilter::Sieve(std::span<const DocId> candidates, std::span<const DocId> tile,
-                            DocId* out) {
+size_t BooleanFilter::MarkTiles(TileCursor& cursor, std::span<const DocId> candidates) {
   if (marks_.empty() || ++mark_ == 0) {
-    marks_.assign(kMarks, 0);
+    marks_.assign(kMarks + kOutputSlack, 0);
     mark_ = 1;
   }
-  uint8_t* const marks = marks_.data();
-  const uint8_t mark = mark_;
-#pragma GCC unroll 8
-  for (const DocId doc_id : tile) marks[doc_id % kMarks] = mark;
-  size_t found = 0;
-#pragma GCC unroll 4
-  for (const DocId candidate : candidates) {
-    out[found] = candidate;
-    found += marks[candidate % kMarks] == mark;
-  }
-  return found;
+  const DocId start = cursor.first();
+  std::span rest = candidates;
+  do {
+    rest = rest.subspan(CountUpTo(rest, cursor.end() - 1));
+    cursor.Mark(start, mark_, marks_.data());
+    if (rest.empty()) break;
+    cursor.SkipTo(rest.front());
+  } while (IsWorthMarking(cursor, rest, start));
+  return candidates.size() - rest.size();
 }
 
 }  // namespace postingd

@@ -41,8 +41,9 @@ class BooleanFilter {
   // Moves those that the list lacks to the front, and returns them.
   std::span<DocId> DropHeld(TileCursor& cursor, std::span<DocId> candidates);
 
-  // An Intersector for many candidates within a tile of short span. It has no branch to guess.
-  size_t Sieve(std::span<const DocId> candidates, std::span<const DocId> tile, DocId* out);
+  // Marks the docIDs of as many tiles as are worth it and fit the map, from `cursor.first()` on.
+  // Returns how many of the candidates fall in them.
+  size_t MarkTiles(TileCursor& cursor, std::span<const DocId> candidates);
 
   const ListDecoder& decoder_;
   std::vector<TileCursor> cursors_;  // Of `all`, `any` and `none`.
@@ -51,7 +52,7 @@ class BooleanFilter {
   std::span<DocId> survivors_;
   std::vector<DocId> unmatched_;  // The survivors that no list of `any` has held so far.
   std::vector<DocId> held_;
-  std::vector<uint8_t> marks_;  // By a docID's low bits: `mark_` if the tile at hand has it.
+  std::vector<uint8_t> marks_;  // `mark_` for each docID of the tiles at hand, and less elsewhere.
   uint8_t mark_ = 0;
 };
 

@@ -1,6 +1,22 @@
 #include "kernels/query/tile_cursor.h"
 
+#include "kernels/cpu/full_tiles.h"
+
 namespace postingd {
+
+void MarkDocIds(std::span<const DocId> doc_ids, DocId start, uint8_t mark, uint8_t* marks) {
+  // One load and one store a docID.
+  const uintptr_t origin = reinterpret_cast<uintptr_t>(marks) - start;
+#pragma GCC unroll 16
+  for (const DocId doc_id : doc_ids) *reinterpret_cast<uint8_t*>(origin + doc_id) = mark;
+}
+
+void TileCursor::Mark(DocId start, uint8_t mark, uint8_t* marks) {
+  if (!is_bitmap()) return MarkDocIds(doc_ids(), start, mark, marks);
+  const Tile tile = list_.tile(tile_);
+  Prefetch<4>(tile.data, tile.size);
+  decoder_->isa().query->mark_bits({tile.data + 1, tile.size - 1}, mark, marks + (first_ - start));
+}
 
 void TileCursor::DecodeDocIds() {
   if (!memory_) {
@@ -8,7 +24,7 @@ void TileCursor::DecodeDocIds() {
         std::make_unique_for_overwrite<uint32_t[]>(frequencies_.count == 0 ? room() : 2 * room());
   }
   const Tile tile = list_.tile(tile_);
-  for (size_t line = 0; line < 4; ++line) __builtin_prefetch(tile.data + tile.size + line * 64);
+  Prefetch<4>(tile.data, tile.size);
   decoder_->DecodeTile(list_.codec, tile, memory_.get());
   count_ = tile.count;
   has_doc_ids_ = true;

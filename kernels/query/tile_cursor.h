@@ -3,6 +3,7 @@
 #include <memory>
 #include <span>
 
+#include "kernels/codecs/forms.h"
 #include "kernels/cpu/list_decoder.h"
 
 namespace postingd {
@@ -26,6 +27,9 @@ inline uint32_t CountBelow(std::span<const DocId> doc_ids, uint64_t doc_id) {
   }
   return at - doc_ids.data() + (*at < doc_id ? 1 : 0);
 }
+
+// Sets `marks[doc_id - start]` to `mark` for each docID. None may be below `start`.
+void MarkDocIds(std::span<const DocId> doc_ids, DocId start, uint8_t mark, uint8_t* marks);
 
 // Moves forward through the tiles of a verified list that is not empty, and decodes only those that
 // it is asked for. Every query reads its lists through this.
@@ -78,6 +82,15 @@ class TileCursor {
     if (!has_frequencies_) DecodeFrequencies();
     return memory_.get() + room();
   }
+
+  // Whether the tile is stored as a bitmap, which Mark need not decode.
+  bool is_bitmap() const {
+    return list_.codec == CodecId::kAuto && list_.data[list_.entry(tile_).offset] == kBitmapHeader;
+  }
+
+  // Sets `marks[doc_id - start]` to `mark` for each of the tile's. `start` must not be past
+  // `first`. No byte may be above `mark`, and kOutputSlack more must follow the last.
+  void Mark(DocId start, uint8_t mark, uint8_t* marks);
 
   // Where the tile has the docIDs from `first` up to `end`.
   Run Find(DocId first, uint64_t end) {

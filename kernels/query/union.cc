@@ -6,7 +6,7 @@ namespace postingd {
 
 Union::Union(const ListDecoder& decoder, std::span<const StoredList> lists, uint64_t first,
              uint64_t end)
-    : decoder_(decoder), start_(first), end_(end), marks_(kQueryWindow) {
+    : decoder_(decoder), start_(first), end_(end), marks_(kQueryWindow + kOutputSlack) {
   cursors_.reserve(lists.size());
   for (const StoredList& list : lists) {
     cursors_.emplace_back(decoder, list);
@@ -38,10 +38,15 @@ size_t Union::Mark(TileCursor& cursor, uint64_t window_end) {
   size_t marked = 0;
   cursor.SkipTo(start);
   do {
+    if (cursor.first() >= start && cursor.end() < window_end) {  // So it is not the list's last.
+      cursor.Mark(start, UINT8_MAX, marks);
+      last_marked_ = std::max<DocId>(last_marked_, cursor.end() - 1);
+      marked += cursor.list().tile_size();
+      continue;
+    }
     const TileCursor::Run run = cursor.Find(start, window_end);
     const std::span doc_ids = cursor.doc_ids().subspan(run.begin, run.size());
-#pragma GCC unroll 8
-    for (const DocId doc_id : doc_ids) marks[doc_id - start] = UINT8_MAX;
+    MarkDocIds(doc_ids, start, UINT8_MAX, marks);
     if (!doc_ids.empty()) last_marked_ = std::max(last_marked_, doc_ids.back());
     marked += doc_ids.size();
   } while (cursor.NextBelow(window_end));

@@ -26,6 +26,7 @@ extern const QueryKernels kAvx2QueryKernels = {
     .score = avx2::Score,
     .measure_norms = avx2::MeasureNorms,
     .find_above = avx2::FindAbove,
+    .mark_bits = avx2::MarkBits,
     .take_marks = avx2::TakeMarks,
 };
 
@@ -37,6 +38,7 @@ extern const Isa kAvx2Isa = {
     .decode_frequencies = avx2::DecodeFrequencies,
     .measure_frequencies = vec128::MeasureFrequencies,
     .short_lists = avx2::DecodeShortLists,
+    .full_tiles = avx2::DecodeFullAutoTiles,
     .checked = vec128::DecodeChecked,
     .query = &kAvx2QueryKernels,
 };

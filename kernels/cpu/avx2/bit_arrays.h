@@ -1,81 +1,105 @@
 // Elias-Fano and bitmaps in 256-bit vectors.
 #pragma once
 
-#include "kernels/cpu/avx2/lanes.h"
+#include "kernels/cpu/avx2/unpack.h"
+#include "kernels/cpu/vec128/bit_arrays.h"
 
 namespace postingd::avx2 {
 
-inline constexpr auto kOnes = MakeTable<256>([](uint32_t byte) {
-  vec128::Lanes<uint16_t> positions = {};
-  for (uint32_t bit = 0, found = 0; bit < 8; ++bit) {
-    if (byte >> bit & 1) positions[found++] = bit;
-  }
-  return positions;
+// The positions of a byte's ones, for each of the bytes of a 32-bit word.
+inline constexpr auto kOnes = MakeTable<4>([](uint32_t place) {
+  return MakeTable<256>(
+      [=](uint32_t byte) { return vec128::kOnePositions[byte] + place * 0x0808080808080808; });
 });
 
-// Bytes past a bit array's end add at most 64 positions that are not used.
-using OnePositions = uint16_t[kFormTileSize + 64 + 8];
-
-POSTINGD_INLINE void FindOnes(const uint8_t* in, const uint8_t* end, uint16_t* out) {
-  vec128::U16x8 first_bit = {};
-  do {
+// Writes `first` plus the position of each one in 64 bits, and up to eight more values. `first` has
+// lanes of type T. Advances it and `out`.
+template <typename T>
+POSTINGD_INLINE void PutOnes(const uint8_t* in, __m256i& first, T*& out) {
+  const __m256i step = sizeof(T) == 2 ? _mm256_set1_epi16(32) : _mm256_set1_epi32(32);
 #pragma GCC unroll 8
-    for (int i = 0; i < 8; ++i) {
-      const size_t byte = *in++;
-      Store(out, Load<vec128::U16x8>(&kOnes[byte]) + first_bit);
-      out += __builtin_popcountll(byte);
-      first_bit += 8;
+  for (size_t place = 0; place < 8; ++place) {
+    const size_t byte = in[place];
+    const __m128i positions = _mm_cvtsi64_si128(kOnes[place % 4][byte]);
+    if constexpr (sizeof(T) == 2) {
+      Store(out, _mm_add_epi16(_mm_cvtepu8_epi16(positions), _mm256_castsi256_si128(first)));
+    } else {
+      StoreWhole(out, _mm256_add_epi32(_mm256_cvtepu8_epi32(positions), first));
     }
+    Advance(out, kBytesOfOnes<T>[byte]);
+    if (place % 4 == 3) first = Pinned(_mm256_add_epi32(first, step));  // No 16-bit lane overflows.
+  }
+}
+
+// The same for a bit array. The bytes past its end add at most 56 values.
+template <typename T, typename Prefetcher>
+POSTINGD_INLINE void FindOnes(const uint8_t* in, const uint8_t* end, __m256i first, T* out,
+                              Prefetcher prefetcher) {
+  do {
+    prefetcher.Step();
+    prefetcher.Step();
+    PutOnes(in, first, out);
+    in += 8;
   } while (in < end);
 }
 
-// Sixteen times `highs * weight + lows + base`. Values must be below 2^15.
-POSTINGD_INLINE void StoreJoined(DocId* out, __m256i highs, __m256i lows, __m256i weights,
-                                 __m256i base) {
-  StoreQuarters(
-      out, _mm256_add_epi32(_mm256_madd_epi16(_mm256_unpacklo_epi16(lows, highs), weights), base),
-      _mm256_add_epi32(_mm256_madd_epi16(_mm256_unpackhi_epi16(lows, highs), weights), base));
+template <typename Prefetcher>
+POSTINGD_INLINE void DecodeBitmapInline(const Tile& tile, DocId* out, Prefetcher prefetcher) {
+  FindOnes(tile.data + 1, tile.data + tile.size, _mm256_set1_epi32(tile.base), out, prefetcher);
 }
 
-POSTINGD_INLINE __m256i LoadWidened(const uint16_t* values) {
-  return _mm256_cvtepu16_epi32(Load<__m128i>(values));
+// 0, 1, 2 and so on, in the order of SwapMiddleQuarters.
+alignas(32) inline constexpr auto kRanksToUnpack = MakeTable<kFormTileSize>(
+    [](uint32_t lane) -> uint16_t { return (lane & ~12U) | (lane & 4) << 1 | (lane & 8) >> 1; });
+
+// Sets each high part over its low bits in a 32-bit lane, and shifts both down.
+template <typename Reader>
+POSTINGD_INLINE void JoinEliasFano(const Tile& tile, const uint16_t* positions, DocId* out) {
+  const uint32_t width = WidthOf(tile.data[0]);
+  Reader reader(tile.data + 1, width);
+  const __m256i base = _mm256_set1_epi32(tile.base), shift = _mm256_set1_epi32(16 - width);
+  const uint16_t* ranks = kRanksToUnpack.data();
+  const DocId* const end = out + tile.count;
+  do {
+#pragma GCC unroll 4
+    for (size_t i = 0; i < 64; i += 16) {
+      const __m256i lows = reader.NextToUnpack();
+      const __m256i highs =
+          _mm256_sub_epi16(SwapMiddleQuarters(LoadWhole(positions + i)), LoadWhole(ranks + i));
+      const __m256i first = _mm256_srlv_epi32(_mm256_unpacklo_epi16(lows, highs), shift);
+      const __m256i second = _mm256_srlv_epi32(_mm256_unpackhi_epi16(lows, highs), shift);
+      StoreWhole(out + i, _mm256_add_epi32(first, base));
+      StoreWhole(out + i + 8, _mm256_add_epi32(second, base));
+    }
+    positions = Pinned(positions + 64);
+    ranks = Pinned(ranks + 64);
+    out = Pinned(out + 64);
+  } while (out < end);
 }
 
-inline void DecodeEliasFanoTile(const Tile& tile, DocId* out) {
+template <typename Prefetcher>
+POSTINGD_INLINE void DecodeEliasFanoInline(const Tile& tile, DocId* out, Prefetcher prefetcher) {
   const auto [data, size, count, first] = tile;
   const uint32_t width = WidthOf(data[0]);
-  if (width > WideReader::kMaxWidth) return DecodeEliasFano(tile, out);
-  alignas(32) OnePositions positions;
-  FindOnes(data + 1 + BytesFor(count * width), data + size, positions);
-  const __m256i base = _mm256_set1_epi32(first);
-  if (width <= NarrowReader::kMaxWidth) {
-    NarrowReader lows(data + 1, width);
-    const __m256i weights = _mm256_set1_epi32(1 | 1 << 16 << width);
-    __m256i ranks = _mm256_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-    for (size_t done = 0; done < count; done += 16) {
-      StoreJoined(out + done, _mm256_sub_epi16(LoadWhole(positions + done), ranks), lows.Next(),
-                  weights, base);
-      ranks = _mm256_add_epi16(ranks, _mm256_set1_epi16(16));
-    }
-    return;
-  }
+  if (width > WideReader::kMaxWidth) return DecodeEliasFano({data, size, count, first}, out);
+  alignas(32) uint16_t positions[kFormTileSize + 64];
+  FindOnes(data + 1 + BytesFor(count * width), data + size, _mm256_setzero_si256(), positions,
+           prefetcher);
+  if (width <= NarrowReader::kMaxWidth) return JoinEliasFano<NarrowReader>(tile, positions, out);
+  if (width <= MediumReader::kMaxWidth) return JoinEliasFano<MediumReader>(tile, positions, out);
   WideReader lows(data + 1, width);
+  const __m256i base = _mm256_set1_epi32(first);
   __m256i ranks = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
   for (size_t done = 0; done < count; done += 8) {
-    const __m256i highs = _mm256_sub_epi32(LoadWidened(positions + done), ranks);
+    const __m256i highs =
+        _mm256_sub_epi32(_mm256_cvtepu16_epi32(Load<__m128i>(positions + done)), ranks);
     StoreWhole(out + done, _mm256_add_epi32(_mm256_slli_epi32(highs, width) | lows.Next(), base));
     ranks = _mm256_add_epi32(ranks, _mm256_set1_epi32(8));
   }
 }
 
-inline void DecodeBitmapTile(const Tile& tile, DocId* out) {
-  const auto [data, size, count, base] = tile;
-  alignas(32) OnePositions positions;
-  FindOnes(data + 1, data + size, positions);
-  for (size_t done = 0; done < count; done += 8) {
-    StoreWhole(out + done,
-               _mm256_add_epi32(LoadWidened(positions + done), _mm256_set1_epi32(base)));
-  }
+[[gnu::noinline]] inline void DecodeEliasFanoTile(const Tile& tile, DocId* out) {
+  DecodeEliasFanoInline(tile, out, NoPrefetcher());
 }
 
 }  // namespace postingd::avx2

@@ -2,7 +2,7 @@
 // region, after primitives.h.
 #pragma once
 
-#include "kernels/cpu/avx2/lanes.h"
+#include "kernels/cpu/avx2/prefix_sum.h"
 
 namespace postingd::vec128 {
 
@@ -50,7 +50,7 @@ class EightSum {
   POSTINGD_INLINE void Put(Eight gaps) { sum_.Put(As<__m256i>(gaps)); }
 
  private:
-  avx2::PrefixSum<uint32_t> sum_;
+  avx2::PrefixSum sum_;
 };
 
 }  // namespace postingd::vec128

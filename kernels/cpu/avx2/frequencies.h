@@ -2,16 +2,13 @@
 #pragma once
 
 #include "kernels/cpu/avx2/bit_arrays.h"
-#include "kernels/cpu/avx2/patched.h"
+#include "kernels/cpu/avx2/levels.h"
 
 namespace postingd::avx2 {
 
 // Takes the place of the prefix sum: it only adds a constant, which must not overflow a lane.
-template <typename T>
 class FrequencyWriter {
  public:
-  static_assert(sizeof(T) == 2);
-
   POSTINGD_INLINE FrequencyWriter(uint32_t addend, uint32_t* out)
       : addend_(_mm256_set1_epi16(addend)), out_(out) {}
 
@@ -30,10 +27,10 @@ class FrequencyWriter {
 inline void DecodePatchedFrequencyTile(const Tile& tile, uint32_t* out) {
   const PatchedLayout<false> layout(tile);
   if (layout.gap_width() > 15) return DecodePatchedFrequencies(tile, out);
-  if (layout.widest_level() <= NarrowReader::kMaxWidth) [[likely]] {
-    PutLevels<NarrowReader, NarrowReader, FrequencyWriter>(layout, tile, out);
+  if (layout.low <= NarrowReader::kMaxWidth) [[likely]] {
+    PutLevels<NarrowReader>(layout, tile, FrequencyWriter(tile.base, out));
   } else {
-    PutLevels<MediumReader, MediumReader, FrequencyWriter>(layout, tile, out);
+    PutLevels<MediumReader>(layout, tile, FrequencyWriter(tile.base, out));
   }
 }
 

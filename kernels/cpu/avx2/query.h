@@ -28,29 +28,43 @@ inline size_t FindAbove(std::span<const double> values, double bar, uint16_t* pl
     const uint32_t above =
         _mm256_movemask_pd(_mm256_cmp_pd(_mm256_loadu_pd(at), bars, _CMP_GT_OQ)) |
         _mm256_movemask_pd(_mm256_cmp_pd(_mm256_loadu_pd(at + 4), bars, _CMP_GT_OQ)) << 4;
-    Store(places + found, Load<vec128::U16x8>(&kOnes[above]) + first);
+    Store(places + found,
+          vec128::As<vec128::U16x8>(_mm_cvtepu8_epi16(_mm_cvtsi64_si128(kOnes[0][above]))) + first);
     found += __builtin_popcount(above);
   }
   while (found > 0 && places[found - 1] >= values.size()) --found;
   return found;
 }
 
+POSTINGD_INLINE void MarkWord(uint32_t bits, __m256i mark, uint8_t* marks) {
+  const __m256i own_byte =
+      _mm256_setr_epi64x(0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303);
+  const __m256i own_bit = _mm256_set1_epi64x(0x8040201008040201);
+  const __m256i ones =
+      _mm256_cmpeq_epi8(_mm256_shuffle_epi8(_mm256_set1_epi32(bits), own_byte) & own_bit, own_bit);
+  StoreWhole(marks, _mm256_max_epu8(ones & mark, LoadWhole(marks)));
+}
+
+inline void MarkBits(std::span<const uint8_t> bits, uint8_t mark, uint8_t* marks) {
+  const __m256i in_every_byte = _mm256_set1_epi8(mark);
+  size_t done = 0;
+  for (; done + 4 < bits.size(); done += 4)
+    MarkWord(Load<uint32_t>(&bits[done]), in_every_byte, marks + 8 * done);
+  MarkWord(_bzhi_u32(Load<uint32_t>(bits.data() + done), 8 * (bits.size() - done)), in_every_byte,
+           marks + 8 * done);
+}
+
 inline size_t TakeMarks(std::span<uint8_t> marks, DocId first, DocId* out) {
   DocId* next = out;
   for (size_t i = 0; i < marks.size(); i += 64) {
     uint8_t* const at = marks.data() + i;
-    uint64_t bits = static_cast<uint32_t>(_mm256_movemask_epi8(LoadWhole(at))) |
-                    static_cast<uint64_t>(_mm256_movemask_epi8(LoadWhole(at + 32))) << 32;
+    const uint64_t bits = static_cast<uint32_t>(_mm256_movemask_epi8(LoadWhole(at))) |
+                          static_cast<uint64_t>(_mm256_movemask_epi8(LoadWhole(at + 32))) << 32;
     if (bits == 0) continue;
     StoreWhole(at, _mm256_setzero_si256());
     StoreWhole(at + 32, _mm256_setzero_si256());
     __m256i base = _mm256_set1_epi32(first + i);
-#pragma GCC unroll 8
-    for (int byte = 0; byte < 8; ++byte, bits >>= 8) {
-      StoreWhole(next, _mm256_add_epi32(LoadWidened(kOnes[bits & 0xFF].data()), base));
-      next += __builtin_popcountll(bits & 0xFF);
-      base = _mm256_add_epi32(base, _mm256_set1_epi32(8));
-    }
+    PutOnes(reinterpret_cast<const uint8_t*>(&bits), base, next);
   }
   return next - out;
 }

@@ -1,40 +1,72 @@
 // Byte gaps in 256-bit vectors, for many short lists in one call.
 #pragma once
 
-#include "kernels/cpu/avx2/lanes.h"
+#include "kernels/cpu/avx2/prefix_sum.h"
 #include "kernels/cpu/vec128/byte_gaps.h"
 
 namespace postingd::avx2 {
 
+// Both tables of vec128/byte_gaps.h, to be read from one register with one index: four lengths,
+// left where they lie after a tile's two bits of form.
+struct ByteGapTables {
+  static constexpr size_t kIndexMask = 0xFF << 2;
+
+  POSTINGD_INLINE const void* Lookup(size_t index) const { return lookups[0].data() + 4 * index; }
+  POSTINGD_INLINE size_t Bytes(size_t index) const { return bytes[index]; }
+
+  decltype(vec128::kGapLookups) lookups = vec128::kGapLookups;
+  std::array<uint8_t, kIndexMask + 1> bytes =
+      MakeTable<kIndexMask + 1>([](uint32_t index) { return vec128::kGapBytes[index / 4]; });
+};
+inline constexpr ByteGapTables kByteGapTables;
+
 // Eight gaps. Advances both pointers.
-POSTINGD_INLINE __m256i NextByteGaps(const uint8_t*& control, const uint8_t*& gaps) {
-  const size_t lengths = Load<uint32_t>(control) >> 2;
+POSTINGD_INLINE __m256i NextByteGaps(const ByteGapTables& tables, const uint8_t*& control,
+                                     const uint8_t*& gaps) {
+  const size_t low = Load<uint32_t>(control) & tables.kIndexMask,
+               high = Load<uint32_t>(control + 1) & tables.kIndexMask;
   control += 2;
-  const size_t low = lengths & 0xFF, high = lengths >> 8 & 0xFF;
-  const uint8_t* middle = gaps + vec128::kGapBytes[low];
+  const uint8_t* middle = gaps + tables.Bytes(low);
   const __m256i bytes = LoadHalves(gaps, middle);
-  gaps = middle + vec128::kGapBytes[high];
-  return _mm256_shuffle_epi8(bytes,
-                             LoadHalves(&vec128::kGapLookups[low], &vec128::kGapLookups[high]));
+  gaps = middle + tables.Bytes(high);
+  return _mm256_shuffle_epi8(bytes, LoadHalves(tables.Lookup(low), tables.Lookup(high)));
 }
 
-// Most lists end within the first step. After it, a few spare steps cost less than a wrong guess
-// at the length.
-POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out) {
+// A few spare steps cost less than a wrong guess at the length.
+POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out,
+                                        const ByteGapTables& tables = kByteGapTables) {
   const uint8_t* control = tile.data;
   const uint8_t* gaps = control + ByteGapsControlSize(tile.count);
-  PrefixSum<uint32_t> sum(tile.base, out);
-  sum.Put(NextByteGaps(control, gaps));
+  PrefixSum sum(tile.base, out);
+  sum.Put(NextByteGaps(tables, control, gaps));
   for (int left = static_cast<int>(tile.count) - 8; left > 0; left -= 24) {
 #pragma GCC unroll 3
-    for (int i = 0; i < 3; ++i) sum.Put(NextByteGaps(control, gaps));
+    for (int i = 0; i < 3; ++i) sum.Put(NextByteGaps(tables, control, gaps));
   }
 }
 
 inline size_t DecodeShortLists(std::span<const DecodeJob> jobs, std::span<DocId> out) {
+  if (out.size() < kOutputSlack) return 0;
+  const size_t room = out.size() - kOutputSlack;
+  const ByteGapTables& tables = *Pinned(&kByteGapTables);
+  const __m256i ranks = Pinned(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
   const DecodeJob* job = jobs.data();
-  for (; job != jobs.data() + jobs.size() && vec128::IsWholeInByteGaps(*job, out); ++job) {
-    DecodeByteGapsTile({job->list.data, job->list.size, job->end, 0}, out.data() + job->out_offset);
+  for (const DecodeJob* const end = job + jobs.size(); job != end; ++job) {
+    const StoredList& list = job->list;
+    const size_t count = list.count;
+    if (list.codec != CodecId::kAuto || list.tile_shift != std::countr_zero(kFormTileSize)) break;
+    if (job->count() != count || job->out_offset + count > room) break;
+    DocId* const to = out.data() + job->out_offset;
+    const uint8_t* control = list.data;
+    if (count - 1 < 8) [[likely]] {
+      if (FormOf(*control) != Form::kByteGaps) break;
+      const uint8_t* gaps = control + ByteGapsControlSize(count);
+      StoreWhole(to, _mm256_add_epi32(RunningSum::OfOneVector(NextByteGaps(tables, control, gaps)),
+                                      ranks));
+    } else {
+      if (count - 1 >= kFormTileSize || FormOf(*control) != Form::kByteGaps) break;
+      DecodeByteGapsTile({control, list.size, list.count, 0}, to, tables);
+    }
   }
   return job - jobs.data();
 }

@@ -21,7 +21,7 @@ template <bool kTwice>
 POSTINGD_INLINE bool IsWellPatched(const PatchedLayout<kTwice>& layout, const Tile& tile) {
   const uint8_t* const end = tile.data + tile.size;
   if (layout.gap_width() > 32) return false;
-  PatchedLevel top = {layout.first, layout.low, layout.count};
+  PatchedLevel top = layout.First();
   if (layout.has_exceptions()) {
     if (!HasNoExceptionPastItsEnd(top)) return false;
     // Second() only points past the tile; it reads no further than the padding.

@@ -15,6 +15,7 @@
 #include "kernels/codecs/forms.h"
 #include "kernels/cpu/family.h"
 #include "kernels/cpu/frequency_decoder.h"
+#include "kernels/cpu/full_tiles.h"
 #include "kernels/cpu/isa.h"
 #include "kernels/cpu/patched_layout.h"
 #include "kernels/cpu/table.h"

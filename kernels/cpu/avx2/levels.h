@@ -1,0 +1,171 @@
+// Puts the levels of a patched tile together, by the method of vec128/patched.h.
+#pragma once
+
+#include "kernels/cpu/avx2/unpack.h"
+#include "kernels/cpu/vec128/patched.h"
+
+namespace postingd::avx2 {
+
+// A level's bitmap, with zeros past its end. Each byte is widened and multiplied by 2^kShift, so
+// that an address's own scale makes it the place of a table's row.
+template <int kShift>
+struct ScaledBitmap {
+  POSTINGD_INLINE explicit ScaledBitmap(const PatchedLevel& level) {
+    const uint8_t* const mask = level.BitmapMask();
+#pragma GCC unroll 2
+    for (size_t i = 0; i < kFormTileSize / 8; i += 16) {
+      const __m128i kept = Load<__m128i>(level.data + i) & Load<__m128i>(mask + i);
+      StoreWhole(bytes + i, _mm256_slli_epi16(_mm256_cvtepu8_epi16(kept), kShift));
+    }
+  }
+
+  // The row of a table with one for each byte.
+  template <typename Table>
+  POSTINGD_INLINE static const auto& Row(const Table& table, size_t scaled) {
+    using Value = typename Table::value_type;
+    return *reinterpret_cast<const Value*>(reinterpret_cast<const uint8_t*>(table.data()) +
+                                           scaled * (sizeof(Value) >> kShift));
+  }
+
+  alignas(32) uint16_t bytes[kFormTileSize / 8];
+};
+
+// Moves the next values to the lanes that sixteen bits mark, and advances both.
+POSTINGD_INLINE __m256i Spread(const uint16_t*& bitmap, const uint16_t*& values) {
+  using Bitmap = ScaledBitmap<1>;
+  const size_t low = bitmap[0], high = bitmap[1];
+  bitmap += 2;
+  const __m256i lookup = LoadHalves(&Bitmap::Row(vec128::kSpreads<uint16_t>, low),
+                                    &Bitmap::Row(vec128::kSpreads<uint16_t>, high));
+  const __m256i first = _mm256_castsi128_si256(Load<__m128i>(values));
+  Advance(values, Bitmap::Row(kBytesOfOnes<uint16_t>, low));
+  const __m256i both = _mm256_inserti128_si256(first, Load<__m128i>(values), 1);
+  Advance(values, Bitmap::Row(kBytesOfOnes<uint16_t>, high));
+  return _mm256_shuffle_epi8(both, lookup);
+}
+
+// The same for 32-bit lanes, and eight bits.
+POSTINGD_INLINE __m256i Spread(const uint8_t*& bitmap, const uint32_t*& values) {
+  const auto* table = reinterpret_cast<const uint8_t*>(vec128::kSpreads<uint32_t>.data());
+  size_t low = size_t{*bitmap} * 16 & 0xF0, high = *bitmap & 0xF0;
+  ++bitmap;
+  const __m256i lookup = LoadHalves(table + low, table + high);
+  // In place, or the compiler spends an instruction on clearing each result's register first.
+  asm("popcnt %0, %0" : "+r"(low) : "x"(lookup) : "cc");
+  asm("popcnt %0, %0" : "+r"(high) : "x"(lookup) : "cc");
+  const __m256i both = LoadHalves(values, values + low);
+  values += low + high;
+  return _mm256_shuffle_epi8(both, lookup);
+}
+
+// Collects a level's values, shifted clear of the bits of the level below.
+template <typename T>
+class ShiftedWriter {
+ public:
+  POSTINGD_INLINE ShiftedWriter(T* out, uint32_t shift)
+      : out_(out), shift_(_mm256_set1_epi32(shift)) {}
+
+  POSTINGD_INLINE void Put(__m256i values) {
+    StoreWhole(out_, _mm256_sllv_epi32(values, shift_));  // No narrow value leaves its lane.
+    out_ += 32 / sizeof(T);
+  }
+
+ private:
+  T* out_;
+  __m256i shift_;
+};
+
+// Loops take several vectors a turn: fewer turns make their ends easier to predict. `left` and
+// `step` are in any one unit.
+template <typename Reader, typename Sink>
+POSTINGD_INLINE void PutPlain(Reader reader, int left, int step, Sink sink) {
+  do {
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; ++i) sink.Put(reader.Next());
+    left -= 4 * step;
+  } while (left > 0);
+}
+
+// Writes the top level's values, shifted clear of the bits of the level below. The level ends with
+// the tile, so they need no counting.
+template <typename Reader>
+POSTINGD_INLINE void UnpackTop(const PatchedLevel level, const Tile& tile, uint32_t shift,
+                               uint16_t* out) {
+  constexpr int kVectors = 3;
+  Reader reader(level.data, level.width);
+  const __m256i down = _mm256_set1_epi32(16 - level.width - shift);
+  const __m256i mask = _mm256_set1_epi16(LowMask(level.width) << shift);
+  int left = tile.data + tile.size - level.data;
+  do {
+#pragma GCC unroll 3
+    for (int i = 0; i < kVectors; ++i, out += 16)
+      StoreWhole(out, _mm256_srlv_epi32(reader.NextAtTop(), down) & mask);
+    left -= kVectors * 2 * level.width;
+  } while (left > 0);
+}
+
+POSTINGD_INLINE void WriteTop(const PatchedLevel level, const Tile& tile, uint32_t shift,
+                              uint16_t* out) {
+  if (level.width <= NarrowReader::kMaxWidth)
+    return UnpackTop<NarrowReader>(level, tile, shift, out);
+  UnpackTop<MediumReader>(level, tile, shift, out);
+}
+
+template <typename Sink>
+POSTINGD_INLINE void PutWideTop(const PatchedLevel level, const Tile& tile, Sink sink) {
+  PutPlain(WideReader(level.data, level.width), tile.data + tile.size - level.data, level.width,
+           sink);
+}
+
+POSTINGD_INLINE void WriteTop(const PatchedLevel level, const Tile& tile, uint32_t shift,
+                              uint32_t* out) {
+  PutWideTop(level, tile, ShiftedWriter(out, shift));
+}
+
+template <typename Reader, typename Bits, typename Sink>
+POSTINGD_INLINE void PutSpread(const PatchedLevel level, const Bits* bitmap,
+                               const typename Reader::Lane* highs, Sink sink) {
+  const Bits* const end = bitmap + BytesFor(level.count);
+  Reader reader(level.data + BytesFor(level.count), level.width);
+  do {
+    __m256i values[4];
+#pragma GCC unroll 4
+    for (__m256i& vector : values) vector = reader.Next() | Spread(bitmap, highs);
+#pragma GCC unroll 4
+    for (const __m256i& vector : values) sink.Put(vector);
+  } while (bitmap < end);
+}
+
+template <typename Reader, typename Sink>
+POSTINGD_INLINE void PutPatched(const PatchedLevel level, const typename Reader::Lane* highs,
+                                Sink sink) {
+  if constexpr (sizeof *highs == 2) {
+    const ScaledBitmap<1> bitmap(level);
+    PutSpread<Reader>(level, Pinned(bitmap.bytes), highs, sink);
+  } else {
+    PutSpread<Reader>(level, level.data, highs, sink);
+  }
+}
+
+// Gives `sink` whole values. `Reader` must fit every level but the top, and its lanes a whole
+// value.
+template <typename Reader, bool kTwice, typename Sink>
+POSTINGD_INLINE void PutLevels(const PatchedLayout<kTwice>& layout, const Tile& tile, Sink sink) {
+  using Lane = typename Reader::Lane;
+  const PatchedLevel first = layout.First();
+  if (!layout.has_exceptions()) {
+    return PutPlain(Reader(first.data, first.width), first.count, Reader::kLanes, sink);
+  }
+  const PatchedLevel second = layout.Second();
+  alignas(32) Lane highs[kFormTileSize + 96];
+  if constexpr (kTwice) {
+    alignas(32) Lane tops[kFormTileSize + 96];
+    WriteTop(layout.Third(second), tile, second.width, tops);
+    PutPatched<Reader>(second, tops, ShiftedWriter(highs, first.width));
+  } else {
+    WriteTop(second, tile, first.width, highs);
+  }
+  PutPatched<Reader>(first, highs, sink);
+}
+
+}  // namespace postingd::avx2

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "kernels/cpu/avx2/vector.h"
+
+namespace postingd::avx2 {
+
+// The running sum of values in 32-bit lanes.
+class RunningSum {
+ public:
+  POSTINGD_INLINE explicit RunningSum(uint32_t start)
+      : before_(_mm256_set1_epi32(start)), totals_(_mm256_setzero_si256()) {}
+
+  POSTINGD_INLINE __m256i Add(__m256i values) {
+    values = InEachHalf(values);
+    // Each half has moved on by two halves: its own last, and the one in between.
+    const __m256i totals = _mm256_shuffle_epi32(values, 0xFF);
+    const __m256i moved =
+        _mm256_add_epi32(totals_, _mm256_permute2x128_si256(totals_, totals, 0x21));
+    before_ = _mm256_add_epi32(before_, Pinned(moved));  // One addition on the chain, not two.
+    totals_ = totals;
+    return _mm256_add_epi32(values, before_);
+  }
+
+  // From 0, with no more to follow.
+  POSTINGD_INLINE static __m256i OfOneVector(__m256i values) {
+    values = InEachHalf(values);
+    const __m256i totals = _mm256_shuffle_epi32(values, 0xFF);
+    return _mm256_add_epi32(values, _mm256_permute2x128_si256(totals, totals, 0x08));
+  }
+
+ private:
+  POSTINGD_INLINE static __m256i InEachHalf(__m256i values) {
+    values = _mm256_add_epi32(values, _mm256_slli_si256(values, 4));
+    return _mm256_add_epi32(values, _mm256_slli_si256(values, 8));
+  }
+
+  __m256i before_;  // The sum before each half of the last vector...
+  __m256i totals_;  // ...and the sum of that half.
+};
+
+// Turns gaps in 32-bit lanes, each stored less one, into docIDs and writes them.
+class PrefixSum {
+ public:
+  POSTINGD_INLINE PrefixSum(DocId base, DocId* out) : sum_(base - 1), out_(out) {}
+
+  POSTINGD_INLINE void Put(__m256i gaps) {
+    StoreWhole(out_, sum_.Add(_mm256_sub_epi32(gaps, _mm256_set1_epi32(-1))));
+    out_ += 8;
+  }
+
+ private:
+  RunningSum sum_;
+  DocId* out_;
+};
+
+}  // namespace postingd::avx2

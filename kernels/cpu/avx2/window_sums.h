@@ -1,0 +1,81 @@
+// A prefix sum of 16-bit values with few shuffles. Each sum is the one eight places back plus a
+// window of eight values. A first pass stores the sum of each value and the one before it, and a
+// second makes windows from four unaligned loads of those.
+#pragma once
+
+#include "kernels/cpu/avx2/vector.h"
+
+namespace postingd::avx2 {
+
+// Eight values of this width, each plus one, add up within 16 bits.
+inline constexpr uint32_t kWidestInWindow = 12;
+
+// The first pass's output, after sixteen zeros.
+struct PairSums {
+  alignas(32) uint16_t values[16 + kFormTileSize];
+};
+
+// The first pass. `kAddend` is added to each value.
+template <int kAddend, typename Prefetcher = NoPrefetcher>
+class PairWriter {
+ public:
+  POSTINGD_INLINE explicit PairWriter(PairSums& sums, Prefetcher prefetcher = {})
+      : out_(sums.values + 16), prefetcher_(prefetcher), last_(_mm256_setzero_si256()) {
+    StoreWhole(sums.values, last_);
+  }
+
+  POSTINGD_INLINE void Put(__m256i values) {
+    values = _mm256_add_epi16(values, _mm256_set1_epi16(kAddend));
+    const __m256i before =
+        _mm256_alignr_epi8(values, _mm256_permute2x128_si256(last_, values, 0x21), 14);
+    StoreWhole(out_, _mm256_adds_epu16(values, before));
+    out_ += 16;
+    prefetcher_.Step();
+    last_ = values;
+  }
+
+ private:
+  uint16_t* out_;
+  Prefetcher prefetcher_;
+  __m256i last_;
+};
+
+class PlainWriter {
+ public:
+  POSTINGD_INLINE explicit PlainWriter(uint32_t* out) : out_(out) {}
+
+  POSTINGD_INLINE void Put(__m256i values) {
+    StoreWhole(out_, values);
+    out_ += 8;
+  }
+
+ private:
+  uint32_t* out_;
+};
+
+// The second pass: gives `sink` the running sums from `start`, eight at a time, in turns of
+// `kStep`. Returns false if `kChecked` and a window may not have fitted 16 bits.
+template <size_t kStep, bool kChecked = false, typename Sink>
+POSTINGD_INLINE bool PutSums(const PairSums& pairs, uint32_t count, uint32_t start, Sink sink) {
+  const __m256i zero = _mm256_setzero_si256();
+  __m256i sums = _mm256_set1_epi32(start), greatest = zero;
+  const uint16_t* next = pairs.values + 16;
+  const uint16_t* const end = next + count;
+  do {
+#pragma GCC unroll 4
+    for (size_t i = 0; i < kStep; i += 16) {
+      __m256i windows = LoadWhole(next + i);
+#pragma GCC unroll 3
+      for (size_t back = 2; back < 8; back += 2)
+        windows = _mm256_adds_epu16(windows, LoadWhole(next + i - back));
+      if constexpr (kChecked) greatest = _mm256_max_epu16(greatest, windows);
+      windows = SwapMiddleQuarters(windows);
+      sink.Put(sums = _mm256_add_epi32(sums, _mm256_unpacklo_epi16(windows, zero)));
+      sink.Put(sums = _mm256_add_epi32(sums, _mm256_unpackhi_epi16(windows, zero)));
+    }
+    next = Pinned(next + kStep);
+  } while (next < end);
+  return _mm256_movemask_epi8(_mm256_cmpeq_epi16(greatest, _mm256_set1_epi16(-1))) == 0;
+}
+
+}  // namespace postingd::avx2

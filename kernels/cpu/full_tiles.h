@@ -1,0 +1,47 @@
+#pragma once
+
+#include <utility>
+
+#include "kernels/cpu/target.h"
+#include "kernels/stored_list.h"
+
+namespace postingd {
+
+// Fetches cache lines from `offset` bytes past `start`. They need not be readable.
+template <size_t kLines>
+POSTINGD_INLINE void Prefetch(const void* start, size_t offset = 0) {
+  for (size_t line = 0; line < kLines; ++line) {
+    __builtin_prefetch(
+        reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(start) + offset + line * 64));
+  }
+}
+
+// Walks tiles `first` up to `end` of a list, each of which has another after it, and so is full.
+class FullTiles {
+ public:
+  // `tile_size` is the list's own. A constant fixes the lengths of an inlined decoder's loops.
+  POSTINGD_INLINE FullTiles(const StoredList& list, uint32_t tile_size, uint32_t first,
+                            uint32_t end)
+      : data_(list.data),
+        next_(data_ + first * sizeof entry_),
+        end_(data_ + end * sizeof entry_),
+        entry_(list.entry(first)),
+        tile_size_(tile_size) {}
+
+  POSTINGD_INLINE bool done() const { return next_ == end_; }
+
+  POSTINGD_INLINE Tile Next() {
+    constexpr size_t kAhead = 1024;  // A few tiles: enough to cover a read from memory.
+    const auto [base, offset] = std::exchange(entry_, Load<StoredList::DirectoryEntry>(next_));
+    next_ += sizeof entry_;
+    Prefetch<4>(data_ + offset, kAhead);
+    return {data_ + offset, entry_.offset - offset, tile_size_, base};
+  }
+
+ private:
+  const uint8_t *data_, *next_, *end_;
+  StoredList::DirectoryEntry entry_;
+  uint32_t tile_size_;
+};
+
+}  // namespace postingd
