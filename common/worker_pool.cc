@@ -136,15 +136,14 @@ WorkerPool::Worker* WorkerPool::StartNewTask() {
   worker->task = std::move(new_tasks_.front());
   worker->slices = 0;
   new_tasks_.pop_front();
-  if (passing_ > 0) --*passing_;
   return worker;
 }
 
 WorkerPool::Worker* WorkerPool::ResumeTask() {
-  passing_.reset();
+  new_before_resume_.reset();
   for (size_t tried = 0; tried < kLevels; ++tried) {
-    last_level_ = (last_level_ + 1) % kLevels;
-    if (std::deque<Worker*>& waiting = yielded_[last_level_]; !waiting.empty()) {
+    served_level_ = (served_level_ + 1) % kLevels;
+    if (std::deque<Worker*>& waiting = yielded_[served_level_]; !waiting.empty()) {
       Worker* worker = waiting.front();
       waiting.pop_front();
       return worker;
@@ -155,10 +154,18 @@ WorkerPool::Worker* WorkerPool::ResumeTask() {
 
 void WorkerPool::Dispatch() {
   while (running_ < size_) {
-    if (!passing_) passing_ = new_tasks_.size();
-    Worker* worker = *passing_ > 0 ? StartNewTask() : nullptr;
+    if (!new_before_resume_) {
+      // The new tasks that wait are spread over one round of the yielded ones, and go first.
+      const size_t yielded = std::max<size_t>(workers_.size() - spare_.size() - running_, 1);
+      new_before_resume_ = (new_tasks_.size() + yielded - 1) / yielded;
+    }
+    Worker* worker = nullptr;
+    if (*new_before_resume_ > 0) {
+      --*new_before_resume_;
+      worker = StartNewTask();
+    }
     if (worker == nullptr) worker = ResumeTask();
-    if (worker == nullptr) worker = StartNewTask();
+    if (worker == nullptr) worker = StartNewTask();  // No yielded task wants the turn.
     if (worker == nullptr) return;
     ++running_;
     worker->may_run = true;

@@ -33,8 +33,7 @@ std::chrono::steady_clock::duration TimeSpentYielding();
 
 // Runs a fixed number of tasks at once. They start in the order given. One that yields keeps its
 // thread, and waits at a level that depends on how long it has run. Levels take turns, so a crowd
-// of tasks slows those of another length little, and new tasks pass them all. Safe to call from
-// many threads.
+// of long tasks delays a much shorter or longer one little. Safe to call from many threads.
 class WorkerPool {
  public:
   using Clock = std::chrono::steady_clock;
@@ -87,7 +86,7 @@ class WorkerPool {
   // These need `mutex_`.
   void AddWorker();
   bool FindSpareWorker();
-  Worker* StartNewTask();
+  Worker* StartNewTask();  // Both return null if no such task can run.
   Worker* ResumeTask();
   void Dispatch();
 
@@ -99,11 +98,11 @@ class WorkerPool {
   std::condition_variable emptied_;
   std::deque<std::function<void()>> new_tasks_;
   std::array<std::deque<Worker*>, kLevels> yielded_;
-  size_t last_level_ = 0;
+  size_t served_level_ = 0;
 
-  // The new tasks that go before the next yielded one. It is counted once after each of those, so
-  // that a stream of new tasks cannot starve them.
-  std::optional<size_t> passing_;
+  // How many new tasks may start before a yielded one resumes. Empty until counted, after each
+  // resume.
+  std::optional<size_t> new_before_resume_;
 
   unsigned running_ = 0;  // Never 0 while a task waits.
   bool stopping_ = false;

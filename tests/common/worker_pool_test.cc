@@ -52,40 +52,43 @@ TEST(WorkerPool, AShortTaskPassesLongOnesAndNoMoreRunAtOnceThanItsSize) {
   EXPECT_EQ(too_many, 0);
 }
 
-// Sixteen rivals take `rival_slices` over and over. Returns the slices that they take while one
-// task takes `own_slices`. One worker runs them all, so the order is the pool's alone.
-int SlicesOfRivals(int rival_slices, int own_slices) {
+// Sixteen rivals run over and over, half with each of two lengths in slices. Returns the slices
+// that they take while one task takes `own_slices`. There is one worker, so the order is the pool's
+// alone.
+int SlicesOfRivals(std::array<int, 2> lengths, int own_slices) {
   int slices = 0, at_start = 0, at_end = -1;
-  std::function<void()> rival;
+  const auto own = [&] {
+    at_start = slices;
+    for (int i = 1; i < own_slices; ++i) YieldIfDue();
+    at_end = slices;
+  };
+  std::function<void(int)> post_rival;
   {
     WorkerPool pool(1, kNoTime);
-    const auto own = [&] {
-      at_start = slices;
-      for (int i = 1; i < own_slices; ++i) YieldIfDue();
-      at_end = slices;
-    };
-    rival = [&] {
-      for (int i = 0; i < rival_slices && at_end < 0; ++i) {
-        if (i > 0) YieldIfDue();
-        if (++slices == 2000) pool.Post(own);
-      }
-      if (at_end < 0) pool.Post(rival);
+    post_rival = [&](int length) {
+      pool.Post([&, length] {
+        for (int i = 0; i < length && at_end < 0; ++i) {
+          if (i > 0) YieldIfDue();
+          if (++slices == 2000) pool.Post(own);
+        }
+        if (at_end < 0) post_rival(length);
+      });
     };
     pool.Post([&] {
-      for (int i = 0; i < 16; ++i) pool.Post(rival);
+      for (int i = 0; i < 16; ++i) post_rival(lengths[i % 2]);
     });
   }
   return at_end - at_start;
 }
 
 TEST(WorkerPool, ACrowdSlowsATaskOfAnotherLengthLittle) {
-  EXPECT_LE(SlicesOfRivals(1000, 20), 2 * 20);
-  EXPECT_LE(SlicesOfRivals(4, 1000), 2 * 1000);
-  EXPECT_GE(SlicesOfRivals(4, 1000), 1000);
+  EXPECT_LE(SlicesOfRivals({1000, 1000}, 20), 2 * 20);
+  EXPECT_NEAR(SlicesOfRivals({4, 4}, 1000), 1500, 500);
 }
 
-TEST(WorkerPool, NewTasksLeaveALongOneAnEqualShare) {
-  EXPECT_NEAR(SlicesOfRivals(1, 101), 16 * 100, 16);
+TEST(WorkerPool, NewTasksLeaveLongOnesTheirShare) {
+  EXPECT_NEAR(SlicesOfRivals({1, 1}, 101), 16 * 100, 16);
+  EXPECT_LE(SlicesOfRivals({1, 50}, 50), 20 * 50);
 }
 
 TEST(WorkerPool, MoreTasksThanMayBePartDoneAllFinishTheirParts) {

@@ -243,6 +243,26 @@ TEST_P(CodecProperty, IntersectsLikeTheStandardLibrary) {
   }
 }
 
+// A map of marks is cleared only once in 255 uses, and these lists use it more often than that.
+TEST_P(CodecProperty, OldMarksLetNoCandidatePass) {
+  if (codec_.id != CodecId::kAuto) return;
+  size_t drawn = 0;  // Stretches of bitmap tiles take turns with sparse ones.
+  const auto longer =
+      FromGapFunction(400'000, [&] { return random_() % (++drawn / 700 % 3 == 0 ? 3 : 120); });
+  const auto shorter = FromGapFunction(150'000, [&] { return random_() % 200; });
+  Bytes arena;
+  arena.reserve(1 << 20);
+  const std::vector lists = {*EncodeList(codec_, 1, longer, arena),
+                             *EncodeList(codec_, 1, shorter, arena)};
+  arena.resize(arena.size() + kInputPadding);
+  std::vector<DocId> expected, found;
+  std::ranges::set_intersection(longer, shorter, std::back_inserter(expected));
+  for (Intersection shared(*decoder_, {lists}); shared.candidates_left() > 0;) {
+    std::ranges::copy(shared.Next(), std::back_inserter(found));
+  }
+  EXPECT_EQ(found, expected);
+}
+
 INSTANTIATE_TEST_SUITE_P(All, CodecProperty, ::testing::ValuesIn(Pairings()), [](const auto& info) {
   std::string name =
       std::string(info.param.first->name) + "_" + std::string(info.param.second->name);
