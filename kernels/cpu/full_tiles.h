@@ -2,19 +2,10 @@
 
 #include <utility>
 
-#include "kernels/cpu/target.h"
+#include "kernels/cpu/prefetch.h"
 #include "kernels/stored_list.h"
 
 namespace postingd {
-
-// Fetches cache lines from `offset` bytes past `start`. They need not be readable.
-template <size_t kLines>
-POSTINGD_INLINE void Prefetch(const void* start, size_t offset = 0) {
-  for (size_t line = 0; line < kLines; ++line) {
-    __builtin_prefetch(
-        reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(start) + offset + line * 64));
-  }
-}
 
 // Walks tiles `first` up to `end` of a list, each of which has another after it, and so is full.
 class FullTiles {

@@ -43,8 +43,8 @@ struct QueryKernels {
   // Writes the places of the values above `bar`, and returns how many.
   size_t (*find_above)(std::span<const double> values, double bar, uint16_t* places);
 
-  // Sets `marks[i]` to `mark` for each bit i of `bits` that is one. `bits` must be padded and
-  // not empty, and no mark be greater.
+  // Sets `marks[i]` to `mark` for each bit i of `bits` that is one. `bits` must be padded and not
+  // empty. No byte of `marks` may exceed `mark`.
   void (*mark_bits)(std::span<const uint8_t> bits, uint8_t mark, uint8_t* marks);
 
   // Writes `first` plus the place of each byte that is 255, returns how many, and zeroes them. The

@@ -19,15 +19,16 @@ size_t CountUpTo(std::span<const DocId> doc_ids, DocId last) {
 }
 
 // Whether the cursor's tile fits a map that begins at `start`, and is cheaper to mark than to
-// search for the candidates, which begin in it.
+// search for the candidates, which begin in it. A list's last tile seldom fits: its end is not
+// stored.
 bool IsWorthMarking(const TileCursor& cursor, std::span<const DocId> candidates, DocId start) {
-  if (cursor.end() - start > kMarks) return false;
-  return (candidates.size() >= kFewestToMark && candidates[kFewestToMark - 1] < cursor.end()) ||
-         cursor.is_bitmap();
+  if (cursor.end() - start > kMarks || candidates.size() < kFewestToMark) return false;
+  return candidates[kFewestToMark - 1] < cursor.end() || cursor.is_bitmap();
 }
 
-// Writes those that MarkDocIds has marked, and returns how many. It has no branch to guess, and no
-// gather, which takes 26 cycles on Intel processors that are patched against Downfall.
+// Writes those that are marked, and returns how many. All must lie within the map. It has no branch
+// to guess, and no gather, which takes 26 cycles on Intel processors that are patched against
+// Downfall.
 size_t KeepMarked(std::span<const DocId> candidates, DocId start, uint8_t mark,
                   const uint8_t* marks, DocId* out) {
   const uintptr_t origin = reinterpret_cast<uintptr_t>(marks) - start;

@@ -1,6 +1,6 @@
 #include "kernels/query/tile_cursor.h"
 
-#include "kernels/cpu/full_tiles.h"
+#include "kernels/cpu/prefetch.h"
 
 namespace postingd {
 

@@ -27,7 +27,7 @@ POSTINGD_INLINE void PutOnes(const uint8_t* in, __m256i& first, T*& out) {
       StoreWhole(out, _mm256_add_epi32(_mm256_cvtepu8_epi32(positions), first));
     }
     Advance(out, kBytesOfOnes<T>[byte]);
-    if (place % 4 == 3) first = Pinned(_mm256_add_epi32(first, step));  // No 16-bit lane overflows.
+    if (place % 4 == 3) first = Opaque(_mm256_add_epi32(first, step));  // No 16-bit lane overflows.
   }
 }
 
@@ -71,9 +71,9 @@ POSTINGD_INLINE void JoinEliasFano(const Tile& tile, const uint16_t* positions, 
       StoreWhole(out + i, _mm256_add_epi32(first, base));
       StoreWhole(out + i + 8, _mm256_add_epi32(second, base));
     }
-    positions = Pinned(positions + 64);
-    ranks = Pinned(ranks + 64);
-    out = Pinned(out + 64);
+    positions = Opaque(positions + 64);
+    ranks = Opaque(ranks + 64);
+    out = Opaque(out + 64);
   } while (out < end);
 }
 
@@ -85,8 +85,10 @@ POSTINGD_INLINE void DecodeEliasFanoInline(const Tile& tile, DocId* out, Prefetc
   alignas(32) uint16_t positions[kFormTileSize + 64];
   FindOnes(data + 1 + BytesFor(count * width), data + size, _mm256_setzero_si256(), positions,
            prefetcher);
-  if (width <= NarrowReader::kMaxWidth) return JoinEliasFano<NarrowReader>(tile, positions, out);
-  if (width <= MediumReader::kMaxWidth) return JoinEliasFano<MediumReader>(tile, positions, out);
+  if (count > 16) {  // Fewer would not repay a turn of 64.
+    if (width <= NarrowReader::kMaxWidth) return JoinEliasFano<NarrowReader>(tile, positions, out);
+    if (width <= MediumReader::kMaxWidth) return JoinEliasFano<MediumReader>(tile, positions, out);
+  }
   WideReader lows(data + 1, width);
   const __m256i base = _mm256_set1_epi32(first);
   __m256i ranks = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);

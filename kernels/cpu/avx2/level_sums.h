@@ -9,7 +9,7 @@
 
 namespace postingd::avx2 {
 
-// The running sums of a level, after the sum of none.
+// The running sums of a level, after the sum of none, and with room for the rest of a last turn.
 struct LevelSums {
   POSTINGD_INLINE LevelSums() { values[7] = 0; }  // NOLINT(*-member-init)
 
@@ -31,7 +31,7 @@ class ExceptionAdder {
   using Bitmap = ScaledBitmap<2>;
 
   POSTINGD_INLINE ExceptionAdder(const Bitmap& bitmap, const LevelSums& above, Sink sink)
-      : bitmap_(Pinned(bitmap.bytes)), last_eight_(above.values), sink_(sink) {}
+      : bitmap_(Opaque(bitmap.bytes)), last_eight_(above.values), sink_(sink) {}
 
   POSTINGD_INLINE void Put(__m256i sums) {
     const size_t byte = *bitmap_++;
@@ -63,9 +63,9 @@ template <int kAddend>
 POSTINGD_INLINE void PutPairs(const PatchedLevel level, PairSums& pairs) {
   const uint8_t* const in = level.data + BytesFor(level.count);
   if (level.width <= NarrowReader::kMaxWidth) {
-    PutPlain(NarrowReader(in, level.width), level.count, 16, PairWriter<kAddend>(pairs));
+    PutUnpatched(NarrowReader(in, level.width), level.count, 16, PairWriter<kAddend>(pairs));
   } else {
-    PutPlain(MediumReader(in, level.width), level.count, 16, PairWriter<kAddend>(pairs));
+    PutUnpatched(MediumReader(in, level.width), level.count, 16, PairWriter<kAddend>(pairs));
   }
 }
 
@@ -90,7 +90,7 @@ POSTINGD_INLINE void SumEachLevel(const PatchedLayout<kTwice>& layout, const Til
     PutWideTop(second, tile, TopSummer(highs.Writer(first.width)));
     PutPairs<1>(first, lows);
   }
-  PutSums<64>(lows, first.count, tile.base - 1, ExceptionAdder(bitmap, highs, PlainWriter(out)));
+  PutSums<64>(lows, first.count, tile.base - 1, ExceptionAdder(bitmap, highs, DocIdWriter(out)));
 }
 
 }  // namespace postingd::avx2

@@ -78,7 +78,7 @@ class ShiftedWriter {
 // Loops take several vectors a turn: fewer turns make their ends easier to predict. `left` and
 // `step` are in any one unit.
 template <typename Reader, typename Sink>
-POSTINGD_INLINE void PutPlain(Reader reader, int left, int step, Sink sink) {
+POSTINGD_INLINE void PutUnpatched(Reader reader, int left, int step, Sink sink) {
   do {
 #pragma GCC unroll 4
     for (int i = 0; i < 4; ++i) sink.Put(reader.Next());
@@ -113,8 +113,8 @@ POSTINGD_INLINE void WriteTop(const PatchedLevel level, const Tile& tile, uint32
 
 template <typename Sink>
 POSTINGD_INLINE void PutWideTop(const PatchedLevel level, const Tile& tile, Sink sink) {
-  PutPlain(WideReader(level.data, level.width), tile.data + tile.size - level.data, level.width,
-           sink);
+  PutUnpatched(WideReader(level.data, level.width), tile.data + tile.size - level.data, level.width,
+               sink);
 }
 
 POSTINGD_INLINE void WriteTop(const PatchedLevel level, const Tile& tile, uint32_t shift,
@@ -141,7 +141,7 @@ POSTINGD_INLINE void PutPatched(const PatchedLevel level, const typename Reader:
                                 Sink sink) {
   if constexpr (sizeof *highs == 2) {
     const ScaledBitmap<1> bitmap(level);
-    PutSpread<Reader>(level, Pinned(bitmap.bytes), highs, sink);
+    PutSpread<Reader>(level, Opaque(bitmap.bytes), highs, sink);
   } else {
     PutSpread<Reader>(level, level.data, highs, sink);
   }
@@ -154,12 +154,14 @@ POSTINGD_INLINE void PutLevels(const PatchedLayout<kTwice>& layout, const Tile& 
   using Lane = typename Reader::Lane;
   const PatchedLevel first = layout.First();
   if (!layout.has_exceptions()) {
-    return PutPlain(Reader(first.data, first.width), first.count, Reader::kLanes, sink);
+    return PutUnpatched(Reader(first.data, first.width), first.count, Reader::kLanes, sink);
   }
   const PatchedLevel second = layout.Second();
-  alignas(32) Lane highs[kFormTileSize + 96];
+  constexpr size_t kRoom =
+      kFormTileSize + 96;  // For what a last turn writes and reads past the end.
+  alignas(32) Lane highs[kRoom];
   if constexpr (kTwice) {
-    alignas(32) Lane tops[kFormTileSize + 96];
+    alignas(32) Lane tops[kRoom];
     WriteTop(layout.Third(second), tile, second.width, tops);
     PutPatched<Reader>(second, tops, ShiftedWriter(highs, first.width));
   } else {

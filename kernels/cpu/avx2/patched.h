@@ -16,7 +16,7 @@ POSTINGD_INLINE bool SumWholeGaps(const PatchedLayout<kTwice>& layout, const Til
                                   Prefetcher prefetcher) {
   PairSums pairs;
   PutLevels<Reader>(layout, tile, PairWriter<1, Prefetcher>(pairs, prefetcher));
-  return PutSums<64, /*kChecked=*/true>(pairs, layout.count, tile.base - 1, PlainWriter(out));
+  return PutSums<64, /*kChecked=*/true>(pairs, layout.count, tile.base - 1, DocIdWriter(out));
 }
 
 // Out of line, so that the common case keeps its registers.
@@ -48,8 +48,25 @@ POSTINGD_INLINE void DecodePatchedInline(const Tile& tile, DocId* out, Prefetche
 }
 
 template <bool kTwice>
-[[gnu::noinline]] void DecodePatchedTile(const Tile& tile, DocId* out) {
+[[gnu::noinline]] void DecodeLongPatchedTile(const Tile& tile, DocId* out) {
   DecodePatchedInline<kTwice>(tile, out, NoPrefetcher());
+}
+
+// In one pass, since a second would wait for the stores of the first.
+template <bool kTwice>
+[[gnu::noinline]] void DecodeShortPatchedTile(const Tile& tile, DocId* out) {
+  const PatchedLayout<kTwice> layout(tile);
+  if (layout.widest_level() > WideReader::kMaxWidth) return DecodePatched(tile, out);
+  PrefixSum sum(tile.base, out);
+  if (layout.has_exceptions() || layout.count > 8) return PutLevels<WideReader>(layout, tile, sum);
+  sum.Put(WideReader(layout.first, layout.low).Next());
+}
+
+template <bool kTwice>
+void DecodePatchedTile(const Tile& tile, DocId* out) {
+  constexpr uint32_t kLongestShort = 32;
+  if (tile.count <= kLongestShort) return DecodeShortPatchedTile<kTwice>(tile, out);
+  DecodeLongPatchedTile<kTwice>(tile, out);
 }
 
 }  // namespace postingd::avx2

@@ -16,7 +16,7 @@ class RunningSum {
     const __m256i totals = _mm256_shuffle_epi32(values, 0xFF);
     const __m256i moved =
         _mm256_add_epi32(totals_, _mm256_permute2x128_si256(totals_, totals, 0x21));
-    before_ = _mm256_add_epi32(before_, Pinned(moved));  // One addition on the chain, not two.
+    before_ = _mm256_add_epi32(before_, Opaque(moved));  // One addition on the chain, not two.
     totals_ = totals;
     return _mm256_add_epi32(values, before_);
   }

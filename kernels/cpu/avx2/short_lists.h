@@ -11,7 +11,9 @@ namespace postingd::avx2 {
 struct ByteGapTables {
   static constexpr size_t kIndexMask = 0xFF << 2;
 
-  POSTINGD_INLINE const void* Lookup(size_t index) const { return lookups[0].data() + 4 * index; }
+  POSTINGD_INLINE const void* Lookup(size_t index) const {
+    return reinterpret_cast<const uint8_t*>(&lookups) + 4 * index;
+  }
   POSTINGD_INLINE size_t Bytes(size_t index) const { return bytes[index]; }
 
   decltype(vec128::kGapLookups) lookups = vec128::kGapLookups;
@@ -45,11 +47,13 @@ POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out,
   }
 }
 
+// The tests of vec128::IsWholeInByteGaps, in fewer instructions: they are a quarter of a list's.
+// It leaves lists with another tile size to the caller.
 inline size_t DecodeShortLists(std::span<const DecodeJob> jobs, std::span<DocId> out) {
   if (out.size() < kOutputSlack) return 0;
   const size_t room = out.size() - kOutputSlack;
-  const ByteGapTables& tables = *Pinned(&kByteGapTables);
-  const __m256i ranks = Pinned(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+  const ByteGapTables& tables = *Opaque(&kByteGapTables);
+  const __m256i ranks = Opaque(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
   const DecodeJob* job = jobs.data();
   for (const DecodeJob* const end = job + jobs.size(); job != end; ++job) {
     const StoredList& list = job->list;

@@ -29,16 +29,16 @@ POSTINGD_INLINE __m256i SwapMiddleQuarters(__m256i values) {
 // Keeps the compiler from rewriting how a value is computed. These loops are bound by their count
 // of instructions, and its rewrites add some: an indexed address costs a vector operation one more.
 template <typename T>
-POSTINGD_INLINE T* Pinned(T* pointer) {
+POSTINGD_INLINE T* Opaque(T* pointer) {
   asm("" : "+r"(pointer));
   return pointer;
 }
-POSTINGD_INLINE __m256i Pinned(__m256i values) {
+POSTINGD_INLINE __m256i Opaque(__m256i values) {
   asm("" : "+x"(values));
   return values;
 }
 
-// The bytes that as many values of type T take as a byte has ones.
+// `sizeof(T) * popcount(byte)`, for each byte.
 template <typename T>
 inline constexpr auto kBytesOfOnes =
     MakeTable<256>([](uint32_t byte) { return sizeof(T) * std::popcount(byte); });

@@ -40,9 +40,9 @@ class PairWriter {
   __m256i last_;
 };
 
-class PlainWriter {
+class DocIdWriter {
  public:
-  POSTINGD_INLINE explicit PlainWriter(uint32_t* out) : out_(out) {}
+  POSTINGD_INLINE explicit DocIdWriter(uint32_t* out) : out_(out) {}
 
   POSTINGD_INLINE void Put(__m256i values) {
     StoreWhole(out_, values);
@@ -73,7 +73,7 @@ POSTINGD_INLINE bool PutSums(const PairSums& pairs, uint32_t count, uint32_t sta
       sink.Put(sums = _mm256_add_epi32(sums, _mm256_unpacklo_epi16(windows, zero)));
       sink.Put(sums = _mm256_add_epi32(sums, _mm256_unpackhi_epi16(windows, zero)));
     }
-    next = Pinned(next + kStep);
+    next = Opaque(next + kStep);
   } while (next < end);
   return _mm256_movemask_epi8(_mm256_cmpeq_epi16(greatest, _mm256_set1_epi16(-1))) == 0;
 }
