@@ -15,3 +15,10 @@ list(TRANSFORM cpu_sources PREPEND "${CMAKE_CURRENT_LIST_DIR}/")
 postingd_library(postingd_codecs SOURCES ${portable_sources} ${cpu_sources})
 # Scores must be the same on processors with and without a fused multiply-add.
 target_compile_options(postingd_codecs PRIVATE -ffp-contract=off)
+
+# Skylake runs a loop from its slow decoders if a jump crosses a 32-byte boundary, by up to 15%.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-Wa,-mbranches-within-32B-boundaries POSTINGD_CAN_ALIGN_JUMPS)
+if(POSTINGD_CAN_ALIGN_JUMPS)
+  target_compile_options(postingd_codecs PRIVATE -Wa,-mbranches-within-32B-boundaries)
+endif()
