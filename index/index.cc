@@ -50,6 +50,7 @@ absl::StatusOr<std::unique_ptr<const Index>> Index::Verify(absl::StatusOr<IndexF
   POSTINGD_RETURN_IF_ERROR(index->ReadTerms(stop));
   POSTINGD_RETURN_IF_ERROR(index->ReadShard());
   POSTINGD_RETURN_IF_ERROR(index->VerifyTiles(decoder, stop));
+  index->ChooseBitmaps(decoder);
   if (index->sections().contains(pdx::kDocumentShard)) {
     POSTINGD_ASSIGN_OR_RETURN(index->document_shard_, ReadDocumentShard(*index, decoder, stop));
   }
@@ -83,6 +84,14 @@ const ScoreBounds& Index::score_bounds(const ListDecoder& decoder) const {
     }
   });
   return score_bounds_;
+}
+
+void Index::ChooseBitmaps(const ListDecoder& decoder) {
+  std::vector<StoredList> long_lists;
+  for (ListId id = 0; id < list_count(); ++id) {
+    if (entries_[id].count() >= ListBitmaps::kShortestList) long_lists.push_back(list(id));
+  }
+  bitmaps_ = ListBitmaps(decoder, std::move(long_lists), arena_.size() / 4);
 }
 
 ListId Index::FirstFrom(uint64_t number) const {

@@ -14,6 +14,7 @@
 #include "index/ranking_data.h"
 #include "index/score_bounds.h"
 #include "kernels/cpu/list_decoder.h"
+#include "kernels/query/list_bitmaps.h"
 
 namespace postingd {
 
@@ -71,6 +72,8 @@ class Index {
     return {arena_.data() + entry.list_offset, size, entry.count(),
             CodecId{static_cast<uint8_t>(entry.codec)}, tile_shifts_[entry.codec]};
   }
+
+  const ListBitmaps& bitmaps() const { return bitmaps_; }
 
   // Empty if the index has only docIDs.
   const std::optional<RankingData>& ranking() const { return ranking_; }
@@ -143,6 +146,7 @@ class Index {
   absl::Status ReadTerms(const std::stop_token& stop);
   absl::Status ReadShard();
   absl::Status VerifyTiles(const ListDecoder& decoder, const std::stop_token& stop) const;
+  void ChooseBitmaps(const ListDecoder& decoder);
 
   IndexFile file_;
   std::span<const uint8_t> arena_, terms_;
@@ -155,6 +159,7 @@ class Index {
   std::optional<pdx::Shard> shard_;
   std::vector<uint32_t> numbers_;  // Of its lists, if it is a shard by term.
   std::optional<pdx::DocumentShard> document_shard_;
+  ListBitmaps bitmaps_;
   std::optional<RankingData> ranking_;
   mutable std::once_flag bounds_measured_;
   mutable ScoreBounds score_bounds_;

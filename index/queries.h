@@ -55,7 +55,9 @@ struct BooleanSelection {
   }
 
   size_t size() const { return all.size() + any.size() + none.size(); }
-  BooleanQuery Lists() const { return {all.Lists(), any.Lists(), none.Lists()}; }
+  BooleanQuery Lists() const {
+    return {all.Lists(), any.Lists(), none.Lists(), &all.index().bitmaps()};
+  }
 
   // Their places, counted through all three.
   std::vector<uint32_t> Missing() const;

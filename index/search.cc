@@ -74,7 +74,9 @@ absl::StatusOr<SearchPlan> SearchPlan::Plan(const ListDecoder& decoder,
   const RankingData& ranking = *index.ranking();
   const ScoreBounds& score_bounds = index.score_bounds(decoder);
   RankedQuery query = {.match_all = match_all,
-                       .filters = {.any = selection.any.Lists(), .none = selection.none.Lists()},
+                       .filters = {.any = selection.any.Lists(),
+                                   .none = selection.none.Lists(),
+                                   .bitmaps = &index.bitmaps()},
                        .first = bounds.first,
                        .end = bounds.end,
                        .k = settings.k};

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "kernels/bytes.h"
+#include "kernels/cpu/keep_set.h"
 #include "kernels/cpu/scoring_loops.h"
 
 namespace postingd {
@@ -33,6 +34,10 @@ void MarkBitsPortably(std::span<const uint8_t> bits, uint8_t mark, uint8_t* mark
   }
 }
 
+void PutOnes(uint64_t bits, DocId first, DocId*& out) {
+  for (; bits != 0; bits &= bits - 1) *out++ = first + std::countr_zero(bits);
+}
+
 size_t TakeMarksPortably(std::span<uint8_t> marks, DocId first, DocId* out) {
   DocId* next = out;
   for (size_t i = 0; i < marks.size(); i += 64) {
@@ -43,8 +48,15 @@ size_t TakeMarksPortably(std::span<uint8_t> marks, DocId first, DocId* out) {
               56 << byte;
       Store(&marks[i + byte], uint64_t{0});
     }
-    for (; bits != 0; bits &= bits - 1) *next++ = first + i + std::countr_zero(bits);
+    PutOnes(bits, first + i, next);
   }
+  return next - out;
+}
+
+size_t FindSharedPortably(std::span<const uint8_t> a, const uint8_t* b, DocId first, DocId* out) {
+  DocId* next = out;
+  for (size_t i = 0; i < a.size(); i += 8)
+    PutOnes(Load<uint64_t>(&a[i]) & Load<uint64_t>(b + i), first + 8 * i, next);
   return next - out;
 }
 
@@ -56,6 +68,8 @@ const QueryKernels kPortableQueryKernels = {
     .find_above = FindAbovePortably,
     .mark_bits = MarkBitsPortably,
     .take_marks = TakeMarksPortably,
+    .keep_set = KeepSetInline,
+    .find_shared = FindSharedPortably,
 };
 
 }  // namespace postingd

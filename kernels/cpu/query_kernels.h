@@ -30,6 +30,8 @@ using Norms = std::array<float, kNormKnots.size()>;
 // Stands for the norm of a frequency of 0, and is above any other.
 inline constexpr float kNoNorm = 1e30F;
 
+inline constexpr size_t kMostSharedBits = 1 << 14;
+
 // All of them may read and write kOutputSlack values past the ends of their arrays, and give the
 // same bits on every instruction set.
 struct QueryKernels {
@@ -50,6 +52,15 @@ struct QueryKernels {
   // Writes `first` plus the place of each byte that is 255, returns how many, and zeroes them. The
   // others must be 0, and their number a multiple of 64.
   size_t (*take_marks)(std::span<uint8_t> marks, DocId first, DocId* out);
+
+  // Writes the candidates whose bits are one, and returns how many. Bit 0 stands for `first`, a
+  // multiple of 32. `out` may be the candidates' own memory, or start before it.
+  size_t (*keep_set)(std::span<const DocId> candidates, const uint8_t* bits, DocId first,
+                     DocId* out);
+
+  // Writes `first` plus the place of each bit that is one in both arrays, and returns how many.
+  // Their size must be a multiple of 64 bytes but not 0, and at most kMostSharedBits.
+  size_t (*find_shared)(std::span<const uint8_t> a, const uint8_t* b, DocId first, DocId* out);
 };
 
 // In the vectors that every processor of the architecture has.

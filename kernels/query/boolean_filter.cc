@@ -76,10 +76,13 @@ bool BooleanQuery::Simplify() {
 }
 
 BooleanFilter::BooleanFilter(const ListDecoder& decoder, const BooleanQuery& query)
-    : decoder_(decoder), any_begin_(query.all.size()), any_end_(any_begin_ + query.any.size()) {
-  cursors_.reserve(any_end_ + query.none.size());
+    : decoder_(decoder),
+
+      any_begin_(query.all.size()),
+      any_end_(any_begin_ + query.any.size()) {
+  lists_.reserve(any_end_ + query.none.size());
   for (const auto* lists : {&query.all, &query.any, &query.none}) {
-    for (const StoredList& list : *lists) cursors_.emplace_back(decoder, list);
+    for (const StoredList& list : *lists) lists_.push_back({{decoder, list}, query.BitmapOf(list)});
   }
 }
 
@@ -91,17 +94,23 @@ void BooleanFilter::Start(std::span<DocId> candidates) {
 void BooleanFilter::Step() {
   const size_t list = next_++;
   if (list < any_begin_) {
-    survivors_ = survivors_.first(FindHeld(cursors_[list], survivors_, survivors_.data()));
+    survivors_ = survivors_.first(FindHeld(lists_[list], survivors_, survivors_.data()));
   } else if (list < any_end_) {
     if (list == any_begin_) unmatched_.assign(survivors_.begin(), survivors_.end());
-    unmatched_.resize(DropHeld(cursors_[list], unmatched_).size());
+    unmatched_.resize(DropHeld(lists_[list], unmatched_).size());
     if (next_ == any_end_) survivors_ = Without(survivors_, unmatched_);
   } else {
-    survivors_ = DropHeld(cursors_[list], survivors_);
+    survivors_ = DropHeld(lists_[list], survivors_);
   }
 }
 
-size_t BooleanFilter::FindHeld(TileCursor& cursor, std::span<const DocId> candidates, DocId* out) {
+size_t BooleanFilter::FindHeld(List& list, std::span<const DocId> candidates, DocId* out) {
+  if (list.bitmap == nullptr) return FindInTiles(list.cursor, candidates, out);
+  return list.bitmap->FindHeld(*decoder_.isa().query, list.cursor, candidates, out);
+}
+
+size_t BooleanFilter::FindInTiles(TileCursor& cursor, std::span<const DocId> candidates,
+                                  DocId* out) {
   DocId* kept = out;
   while (!candidates.empty()) {
     cursor.SkipTo(candidates.front());
@@ -120,9 +129,9 @@ size_t BooleanFilter::FindHeld(TileCursor& cursor, std::span<const DocId> candid
   return kept - out;
 }
 
-std::span<DocId> BooleanFilter::DropHeld(TileCursor& cursor, std::span<DocId> candidates) {
+std::span<DocId> BooleanFilter::DropHeld(List& list, std::span<DocId> candidates) {
   held_.resize(std::max(held_.size(), candidates.size()));
-  return Without(candidates, {held_.data(), FindHeld(cursor, candidates, held_.data())});
+  return Without(candidates, {held_.data(), FindHeld(list, candidates, held_.data())});
 }
 
 size_t BooleanFilter::MarkTiles(TileCursor& cursor, std::span<const DocId> candidates) {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "kernels/query/tile_cursor.h"
+#include "kernels/query/list_bitmaps.h"
 
 namespace postingd {
 
@@ -14,20 +14,27 @@ struct BooleanQuery {
   // if an empty list leaves no docID that can pass.
   bool Simplify();
 
+  // Null if the list has none.
+  const ListBitmap* BitmapOf(const StoredList& list) const {
+    return bitmaps == nullptr ? nullptr : bitmaps->Find(list);
+  }
+
   std::vector<StoredList> all = {}, any = {}, none = {};
+  const ListBitmaps* bitmaps = nullptr;  // Optional: those of the lists' index.
 };
 
-// Tries candidates against a simplified query's lists, decoding only the tiles that they fall in.
+// Tries candidates against a simplified query's lists, in their bitmaps if they have any, or else
+// decoding only the tiles that the candidates fall in.
 class BooleanFilter {
  public:
   BooleanFilter(const ListDecoder& decoder, const BooleanQuery& query);
 
-  bool has_lists() const { return !cursors_.empty(); }
+  bool has_lists() const { return !lists_.empty(); }
 
   // Takes increasing docIDs, all past the last batch's. It moves those that pass to their front.
   void Start(std::span<DocId> candidates);
 
-  bool done() const { return next_ == cursors_.size() || survivors_.empty(); }
+  bool done() const { return next_ == lists_.size() || survivors_.empty(); }
 
   // Tries one list, unless it is done.
   void Step();
@@ -35,18 +42,24 @@ class BooleanFilter {
   std::span<const DocId> survivors() const { return survivors_; }
 
  private:
+  struct List {
+    TileCursor cursor;
+    const ListBitmap* bitmap;
+  };
+
   // Writes the candidates that the list holds, and returns how many. `out` may be their own memory.
-  size_t FindHeld(TileCursor& cursor, std::span<const DocId> candidates, DocId* out);
+  size_t FindHeld(List& list, std::span<const DocId> candidates, DocId* out);
+  size_t FindInTiles(TileCursor& cursor, std::span<const DocId> candidates, DocId* out);
 
   // Moves those that the list lacks to the front, and returns them.
-  std::span<DocId> DropHeld(TileCursor& cursor, std::span<DocId> candidates);
+  std::span<DocId> DropHeld(List& list, std::span<DocId> candidates);
 
   // Marks the docIDs of as many tiles as are worth it and fit the map, from `cursor.first()` on.
   // Returns how many of the candidates fall in them.
   size_t MarkTiles(TileCursor& cursor, std::span<const DocId> candidates);
 
   const ListDecoder& decoder_;
-  std::vector<TileCursor> cursors_;  // Of `all`, `any` and `none`.
+  std::vector<List> lists_;  // Of `all`, `any` and `none`.
   size_t any_begin_, any_end_;
   size_t next_ = 0;
   std::span<DocId> survivors_;

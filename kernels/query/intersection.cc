@@ -24,10 +24,25 @@ Intersection::Intersection(const ListDecoder& decoder, BooleanQuery query, uint6
     query.all.erase(query.all.begin());
     next_ = decoder.CountBelow(shortest_, first);
     end_ = std::max(next_, decoder.CountBelow(shortest_, end));
+    PairShortest(query, first, end);
   }
   filter_.emplace(decoder, query);
   candidates_ = std::make_unique_for_overwrite<DocId[]>(
-      std::min<uint64_t>(candidates_left(), any_ ? kQueryWindow : kBatchSize) + kOutputSlack);
+      (pair_ ? kQueryWindow
+             : std::min<uint64_t>(candidates_left(), any_ ? kQueryWindow : kBatchSize)) +
+      kOutputSlack);
+}
+
+void Intersection::PairShortest(BooleanQuery& query, uint64_t first, uint64_t end) {
+  const ListBitmap* const bitmap = query.BitmapOf(shortest_);
+  if (bitmap == nullptr) return;
+  const auto other = std::ranges::find_if(
+      query.all, [&](const StoredList& list) { return query.BitmapOf(list) != nullptr; });
+  if (other == query.all.end()) return;
+  pair_.emplace(*decoder_.isa().query, BitmapPair::List{*bitmap, {decoder_, shortest_}},
+                BitmapPair::List{*query.BitmapOf(*other), {decoder_, *other}}, first, end,
+                end_ - next_);
+  query.all.erase(other);
 }
 
 std::span<const DocId> Intersection::Next() {
@@ -45,6 +60,7 @@ std::span<const DocId> Intersection::Next() {
 
 size_t Intersection::NextCandidates() {
   if (any_) return any_->Next(candidates_.get());
+  if (pair_) return pair_->Next(candidates_.get());
   const uint32_t count = std::min(end_ - next_, kBatchSize - next_ % kBatchSize);
   const DecodeJob job = {shortest_, next_, next_ + count, 0};
   decoder_.Decode({&job, 1}, {candidates_.get(), count + kOutputSlack});

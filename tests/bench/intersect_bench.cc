@@ -27,7 +27,7 @@ class Ways {
   std::vector<DocId> Result(size_t count) const { return {result_.data(), result_.data() + count}; }
 
   size_t Skipping(const Query& query) {
-    BooleanQuery lists;
+    BooleanQuery lists = {.bitmaps = &index_.bitmaps()};
     for (const ListId id : query) (unites_ ? lists.any : lists.all).push_back(index_.list(id));
     DocId* next = result_.data();
     for (Intersection shared(decoder_, std::move(lists)); shared.candidates_left() > 0;) {

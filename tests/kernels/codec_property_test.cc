@@ -7,8 +7,8 @@
 
 #include "kernels/codecs/forms.h"
 #include "kernels/codecs/registry.h"
-#include "kernels/query/intersection.h"
 #include "kernels/verifier.h"
+#include "tests/kernels/intersect_whole.h"
 #include "tests/kernels/tested_isas.h"
 #include "tests/support/guarded_memory.h"
 #include "tests/support/sample_lists.h"
@@ -235,11 +235,7 @@ TEST_P(CodecProperty, IntersectsLikeTheStandardLibrary) {
     const uint64_t first = trial % 4 ? 0 : random_() % 5000;
     const uint64_t end = trial % 5 ? kAllDocuments : random_() % 12000;
     std::erase_if(expected, [&](DocId doc_id) { return doc_id < first || doc_id >= end; });
-    std::vector<DocId> found;
-    for (Intersection shared(*decoder_, {lists}, first, end); shared.candidates_left() > 0;) {
-      std::ranges::copy(shared.Next(), std::back_inserter(found));
-    }
-    ASSERT_EQ(found, expected) << "trial " << trial;
+    ASSERT_EQ(IntersectWhole({*decoder_, {lists}, first, end}), expected) << "trial " << trial;
   }
 }
 
@@ -255,12 +251,9 @@ TEST_P(CodecProperty, OldMarksLetNoCandidatePass) {
   const std::vector lists = {*EncodeList(codec_, 1, longer, arena),
                              *EncodeList(codec_, 1, shorter, arena)};
   arena.resize(arena.size() + kInputPadding);
-  std::vector<DocId> expected, found;
+  std::vector<DocId> expected;
   std::ranges::set_intersection(longer, shorter, std::back_inserter(expected));
-  for (Intersection shared(*decoder_, {lists}); shared.candidates_left() > 0;) {
-    std::ranges::copy(shared.Next(), std::back_inserter(found));
-  }
-  EXPECT_EQ(found, expected);
+  EXPECT_EQ(IntersectWhole({*decoder_, {lists}}), expected);
 }
 
 INSTANTIATE_TEST_SUITE_P(All, CodecProperty, ::testing::ValuesIn(Pairings()), [](const auto& info) {

@@ -6,8 +6,8 @@
 #include <random>
 
 #include "kernels/codecs/registry.h"
-#include "kernels/query/intersection.h"
 #include "kernels/query/max_score.h"
+#include "tests/kernels/intersect_whole.h"
 #include "tests/kernels/tested_isas.h"
 
 namespace postingd::testing {
@@ -31,6 +31,7 @@ class RandomCollection final : public DocumentLengths {
       : random_(seed), spacing_(seed % 3 == 2 ? 85'900 : 1), lengths_(kLengthKinds[seed % 4]) {
     statistics = {kRandomDocuments, lengths_ == 1 ? 0 : lengths_ / 2.0, kNoNorms};
     const Codec& codec = *FindCodec(std::array{"auto", "for", "vbyte"}[seed / 2 % 3]);
+    std::vector<StoredList> lists;
     for (uint32_t i = 0; i < 110; ++i) {
       const uint32_t spread = i < 4 ? 1 + i : 8U << Below(12);
       RandomTerm& term = terms.emplace_back(Draw(spread, 1U << Below(7)));
@@ -45,7 +46,9 @@ class RandomCollection final : public DocumentLengths {
                                       RelativeToMean(statistics.mean_length));
       term.list.bounds = term.bounds.tiles.empty() ? nullptr : &term.bounds;
       statistics.least_norms = Least(statistics.least_norms, term.bounds.least);
+      lists.push_back(term.list.doc_ids);
     }
+    bitmaps = ListBitmaps(decoder, lists, UINT64_MAX);
   }
 
   uint32_t Length(DocId doc_id) const { return (doc_id * 2654435761U >> 8) % lengths_; }
@@ -66,6 +69,7 @@ class RandomCollection final : public DocumentLengths {
 
   std::deque<RandomTerm> terms;
   CollectionStatistics statistics;
+  ListBitmaps bitmaps;
 
  private:
   static constexpr std::array<uint32_t, 4> kLengthKinds = {300, 3, 100'000, 1};
@@ -111,8 +115,8 @@ struct RandomFilters {
     return passing;
   }
 
-  BooleanQuery Lists() const {
-    BooleanQuery query;
+  BooleanQuery Lists(const ListBitmaps* bitmaps) const {
+    BooleanQuery query = {.bitmaps = bitmaps};
     for (const RandomTerm* term : all) query.all.push_back(term->list.doc_ids);
     for (const RandomTerm* term : any) query.any.push_back(term->list.doc_ids);
     for (const RandomTerm* term : none) query.none.push_back(term->list.doc_ids);
@@ -143,7 +147,8 @@ struct RandomSearch {
   std::optional<std::vector<ScoredDocument>> Run(
       const RandomCollection& collection, const ListDecoder& decoder,
       const std::function<bool()>& may_go_on = [] { return true; }) const {
-    RankedQuery query = {{}, match_all, filters.Lists(), filters.first, filters.end, k};
+    RankedQuery query = {{},          match_all, filters.Lists(&collection.bitmaps), filters.first,
+                         filters.end, k};
     for (const RandomTerm* term : terms) query.lists.push_back(term->list);
     return FindBest(decoder, query, ScoringIn(collection), collection, may_go_on);
   }
@@ -245,13 +250,11 @@ TEST_P(QueryProperty, BooleanQueriesGiveTheSetThatTheyDefine) {
     for (DocId& each : expected) each = collection.DocIdOf(each);
     total += expected.size();
     for (const ListDecoder& decoder : decoders_) {
-      std::vector<DocId> found;
-      for (Intersection shared(decoder, filters.Lists(), filters.first, filters.end);
-           shared.candidates_left() > 0;) {
-        ASSERT_GE(shared.candidates_left(), expected.size() - found.size());
-        std::ranges::copy(shared.Next(), std::back_inserter(found));
+      for (const bool with_bitmaps : {false, true}) {
+        const BooleanQuery query = filters.Lists(with_bitmaps ? &collection.bitmaps : nullptr);
+        ASSERT_EQ(IntersectWhole({decoder, query, filters.first, filters.end}), expected)
+            << "trial " << trial << " on " << decoder.isa().name << ", bitmaps " << with_bitmaps;
       }
-      ASSERT_EQ(found, expected) << "trial " << trial << " on " << decoder.isa().name;
     }
   }
   EXPECT_GT(total, 0);

@@ -69,4 +69,35 @@ inline size_t TakeMarks(std::span<uint8_t> marks, DocId first, DocId* out) {
   return next - out;
 }
 
+inline size_t KeepSet(std::span<const DocId> candidates, const uint8_t* bits, DocId first,
+                      DocId* out) {
+  return KeepSetInline(candidates, bits, first, out);
+}
+
+// Most shared bytes are 0, so it first lists those that are not. No branch depends on the bits.
+inline size_t FindShared(std::span<const uint8_t> a, const uint8_t* b, DocId first, DocId* out) {
+  alignas(32) uint8_t shared[kMostSharedBits / 8];
+  uint16_t places[kMostSharedBits / 8 + 8];
+  uint16_t* places_end = places;
+  __m256i first_place = _mm256_setzero_si256();
+  for (size_t i = 0; i < a.size(); i += 64) {
+    uint32_t has_ones[2];
+    for (size_t half = 0; half < 2; ++half) {
+      const __m256i both = LoadWhole(&a[i + 32 * half]) & LoadWhole(b + i + 32 * half);
+      StoreWhole(shared + i + 32 * half, both);
+      has_ones[half] = ~_mm256_movemask_epi8(_mm256_cmpeq_epi8(both, _mm256_setzero_si256()));
+    }
+    PutOnes(reinterpret_cast<const uint8_t*>(has_ones), first_place, places_end);
+  }
+  DocId* next = out;
+#pragma GCC unroll 4
+  for (const size_t place : std::span(places, places_end)) {
+    const size_t byte = shared[place];
+    StoreWhole(next, _mm256_add_epi32(_mm256_cvtepu8_epi32(_mm_cvtsi64_si128(kOnes[0][byte])),
+                                      _mm256_set1_epi32(first + 8 * place)));
+    Advance(next, kBytesOfOnes<DocId>[byte]);
+  }
+  return next - out;
+}
+
 }  // namespace postingd::avx2
