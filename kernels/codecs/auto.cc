@@ -7,9 +7,6 @@
 namespace postingd {
 namespace {
 
-// Byte gaps decode fastest in tiles up to this long, as they need no set-up.
-constexpr uint32_t kLongestShortTile = 127;
-
 // A second level of exceptions cannot repay its header in fewer docIDs.
 constexpr uint32_t kShortestTwicePatched = 16;
 

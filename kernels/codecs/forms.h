@@ -76,6 +76,8 @@ void DecodeBitmap(const Tile& tile, DocId* out);
 
 // Byte gaps: two bits of length for each gap, then the gaps in 0 to 3 bytes each.
 inline constexpr uint32_t kWidestByteGap = 24;
+// They decode fastest in tiles up to this long, as they need no set-up.
+inline constexpr uint32_t kLongestShortTile = 127;
 constexpr uint32_t ByteGapsControlSize(uint32_t count) { return count / 4 + 1; }
 uint32_t ByteGapsSize(std::span<const uint32_t> gaps);
 void EncodeByteGaps(std::span<const uint32_t> gaps, Bytes& out);

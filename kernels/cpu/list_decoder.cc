@@ -44,7 +44,8 @@ Fault ListDecoder::DecodeOrFindFault(const Kernels& kernels, const Tile& tile, D
 
 void ListDecoder::Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) const {
   for (size_t i = 0; i < jobs.size(); ++i) {
-    if (jobs[i].list.codec == CodecId::kAuto && isa_->short_lists != nullptr) {
+    if (jobs[i].list.count <= kLongestShortTile && jobs[i].list.codec == CodecId::kAuto &&
+        isa_->short_lists != nullptr) {
       i += isa_->short_lists(jobs.subspan(i), out);
       if (i == jobs.size()) break;
     }

@@ -6,28 +6,39 @@
 
 namespace postingd::avx2 {
 
-// The positions of a byte's ones, for each of the bytes of a 32-bit word.
-inline constexpr auto kOnes = MakeTable<4>([](uint32_t place) {
+// The positions of a byte's ones, for each of the bytes of a 16-bit word. A larger table would save
+// additions, but cost more in cache misses.
+inline constexpr auto kOnes = MakeTable<2>([](uint32_t place) {
   return MakeTable<256>(
       [=](uint32_t byte) { return vec128::kOnePositions[byte] + place * 0x0808080808080808; });
 });
 
-// Writes `first` plus the position of each one in 64 bits, and up to eight more values. `first` has
-// lanes of type T. Advances it and `out`.
+// Writes `first` plus the position of each one in a byte, and advances `out`. It writes eight
+// values in all. `first` has lanes of type T.
+template <typename T>
+POSTINGD_INLINE void PutByteOnes(size_t byte, size_t place, __m256i first, T*& out) {
+  const __m128i positions = _mm_cvtsi64_si128(kOnes[place][byte]);
+  __m256i values;
+  if constexpr (sizeof(T) == 2) {
+    const __m128i half = _mm_add_epi16(_mm_cvtepu8_epi16(positions), _mm256_castsi256_si128(first));
+    Store(out, half);
+    values = _mm256_castsi128_si256(half);
+  } else {
+    values = _mm256_add_epi32(_mm256_cvtepu8_epi32(positions), first);
+    StoreWhole(out, values);
+  }
+  out = Opaque(out + CountOnesAfter(values, byte));
+}
+
+// The same for 64 bits. Advances `first` too.
 template <typename T>
 POSTINGD_INLINE void PutOnes(const uint8_t* in, __m256i& first, T*& out) {
-  const __m256i step = sizeof(T) == 2 ? _mm256_set1_epi16(32) : _mm256_set1_epi32(32);
-#pragma GCC unroll 8
-  for (size_t place = 0; place < 8; ++place) {
-    const size_t byte = in[place];
-    const __m128i positions = _mm_cvtsi64_si128(kOnes[place % 4][byte]);
-    if constexpr (sizeof(T) == 2) {
-      Store(out, _mm_add_epi16(_mm_cvtepu8_epi16(positions), _mm256_castsi256_si128(first)));
-    } else {
-      StoreWhole(out, _mm256_add_epi32(_mm256_cvtepu8_epi32(positions), first));
-    }
-    Advance(out, kBytesOfOnes<T>[byte]);
-    if (place % 4 == 3) first = Opaque(_mm256_add_epi32(first, step));  // No 16-bit lane overflows.
+  const __m256i step = sizeof(T) == 2 ? _mm256_set1_epi16(16) : _mm256_set1_epi32(16);
+#pragma GCC unroll 4
+  for (size_t i = 0; i < 8; i += 2) {
+    PutByteOnes(in[i], 0, first, out);
+    PutByteOnes(in[i + 1], 1, first, out);
+    first = Opaque(_mm256_add_epi32(first, step));  // No 16-bit lane overflows.
   }
 }
 
@@ -58,14 +69,16 @@ POSTINGD_INLINE void JoinEliasFano(const Tile& tile, const uint16_t* positions, 
   const uint32_t width = WidthOf(tile.data[0]);
   Reader reader(tile.data + 1, width);
   const __m256i base = _mm256_set1_epi32(tile.base), shift = _mm256_set1_epi32(16 - width);
+  // SwapMiddleQuarters, in the one form that takes its load along.
+  const __m256i swap = Opaque(_mm256_setr_epi32(0, 1, 4, 5, 2, 3, 6, 7));
   const uint16_t* ranks = kRanksToUnpack.data();
   const DocId* const end = out + tile.count;
   do {
 #pragma GCC unroll 4
     for (size_t i = 0; i < 64; i += 16) {
       const __m256i lows = reader.NextToUnpack();
-      const __m256i highs =
-          _mm256_sub_epi16(SwapMiddleQuarters(LoadWhole(positions + i)), LoadWhole(ranks + i));
+      const __m256i highs = _mm256_sub_epi16(
+          _mm256_permutevar8x32_epi32(LoadWhole(positions + i), swap), LoadWhole(ranks + i));
       const __m256i first = _mm256_srlv_epi32(_mm256_unpacklo_epi16(lows, highs), shift);
       const __m256i second = _mm256_srlv_epi32(_mm256_unpackhi_epi16(lows, highs), shift);
       StoreWhole(out + i, _mm256_add_epi32(first, base));

@@ -81,13 +81,13 @@ POSTINGD_INLINE void SumEachLevel(const PatchedLayout<kTwice>& layout, const Til
     const ScaledBitmap<2> second_bitmap(second);
     PairSums middles;
     LevelSums tops;
-    PutWideTop(layout.Third(second), tile, TopSummer(tops.Writer(second.width)));
+    PutTop<WideReader>(layout.Third(second), tile, TopSummer(tops.Writer(second.width)));
     PutPairs<0>(second, middles);
     PutPairs<1>(first, lows);  // Here, so that the stores above can land before they are read.
     PutSums<32>(middles, second.count, 0,
                 ExceptionAdder(second_bitmap, tops, highs.Writer(first.width)));
   } else {
-    PutWideTop(second, tile, TopSummer(highs.Writer(first.width)));
+    PutTop<WideReader>(second, tile, TopSummer(highs.Writer(first.width)));
     PutPairs<1>(first, lows);
   }
   PutSums<64>(lows, first.count, tile.base - 1, ExceptionAdder(bitmap, highs, DocIdWriter(out)));

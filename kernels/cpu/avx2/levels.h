@@ -30,17 +30,30 @@ struct ScaledBitmap {
   alignas(32) uint16_t bytes[kFormTileSize / 8];
 };
 
-// Moves the next values to the lanes that sixteen bits mark, and advances both.
+// Together, so that one register serves them all.
+struct alignas(64) SpreadTables {
+  // As vec128::kSpreads, but for values at the end of a half, not at its start.
+  decltype(vec128::kSpreads<uint16_t>) from_end = MakeTable<256>([](uint32_t bitmap) {
+    auto indexes = vec128::kSpreads<uint16_t>[bitmap];
+    for (uint8_t& index : indexes) index += 16 - 2 * std::popcount(bitmap);
+    return indexes;
+  });
+  decltype(vec128::kSpreads<uint16_t>) from_start = vec128::kSpreads<uint16_t>;
+  decltype(kBytesOfOnes<uint16_t>) bytes = kBytesOfOnes<uint16_t>;
+};
+inline constexpr SpreadTables kSpreadTables;
+
+// Moves the next values to the lanes that sixteen bits mark, and advances both. One load serves
+// both halves: it is centred where the low half's values end, and may start eight before them.
 POSTINGD_INLINE __m256i Spread(const uint16_t*& bitmap, const uint16_t*& values) {
   using Bitmap = ScaledBitmap<1>;
   const size_t low = bitmap[0], high = bitmap[1];
   bitmap += 2;
-  const __m256i lookup = LoadHalves(&Bitmap::Row(vec128::kSpreads<uint16_t>, low),
-                                    &Bitmap::Row(vec128::kSpreads<uint16_t>, high));
-  const __m256i first = _mm256_castsi128_si256(Load<__m128i>(values));
-  Advance(values, Bitmap::Row(kBytesOfOnes<uint16_t>, low));
-  const __m256i both = _mm256_inserti128_si256(first, Load<__m128i>(values), 1);
-  Advance(values, Bitmap::Row(kBytesOfOnes<uint16_t>, high));
+  const __m256i lookup = LoadHalves(&Bitmap::Row(kSpreadTables.from_end, low),
+                                    &Bitmap::Row(kSpreadTables.from_start, high));
+  Advance(values, Bitmap::Row(kSpreadTables.bytes, low));
+  const __m256i both = LoadWhole(values - 8);
+  Advance(values, Bitmap::Row(kSpreadTables.bytes, high));
   return _mm256_shuffle_epi8(both, lookup);
 }
 
@@ -50,9 +63,8 @@ POSTINGD_INLINE __m256i Spread(const uint8_t*& bitmap, const uint32_t*& values) 
   size_t low = size_t{*bitmap} * 16 & 0xF0, high = *bitmap & 0xF0;
   ++bitmap;
   const __m256i lookup = LoadHalves(table + low, table + high);
-  // In place, or the compiler spends an instruction on clearing each result's register first.
-  asm("popcnt %0, %0" : "+r"(low) : "x"(lookup) : "cc");
-  asm("popcnt %0, %0" : "+r"(high) : "x"(lookup) : "cc");
+  low = CountOnesAfter(lookup, low);
+  high = CountOnesAfter(lookup, high);
   const __m256i both = LoadHalves(values, values + low);
   values += low + high;
   return _mm256_shuffle_epi8(both, lookup);
@@ -77,50 +89,45 @@ class ShiftedWriter {
 
 // Loops take several vectors a turn: fewer turns make their ends easier to predict. `left` and
 // `step` are in any one unit.
-template <typename Reader, typename Sink>
+template <int kVectors = 4, typename Reader, typename Sink>
 POSTINGD_INLINE void PutUnpatched(Reader reader, int left, int step, Sink sink) {
   do {
 #pragma GCC unroll 4
-    for (int i = 0; i < 4; ++i) sink.Put(reader.Next());
-    left -= 4 * step;
+    for (int i = 0; i < kVectors; ++i) sink.Put(reader.Next());
+    left -= kVectors * step;
   } while (left > 0);
 }
 
-// Writes the top level's values, shifted clear of the bits of the level below. The level ends with
-// the tile, so they need no counting.
-template <typename Reader>
-POSTINGD_INLINE void UnpackTop(const PatchedLevel level, const Tile& tile, uint32_t shift,
-                               uint16_t* out) {
-  constexpr int kVectors = 3;
-  Reader reader(level.data, level.width);
-  const __m256i down = _mm256_set1_epi32(16 - level.width - shift);
-  const __m256i mask = _mm256_set1_epi16(LowMask(level.width) << shift);
-  int left = tile.data + tile.size - level.data;
-  do {
-#pragma GCC unroll 3
-    for (int i = 0; i < kVectors; ++i, out += 16)
-      StoreWhole(out, _mm256_srlv_epi32(reader.NextAtTop(), down) & mask);
-    left -= kVectors * 2 * level.width;
-  } while (left > 0);
+// The top level ends with the tile, so its values need no counting.
+template <typename Reader, typename Sink>
+POSTINGD_INLINE void PutTop(const PatchedLevel level, const Tile& tile, Sink sink) {
+  constexpr int kVectors = Reader::kLanes == 16 ? 3 : 4;
+  PutUnpatched<kVectors>(Reader(level.data, level.width), tile.data + tile.size - level.data,
+                         Reader::kLanes / 8 * level.width, sink);
 }
 
-POSTINGD_INLINE void WriteTop(const PatchedLevel level, const Tile& tile, uint32_t shift,
-                              uint16_t* out) {
-  if (level.width <= NarrowReader::kMaxWidth)
-    return UnpackTop<NarrowReader>(level, tile, shift, out);
-  UnpackTop<MediumReader>(level, tile, shift, out);
-}
+// A level's values, shifted clear of the bits of the level below.
+template <typename Lane>
+class LevelBuffer {  // NOLINT(*-member-init)
+ public:
+  POSTINGD_INLINE const Lane* values() const { return room_ + kBefore; }
+  POSTINGD_INLINE ShiftedWriter<Lane> Writer(uint32_t shift) { return {room_ + kBefore, shift}; }
 
-template <typename Sink>
-POSTINGD_INLINE void PutWideTop(const PatchedLevel level, const Tile& tile, Sink sink) {
-  PutUnpatched(WideReader(level.data, level.width), tile.data + tile.size - level.data, level.width,
-               sink);
-}
+  POSTINGD_INLINE void WriteTop(const PatchedLevel level, const Tile& tile, uint32_t shift) {
+    if constexpr (sizeof(Lane) == 4) {
+      PutTop<WideReader>(level, tile, Writer(shift));
+    } else if (level.width <= NarrowReader::kMaxWidth) {
+      PutTop<NarrowReader>(level, tile, Writer(shift));
+    } else {
+      PutTop<MediumReader>(level, tile, Writer(shift));
+    }
+  }
 
-POSTINGD_INLINE void WriteTop(const PatchedLevel level, const Tile& tile, uint32_t shift,
-                              uint32_t* out) {
-  PutWideTop(level, tile, ShiftedWriter(out, shift));
-}
+ private:
+  // Room for what Spread reads before the start, and a last turn writes and reads past the end.
+  static constexpr size_t kBefore = 16, kAfter = 96;
+  alignas(32) Lane room_[kBefore + kFormTileSize + kAfter];
+};
 
 template <typename Reader, typename Bits, typename Sink>
 POSTINGD_INLINE void PutSpread(const PatchedLevel level, const Bits* bitmap,
@@ -157,17 +164,15 @@ POSTINGD_INLINE void PutLevels(const PatchedLayout<kTwice>& layout, const Tile& 
     return PutUnpatched(Reader(first.data, first.width), first.count, Reader::kLanes, sink);
   }
   const PatchedLevel second = layout.Second();
-  constexpr size_t kRoom =
-      kFormTileSize + 96;  // For what a last turn writes and reads past the end.
-  alignas(32) Lane highs[kRoom];
+  LevelBuffer<Lane> highs;
   if constexpr (kTwice) {
-    alignas(32) Lane tops[kRoom];
-    WriteTop(layout.Third(second), tile, second.width, tops);
-    PutPatched<Reader>(second, tops, ShiftedWriter(highs, first.width));
+    LevelBuffer<Lane> tops;
+    tops.WriteTop(layout.Third(second), tile, second.width);
+    PutPatched<Reader>(second, tops.values(), highs.Writer(first.width));
   } else {
-    WriteTop(second, tile, first.width, highs);
+    highs.WriteTop(second, tile, first.width);
   }
-  PutPatched<Reader>(first, highs, sink);
+  PutPatched<Reader>(first, highs.values(), sink);
 }
 
 }  // namespace postingd::avx2

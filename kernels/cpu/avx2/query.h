@@ -91,12 +91,8 @@ inline size_t FindShared(std::span<const uint8_t> a, const uint8_t* b, DocId fir
   }
   DocId* next = out;
 #pragma GCC unroll 4
-  for (const size_t place : std::span(places, places_end)) {
-    const size_t byte = shared[place];
-    StoreWhole(next, _mm256_add_epi32(_mm256_cvtepu8_epi32(_mm_cvtsi64_si128(kOnes[0][byte])),
-                                      _mm256_set1_epi32(first + 8 * place)));
-    Advance(next, kBytesOfOnes<DocId>[byte]);
-  }
+  for (const size_t place : std::span(places, places_end))
+    PutByteOnes(shared[place], 0, _mm256_set1_epi32(first + 8 * place), next);
   return next - out;
 }
 

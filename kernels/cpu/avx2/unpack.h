@@ -6,12 +6,26 @@
 
 namespace postingd::avx2 {
 
+// A lookup that brings two bytes into each 16-bit lane, and a factor that shifts them.
 struct alignas(32) NarrowPattern {
   std::array<uint8_t, 32> bytes;
   std::array<uint16_t, 16> factors;
 };
 
-inline constexpr auto kNarrowPatterns = MakeTable<9>([](uint32_t width) {
+// The high half of each product has its value at the bottom.
+inline constexpr auto kNarrowToBottom = MakeTable<9>([](uint32_t width) {
+  NarrowPattern pattern = {};
+  for (size_t lane = 0; lane < 16; ++lane) {
+    const int bit_below = static_cast<int>(lane * width) - 1;
+    pattern.bytes[2 * lane] = bit_below >> 3;  // A byte of -1 looks up 0.
+    pattern.bytes[2 * lane + 1] = (bit_below >> 3) + 1;
+    pattern.factors[lane] = 0x8000 >> (bit_below & 7);
+  }
+  return pattern;
+});
+
+// The low half of each product has its value at the top.
+inline constexpr auto kNarrowToTop = MakeTable<9>([](uint32_t width) {
   const vec128::WordPattern& half = vec128::kWordPatterns[width];
   NarrowPattern pattern = {};
   for (uint32_t i = 0; i < 32; ++i) pattern.bytes[i] = half.top_two[i % 16] + i / 16 * width;
@@ -19,9 +33,13 @@ inline constexpr auto kNarrowPatterns = MakeTable<9>([](uint32_t width) {
   return pattern;
 });
 
-// Sixteen values a step, which one load holds. A value "at the top" is in the high bits of its
-// lane, over bits that mean nothing. One "to unpack" is also in the order of SwapMiddleQuarters.
-// Readers multiply little, since a run of multiplications lowers a Skylake's clock by a quarter.
+alignas(32) inline constexpr auto kNarrowMasks = MakeTable<9>([](uint32_t width) {
+  return MakeTable<16>([=](uint32_t) -> uint16_t { return LowMask(width); });
+});
+
+// Sixteen values a step, which one load holds. A value "to unpack" is in the high bits of its lane,
+// over bits that mean nothing, and in the order of SwapMiddleQuarters. Readers multiply little,
+// since a run of multiplications lowers a Skylake's clock by a quarter.
 class NarrowReader {
  public:
   using Lane = uint16_t;
@@ -30,27 +48,25 @@ class NarrowReader {
   POSTINGD_INLINE NarrowReader(const uint8_t* in, uint32_t width)
       : in_(in),
         step_(2 * width),
-        bytes_(LoadWhole(&kNarrowPatterns[width].bytes)),
-        factors_(LoadWhole(&kNarrowPatterns[width].factors)),
-        shift_(_mm_cvtsi32_si128(16 - width)) {}
+        bytes_(LoadWhole(&kNarrowToBottom[width].bytes)),
+        factors_(LoadWhole(&kNarrowToBottom[width].factors)),
+        mask_(LoadWhole(&kNarrowMasks[width])),
+        bytes_to_unpack_(SwapMiddleQuarters(LoadWhole(&kNarrowToTop[width].bytes))),
+        factors_to_unpack_(SwapMiddleQuarters(LoadWhole(&kNarrowToTop[width].factors))) {}
 
-  POSTINGD_INLINE __m256i Next() { return _mm256_srl_epi16(NextAtTop(), shift_); }
-  POSTINGD_INLINE __m256i NextAtTop() { return Read(bytes_, factors_); }
+  POSTINGD_INLINE __m256i Next() { return _mm256_mulhi_epu16(Read(bytes_), factors_) & mask_; }
   POSTINGD_INLINE __m256i NextToUnpack() {
-    return Read(SwapMiddleQuarters(bytes_), SwapMiddleQuarters(factors_));
+    return _mm256_mullo_epi16(Read(bytes_to_unpack_), factors_to_unpack_);
   }
 
  private:
-  POSTINGD_INLINE __m256i Read(__m256i pattern, __m256i factors) {
-    const __m256i bytes = LoadTwice(in_);
-    in_ += step_;
-    return _mm256_mullo_epi16(_mm256_shuffle_epi8(bytes, pattern), factors);
+  POSTINGD_INLINE __m256i Read(__m256i pattern) {
+    return _mm256_shuffle_epi8(LoadTwice(std::exchange(in_, in_ + step_)), pattern);
   }
 
   const uint8_t* in_;
   size_t step_;
-  __m256i bytes_, factors_;
-  __m128i shift_;
+  __m256i bytes_, factors_, mask_, bytes_to_unpack_, factors_to_unpack_;
 };
 
 // For the even values of eight, then the odd ones: a lookup brings each into a 32-bit lane, and a
@@ -85,6 +101,8 @@ class MediumReader {
 
   POSTINGD_INLINE __m256i Next() { return _mm256_srl_epi16(NextAtTop(), shift_); }
   POSTINGD_INLINE __m256i NextToUnpack() { return SwapMiddleQuarters(NextAtTop()); }
+
+ private:
   POSTINGD_INLINE __m256i NextAtTop() {
     const __m256i bytes = LoadHalves(in_, in_ + width_);
     in_ += 2 * width_;
@@ -93,7 +111,6 @@ class MediumReader {
         _mm256_sllv_epi32(_mm256_shuffle_epi8(bytes, odd_bytes_), odd_shifts_), 0xAA);
   }
 
- private:
   const uint8_t* in_;
   size_t width_;
   __m256i even_bytes_, even_shifts_, odd_bytes_, odd_shifts_;

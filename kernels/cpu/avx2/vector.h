@@ -38,6 +38,13 @@ POSTINGD_INLINE __m256i Opaque(__m256i values) {
   return values;
 }
 
+// In place, and only once `earlier` has been computed from `bits`. The compiler would spend an
+// instruction on copying them, or on clearing the result's register.
+POSTINGD_INLINE size_t CountOnesAfter(__m256i earlier, size_t bits) {
+  asm("popcnt %0, %0" : "+r"(bits) : "x"(earlier) : "cc");
+  return bits;
+}
+
 // `sizeof(T) * popcount(byte)`, for each byte.
 template <typename T>
 inline constexpr auto kBytesOfOnes =
