@@ -41,16 +41,15 @@ class RunningSum {
 // Turns gaps in 32-bit lanes, each stored less one, into docIDs and writes them.
 class PrefixSum {
  public:
-  POSTINGD_INLINE PrefixSum(DocId base, DocId* out) : sum_(base - 1), out_(out) {}
+  POSTINGD_INLINE PrefixSum(DocId base, DocId* out) : sum_(base - 1), writer_(out) {}
 
   POSTINGD_INLINE void Put(__m256i gaps) {
-    StoreWhole(out_, sum_.Add(_mm256_sub_epi32(gaps, _mm256_set1_epi32(-1))));
-    out_ += 8;
+    writer_.Put(sum_.Add(_mm256_sub_epi32(gaps, _mm256_set1_epi32(-1))));
   }
 
  private:
   RunningSum sum_;
-  DocId* out_;
+  DocIdWriter writer_;
 };
 
 }  // namespace postingd::avx2

@@ -48,7 +48,6 @@ POSTINGD_INLINE uint32_t TopBits(U8x16 bytes) { return _mm_movemask_epi8(As<__m1
 POSTINGD_INLINE bool AnyLane(U32x4 matches) { return _mm_movemask_ps(As<__m128>(matches)) != 0; }
 
 // Makes the compiler compute `values` here, as written.
-
 POSTINGD_INLINE void Pin(U32x4& values) { asm("" : "+x"(values)); }
 
 }  // namespace postingd::vec128

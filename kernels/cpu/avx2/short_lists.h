@@ -41,38 +41,23 @@ POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out,
   const uint8_t* gaps = control + ByteGapsControlSize(tile.count);
   PrefixSum sum(tile.base, out);
   sum.Put(NextByteGaps(tables, control, gaps));
-  for (int left = static_cast<int>(tile.count) - 8; left > 0; left -= 24) {
-#pragma GCC unroll 3
-    for (int i = 0; i < 3; ++i) sum.Put(NextByteGaps(tables, control, gaps));
+  for (int left = static_cast<int>(tile.count) - 8; left > 0; left -= 16) {
+#pragma GCC unroll 2
+    for (int i = 0; i < 2; ++i) sum.Put(NextByteGaps(tables, control, gaps));
   }
 }
 
-// The tests of vec128::IsWholeInByteGaps, in fewer instructions: they are a quarter of a list's.
-// It leaves lists with another tile size to the caller.
 inline size_t DecodeShortLists(std::span<const DecodeJob> jobs, std::span<DocId> out) {
-  if (out.size() < kOutputSlack) return 0;
-  const size_t room = out.size() - kOutputSlack;
   const ByteGapTables& tables = *Opaque(&kByteGapTables);
   const __m256i ranks = Opaque(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
-  const DecodeJob* job = jobs.data();
-  for (const DecodeJob* const end = job + jobs.size(); job != end; ++job) {
-    const StoredList& list = job->list;
-    const size_t count = list.count;
-    if (list.codec != CodecId::kAuto || list.tile_shift != std::countr_zero(kFormTileSize)) break;
-    if (job->count() != count || job->out_offset + count > room) break;
-    DocId* const to = out.data() + job->out_offset;
-    const uint8_t* control = list.data;
-    if (count - 1 < 8) [[likely]] {
-      if (FormOf(*control) != Form::kByteGaps) break;
-      const uint8_t* gaps = control + ByteGapsControlSize(count);
-      StoreWhole(to, _mm256_add_epi32(RunningSum::OfOneVector(NextByteGaps(tables, control, gaps)),
-                                      ranks));
-    } else {
-      if (count - 1 >= kFormTileSize || FormOf(*control) != Form::kByteGaps) break;
-      DecodeByteGapsTile({control, list.size, list.count, 0}, to, tables);
-    }
-  }
-  return job - jobs.data();
+  return vec128::ForEachShortList(jobs, out, [&](const Tile& tile, DocId* to) {
+    if (tile.count > 8) [[unlikely]]
+      return DecodeByteGapsTile(tile, to, tables);
+    const uint8_t* control = tile.data;
+    const uint8_t* gaps = control + ByteGapsControlSize(tile.count);
+    StoreWhole(
+        to, _mm256_add_epi32(RunningSum::OfOneVector(NextByteGaps(tables, control, gaps)), ranks));
+  });
 }
 
 }  // namespace postingd::avx2

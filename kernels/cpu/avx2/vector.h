@@ -21,6 +21,19 @@ POSTINGD_INLINE void StoreWhole(void* to, __m256i values) {
   _mm256_storeu_si256(static_cast<__m256i*>(to), values);
 }
 
+class DocIdWriter {
+ public:
+  POSTINGD_INLINE explicit DocIdWriter(DocId* out) : out_(out) {}
+
+  POSTINGD_INLINE void Put(__m256i values) {
+    StoreWhole(out_, values);
+    out_ += 8;
+  }
+
+ private:
+  DocId* out_;
+};
+
 // Puts 16-bit lanes 0-3 and 8-11 in the low half, so that unpacking keeps all sixteen in order.
 POSTINGD_INLINE __m256i SwapMiddleQuarters(__m256i values) {
   return _mm256_permute4x64_epi64(values, 0xD8);
@@ -61,14 +74,13 @@ POSTINGD_INLINE void Advance(T*& pointer, const size_t& bytes) {
 class OutputPrefetcher {
  public:
   POSTINGD_INLINE OutputPrefetcher(const DocId* out, size_t tiles_ahead)
-      : next_(reinterpret_cast<uintptr_t>(out) + tiles_ahead * kFormTileSize * sizeof(DocId)) {}
+      : out_(out), offset_(tiles_ahead * kFormTileSize * sizeof(DocId)) {}
 
-  POSTINGD_INLINE void Step() {
-    __builtin_prefetch(reinterpret_cast<const void*>(std::exchange(next_, next_ + 64)));
-  }
+  POSTINGD_INLINE void Step() { Prefetch<1>(out_, std::exchange(offset_, offset_ + 64)); }
 
  private:
-  uintptr_t next_;
+  const DocId* out_;
+  size_t offset_;
 };
 
 // For a tile on its own.

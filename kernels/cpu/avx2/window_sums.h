@@ -40,19 +40,6 @@ class PairWriter {
   __m256i last_;
 };
 
-class DocIdWriter {
- public:
-  POSTINGD_INLINE explicit DocIdWriter(uint32_t* out) : out_(out) {}
-
-  POSTINGD_INLINE void Put(__m256i values) {
-    StoreWhole(out_, values);
-    out_ += 8;
-  }
-
- private:
-  uint32_t* out_;
-};
-
 // The second pass: gives `sink` the running sums from `start`, eight at a time, in turns of
 // `kStep`. Returns false if `kChecked` and a window may not have fitted 16 bits.
 template <size_t kStep, bool kChecked = false, typename Sink>

@@ -34,19 +34,30 @@ POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out) {
   } while (left > 0);
 }
 
-POSTINGD_INLINE bool IsWholeInByteGaps(const DecodeJob& job, std::span<DocId> out) {
-  const StoredList& list = job.list;
-  return list.codec == CodecId::kAuto && job.count() == list.count &&
-         (list.count - 1) >> list.tile_shift == 0 && FormOf(list.data[0]) == Form::kByteGaps &&
-         job.out_offset + list.count + kOutputSlack <= out.size();
+// A ShortListDecoder, from a decoder of their tiles. Its tests are a quarter of a list's time, so
+// it leaves lists with an unusual tile size to the caller.
+template <typename Decode>
+POSTINGD_INLINE size_t ForEachShortList(std::span<const DecodeJob> jobs, std::span<DocId> out,
+                                        Decode decode) {
+  if (out.size() < kOutputSlack) return 0;
+  const size_t room = out.size() - kOutputSlack;
+  const DecodeJob* job = jobs.data();
+  for (const DecodeJob* const end = job + jobs.size(); job != end; ++job) {
+    const StoredList& list = job->list;
+    const size_t count = list.count;
+    // Many jobs outgrow the caches, and their lists usually lie in order.
+    Prefetch<1>(job, 2048);
+    Prefetch<1>(list.data, 512);
+    if (list.codec != CodecId::kAuto || list.tile_shift != std::countr_zero(kFormTileSize)) break;
+    if (job->count() != count || job->out_offset + count > room) break;
+    if (count - 1 >= kFormTileSize || FormOf(list.data[0]) != Form::kByteGaps) break;
+    decode({list.data, list.size, list.count, 0}, out.data() + job->out_offset);
+  }
+  return job - jobs.data();
 }
 
 inline size_t DecodeShortLists(std::span<const DecodeJob> jobs, std::span<DocId> out) {
-  const DecodeJob* job = jobs.data();
-  for (; job != jobs.data() + jobs.size() && IsWholeInByteGaps(*job, out); ++job) {
-    DecodeByteGapsTile({job->list.data, job->list.size, job->end, 0}, out.data() + job->out_offset);
-  }
-  return job - jobs.data();
+  return ForEachShortList(jobs, out, DecodeByteGapsTile);
 }
 
 }  // namespace postingd::vec128
