@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Runs each fuzzer under ASan and UBSan for some seconds [600]. Run scripts/test.sh first.
-# Inputs that fail are kept in build-fuzz/.
+# Further arguments go to CMake. Inputs that fail are kept in build-fuzz/.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export FUZZ_SECONDS=${1:-600}
 
 scripts/setup.sh check
-cmake --preset fuzz >/dev/null
+cmake --preset fuzz "${@:2}" >/dev/null
 cmake --build build-fuzz --target fuzzers --parallel "$(nproc)"
 PYTHONPATH=tests/e2e build/venv/bin/python tests/fuzz/seeds.py build-fuzz/corpus
 

@@ -20,8 +20,8 @@ using CheckedDecoder = bool (*)(CodecId codec, TileDecoder decode, const Tile& t
 // all of `a`, and may be `a`'s own memory or start before it.
 using Intersector = size_t (*)(std::span<const DocId> a, std::span<const DocId> b, DocId* out);
 
-// Runs jobs from the front for as long as each is a whole list of `auto` in byte gaps, with
-// kOutputSlack to spare in `out`. Returns how many it ran.
+// Runs jobs from the front for as long as each is a whole list of `auto` in byte gaps, with the
+// usual tile size and kOutputSlack to spare in `out`. Returns how many it ran.
 using ShortListDecoder = size_t (*)(std::span<const DecodeJob> jobs, std::span<DocId> out);
 
 // Decodes tiles `first` up to `end` of a verified list of `auto`, each of which has kFormTileSize

@@ -54,12 +54,13 @@ struct QueryKernels {
   size_t (*take_marks)(std::span<uint8_t> marks, DocId first, DocId* out);
 
   // Writes the candidates whose bits are one, and returns how many. Bit 0 stands for `first`, a
-  // multiple of 32. `out` may be the candidates' own memory, or start before it.
+  // multiple of 32. `out` may be the candidates' own memory, or start before it, and
+  // needs no slack.
   size_t (*keep_set)(std::span<const DocId> candidates, const uint8_t* bits, DocId first,
                      DocId* out);
 
   // Writes `first` plus the place of each bit that is one in both arrays, and returns how many.
-  // Their size must be a multiple of 64 bytes but not 0, and at most kMostSharedBits.
+  // Their size must be a multiple of 64 bytes but not 0, and at most kMostSharedBits / 8.
   size_t (*find_shared)(std::span<const uint8_t> a, const uint8_t* b, DocId first, DocId* out);
 };
 

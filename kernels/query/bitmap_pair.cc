@@ -1,27 +1,26 @@
 #include "kernels/query/bitmap_pair.h"
 
 #include <algorithm>
-#include <utility>
 
 namespace postingd {
 
 static_assert(kQueryWindow % ListBitmap::kBlockSize == 0 && kQueryWindow <= kMostSharedBits);
 
-BitmapPair::BitmapPair(const QueryKernels& kernels, List a, List b, uint64_t first, uint64_t end,
-                       uint64_t most_shared)
-    : kernels_(kernels),
-      a_(std::move(a)),
-      b_(std::move(b)),
-      start_(std::max<uint64_t>({first, a_.bitmap.first(), b_.bitmap.first()})),
-      end_(std::min({end, a_.bitmap.end(), b_.bitmap.end()})),
+BitmapPair::BitmapPair(const ListDecoder& decoder, const ListBitmap& a, const ListBitmap& b,
+                       uint64_t first, uint64_t end, uint64_t most_shared)
+    : decoder_(decoder),
+      a_(a),
+      b_(b),
+      start_(std::max<uint64_t>({first, a_.first(), b_.first()})),
+      end_(std::min({end, a_.end(), b_.end()})),
       most_left_(most_shared) {}
 
 size_t BitmapPair::Next(DocId* out) {
   const DocId first = start_ - start_ % ListBitmap::kBlockSize;
   const uint64_t end = std::min(uint64_t{first} + kQueryWindow, end_);
-  const std::span a = a_.bitmap.Blocks(a_.cursor, first, end - 1);
-  const std::span b = b_.bitmap.Blocks(b_.cursor, first, end - 1);
-  std::span found(out, kernels_.find_shared(a, b.data(), first, out));
+  const std::span a = a_.Blocks(decoder_, first, end - 1);
+  const std::span b = b_.Blocks(decoder_, first, end - 1);
+  std::span found(out, decoder_.isa().query->find_shared(a, b.data(), first, out));
   if (!found.empty() && (found.front() < start_ || found.back() >= end)) {
     found = found.first(CountBelow(found, end)).subspan(CountBelow(found, start_));
     std::shift_left(out, found.data() + found.size(), found.data() - out);

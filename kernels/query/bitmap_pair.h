@@ -7,14 +7,12 @@ namespace postingd {
 // The docIDs that two lists with bitmaps share, a window of docIDs at a time.
 class BitmapPair {
  public:
-  struct List {
-    const ListBitmap& bitmap;
-    TileCursor cursor;
-  };
-
   // Only docIDs from `first` up to `end`, of which they share at most `most_shared`.
-  BitmapPair(const QueryKernels& kernels, List a, List b, uint64_t first, uint64_t end,
-             uint64_t most_shared);
+  BitmapPair(const ListDecoder& decoder, const ListBitmap& a, const ListBitmap& b, uint64_t first,
+             uint64_t end, uint64_t most_shared);
+
+  // Whether the most that they can share is dense enough to repay reading both bitmaps.
+  bool is_dense() const { return start_ + most_left_ * ListBitmap::kWidestMeanGap >= end_; }
 
   // No more docIDs than this are still to come.
   uint64_t most_left() const { return std::min(most_left_, end_ - std::min(end_, start_)); }
@@ -24,8 +22,8 @@ class BitmapPair {
   size_t Next(DocId* out);
 
  private:
-  const QueryKernels& kernels_;
-  List a_, b_;
+  const ListDecoder& decoder_;
+  const ListBitmap &a_, &b_;
   uint64_t start_, end_, most_left_;
 };
 

@@ -76,10 +76,7 @@ bool BooleanQuery::Simplify() {
 }
 
 BooleanFilter::BooleanFilter(const ListDecoder& decoder, const BooleanQuery& query)
-    : decoder_(decoder),
-
-      any_begin_(query.all.size()),
-      any_end_(any_begin_ + query.any.size()) {
+    : decoder_(decoder), any_begin_(query.all.size()), any_end_(any_begin_ + query.any.size()) {
   lists_.reserve(any_end_ + query.none.size());
   for (const auto* lists : {&query.all, &query.any, &query.none}) {
     for (const StoredList& list : *lists) lists_.push_back({{decoder, list}, query.BitmapOf(list)});
@@ -105,8 +102,10 @@ void BooleanFilter::Step() {
 }
 
 size_t BooleanFilter::FindHeld(List& list, std::span<const DocId> candidates, DocId* out) {
-  if (list.bitmap == nullptr) return FindInTiles(list.cursor, candidates, out);
-  return list.bitmap->FindHeld(*decoder_.isa().query, list.cursor, candidates, out);
+  if (list.bitmap != nullptr) {
+    if (const auto found = list.bitmap->FindHeld(decoder_, candidates, out)) return *found;
+  }
+  return FindInTiles(list.cursor, candidates, out);
 }
 
 size_t BooleanFilter::FindInTiles(TileCursor& cursor, std::span<const DocId> candidates,

@@ -39,9 +39,9 @@ void Intersection::PairShortest(BooleanQuery& query, uint64_t first, uint64_t en
   const auto other = std::ranges::find_if(
       query.all, [&](const StoredList& list) { return query.BitmapOf(list) != nullptr; });
   if (other == query.all.end()) return;
-  pair_.emplace(*decoder_.isa().query, BitmapPair::List{*bitmap, {decoder_, shortest_}},
-                BitmapPair::List{*query.BitmapOf(*other), {decoder_, *other}}, first, end,
-                end_ - next_);
+  const BitmapPair pair(decoder_, *bitmap, *query.BitmapOf(*other), first, end, end_ - next_);
+  if (!pair.is_dense()) return;
+  pair_.emplace(pair);
   query.all.erase(other);
 }
 

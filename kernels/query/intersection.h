@@ -30,7 +30,7 @@ class Intersection {
   std::span<const DocId> Next();
 
  private:
-  // Takes a list out of `query.all` to pair with the shortest, if both have bitmaps.
+  // Takes a list out of `query.all` to pair with the shortest, if their bitmaps are worth reading.
   void PairShortest(BooleanQuery& query, uint64_t first, uint64_t end);
 
   size_t NextCandidates();

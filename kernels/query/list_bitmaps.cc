@@ -10,37 +10,44 @@ constexpr size_t kBlockBytes = ListBitmap::kBlockSize / 8;
 
 }  // namespace
 
-ListBitmap::ListBitmap(DocId first, DocId last)
-    : first_(first), last_(last), filled_(BlockCount(first, last)) {}
+ListBitmap::ListBitmap(const StoredList& list, DocId first, DocId last)
+    : list_(list), first_(first), last_(last), filled_(BlockCount(first, last)) {}
 
-size_t ListBitmap::FindHeld(const QueryKernels& kernels, TileCursor& cursor,
-                            std::span<const DocId> candidates, DocId* out) const {
+std::optional<size_t> ListBitmap::FindHeld(const ListDecoder& decoder,
+                                           std::span<const DocId> candidates, DocId* out) const {
   if (candidates.empty()) return 0;
   if (candidates.front() < first_ || candidates.back() > last_) {
     candidates =
         candidates.first(CountBelow(candidates, end())).subspan(CountBelow(candidates, first_));
     if (candidates.empty()) return 0;
   }
-  // Whichever are fewer: the blocks that the candidates span, or the candidates.
-  if ((candidates.back() - candidates.front()) / kBlockSize < candidates.size()) {
-    Blocks(cursor, candidates.front(), candidates.back());
-  } else {
-    for (const DocId candidate : candidates) Blocks(cursor, candidate, candidate);
+  const uint64_t blocks = BlockCount(candidates.front(), candidates.back());
+  if (blocks * kBlockSize <= candidates.size() * kFormTileSize) {
+    Blocks(decoder, candidates.front(), candidates.back());
+  } else if (!std::ranges::all_of(candidates,
+                                  [&](DocId each) { return IsFilled(BlockOf(each)); })) {
+    return std::nullopt;
   }
-  return kernels.keep_set(candidates, bits_.get(), first_ - first_ % kBlockSize, out);
+  return decoder.isa().query->keep_set(candidates, bits_.get(), first_ - first_ % kBlockSize, out);
 }
 
-std::span<const uint8_t> ListBitmap::Blocks(TileCursor& cursor, DocId first, DocId last) const {
+std::span<const uint8_t> ListBitmap::Blocks(const ListDecoder& decoder, DocId first,
+                                            DocId last) const {
   const uint32_t begin = BlockOf(first), end = BlockOf(last) + 1;
-  for (uint32_t block = begin; block < end; ++block) {
-    if (!filled_[block].load(std::memory_order_acquire)) Fill(cursor, block);
-  }
+  uint32_t unfilled = begin;
+  while (unfilled < end && IsFilled(unfilled)) ++unfilled;
+  if (unfilled < end) Fill(decoder, unfilled, end);
   return {bits_.get() + begin * kBlockBytes, (end - begin) * kBlockBytes};
 }
 
-[[gnu::noinline]] void ListBitmap::Fill(TileCursor& cursor, uint32_t block) const {
+void ListBitmap::Fill(const ListDecoder& decoder, uint32_t begin, uint32_t end) const {
+  TileCursor cursor(decoder, list_);
+  for (uint32_t block = begin; block < end; ++block) FillOne(cursor, block);
+}
+
+void ListBitmap::FillOne(TileCursor& cursor, uint32_t block) const {
   const std::lock_guard lock(filling_);
-  if (filled_[block]) return;
+  if (IsFilled(block)) return;
   if (!bits_) bits_ = std::make_unique_for_overwrite<uint8_t[]>(MostBytes(first_, last_));
   uint8_t* const bits = bits_.get() + block * kBlockBytes;
   std::fill_n(bits, kBlockBytes, 0);
@@ -65,10 +72,10 @@ ListBitmaps::ListBitmaps(const ListDecoder& decoder, std::vector<StoredList> lis
     cursor.SkipTo(UINT32_MAX);
     const DocId last = cursor.doc_ids().back();
     const uint64_t bytes = ListBitmap::MostBytes(first, last);
-    // A bitmap larger than the plain docIDs is mostly zeros, which crowd the caches.
-    if (bytes > std::min(most_bytes, uint64_t{list.count} * sizeof(DocId))) continue;
+    if (bytes > most_bytes || 8 * bytes > uint64_t{list.count} * ListBitmap::kWidestMeanGap)
+      continue;
     most_bytes -= bytes;
-    by_data_.try_emplace(list.data, first, last);
+    by_data_.try_emplace(list.data, list, first, last);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -12,14 +13,18 @@
 
 namespace postingd {
 
-// One list's bitmap. It is filled a block at a time as queries reach it, so it takes no memory
-// before then and no query waits for all of it. Safe to call from many threads.
+// One list's bitmap. It is filled a block at a time as queries reach it, so no query waits for all
+// of it, and its pages stay untouched until then. Safe to call from many threads.
 class ListBitmap {
  public:
   static constexpr uint32_t kBlockSize = 1 << 12;  // In docIDs.
 
+  // A bitmap is worth reading whole where a list has one docID in so many. It is then no larger
+  // than the plain docIDs.
+  static constexpr uint32_t kWidestMeanGap = 32;
+
   // `first` and `last` are the list's least and greatest docIDs.
-  ListBitmap(DocId first, DocId last);
+  ListBitmap(const StoredList& list, DocId first, DocId last);
 
   static uint64_t MostBytes(DocId first, DocId last) {
     return uint64_t{BlockCount(first, last)} * kBlockSize / 8;
@@ -29,17 +34,15 @@ class ListBitmap {
   DocId first() const { return first_; }
   uint64_t end() const { return uint64_t{last_} + 1; }
 
-  // The next two fill what they need with `cursor`, which must be on the same list and serve
-  // nothing else. It only moves forward, so each call must be for later docIDs than the last.
-
   // Writes those of some increasing docIDs that the list holds, and returns how many. `out` may be
-  // their own memory.
-  size_t FindHeld(const QueryKernels& kernels, TileCursor& cursor,
-                  std::span<const DocId> candidates, DocId* out) const;
+  // their own memory. Returns nothing if they need blocks that are not filled, and filling them
+  // could cost more than decoding a tile for each candidate.
+  std::optional<size_t> FindHeld(const ListDecoder& decoder, std::span<const DocId> candidates,
+                                 DocId* out) const;
 
   // The bits from the block of `first` to that of `last`, neither of which may be outside the
-  // list's.
-  std::span<const uint8_t> Blocks(TileCursor& cursor, DocId first, DocId last) const;
+  // list's. Fills those that need it.
+  std::span<const uint8_t> Blocks(const ListDecoder& decoder, DocId first, DocId last) const;
 
  private:
   static uint32_t BlockCount(DocId first, DocId last) {
@@ -48,8 +51,11 @@ class ListBitmap {
 
   uint32_t BlockOf(DocId doc_id) const { return doc_id / kBlockSize - first_ / kBlockSize; }
 
-  void Fill(TileCursor& cursor, uint32_t block) const;
+  bool IsFilled(uint32_t block) const { return filled_[block].load(std::memory_order_acquire); }
+  void Fill(const ListDecoder& decoder, uint32_t begin, uint32_t end) const;
+  void FillOne(TileCursor& cursor, uint32_t block) const;
 
+  StoredList list_;
   DocId first_, last_;
   mutable std::vector<std::atomic<bool>> filled_;
   mutable std::mutex filling_;
@@ -63,7 +69,8 @@ class ListBitmaps {
 
   ListBitmaps() = default;
 
-  // Chooses among some verified lists, longest first, until their bitmaps could take `most_bytes`.
+  // Chooses among some verified lists, longest first, each dense one whose bitmap still fits
+  // within `most_bytes` for all.
   ListBitmaps(const ListDecoder& decoder, std::vector<StoredList> lists, uint64_t most_bytes);
 
   // Null if the list has none.

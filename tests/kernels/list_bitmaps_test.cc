@@ -6,6 +6,7 @@
 
 #include "kernels/codecs/registry.h"
 #include "tests/kernels/intersect_whole.h"
+#include "tests/support/counting_decoder.h"
 
 namespace postingd::testing {
 namespace {
@@ -24,15 +25,20 @@ class Bitmaps : public ::testing::TestWithParam<const Isa*> {
   }
 
   // From `first` to `last`, both included, with gaps below `spread`.
-  const List& Draw(DocId first, DocId last, uint32_t spread) {
+  List& Draw(DocId first, DocId last, uint32_t spread) {
     List& list = lists_.emplace_back();
     for (uint64_t doc_id = first; doc_id < last; doc_id += 1 + random_() % spread)
       list.doc_ids.push_back(doc_id);
     list.doc_ids.push_back(last);
+    Encode(list);
+    return list;
+  }
+
+  static void Encode(List& list) {
+    list.bytes.clear();
     list.stored = *EncodeList(DefaultCodec(), 1, list.doc_ids, list.bytes);
     list.bytes.resize(list.bytes.size() + kInputPadding);
     list.stored.data = list.bytes.data();
-    return list;
   }
 
   ListBitmaps Choose(uint64_t most_bytes = UINT64_MAX) const {
@@ -88,9 +94,27 @@ TEST_P(Bitmaps, ServeListsThatStartAndEndAnywhere) {
         const uint64_t first = base + random_() % 200'000;
         ExpectShared(a, b, bitmaps, first, std::min(first + random_() % 40'000, kDocIdSpace));
         ExpectShared(a, b, bitmaps);  // Now with some blocks filled.
+        ExpectShared(lists_.back(), b, bitmaps);
       }
     }
   }
+}
+
+// The daemon counts on this when it chooses a thread for a call.
+TEST_P(Bitmaps, CostAboutATileForEachCandidateAtMost) {
+  constexpr DocId kLast = (1 << 20) - 1;
+  const List &full = Draw(0, kLast, 1), &sparse = Draw(0, kLast, 8000);
+  List& early = Draw(0, 49'999, 1);
+  early.doc_ids.push_back(kLast);
+  Encode(early);
+  const ListBitmaps bitmaps = Choose();
+  ASSERT_NE(bitmaps.Find(early.stored), nullptr);
+  const CountingDecoder counting;
+  decoder_.emplace(counting.isa());
+  ExpectShared(sparse, full, bitmaps);
+  EXPECT_LE(CountingDecoder::TakeTiles(), sparse.doc_ids.size() + sparse.stored.tile_count());
+  ExpectShared(early, full, bitmaps, 50'000);
+  EXPECT_LE(CountingDecoder::TakeTiles(), 3);
 }
 
 TEST_P(Bitmaps, MayBeFilledByManyThreadsAtOnce) {

@@ -1,0 +1,76 @@
+// An index keeps bitmaps of its longest lists, and its queries use them.
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "index/queries.h"
+#include "index/search.h"
+#include "tests/support/counting_decoder.h"
+#include "tests/support/scratch_dir.h"
+#include "tests/support/test_index.h"
+
+namespace postingd::testing {
+namespace {
+
+class IndexBitmaps : public ::testing::Test {
+ protected:
+  using Terms = std::vector<std::string>;
+
+  // Dense lists over about the same documents, the longest first.
+  IndexBitmaps() {
+    std::mt19937 random(3);
+    std::vector<SampleList> lists;
+    for (uint32_t spread = 4; spread < 24; ++spread) {
+      lists.push_back({"t" + std::to_string(lists.size()),
+                       FromGapFunction(200'000 / (spread + 1), [&] { return random() % spread; })});
+    }
+    const std::string path =
+        WriteIndex(folder_.Path("a.pdx"), lists, DefaultCodec(), 0, /*with_frequencies=*/true)[0];
+    index_ = Index::Load(path, BestDecoder()).value();
+  }
+
+  size_t TilesToIntersect(const Terms& terms) const {
+    const auto selection =
+        BooleanSelection::Resolve(*index_, terms, std::vector<uint32_t>(), {}, {}).value();
+    Intersection shared = StartIntersection(selection, {}, decoder_).value();
+    EXPECT_GT(FinishIntersection(shared, TimeLimit({}), nullptr).value(), 0);
+    return CountingDecoder::TakeTiles();
+  }
+
+  size_t TilesToSearch(const Terms& terms, const Terms& not_terms) const {
+    const SearchPlan plan =
+        SearchPlan::Resolve(*index_, decoder_, {}, terms, {}, false, {}, not_terms, {}).value();
+    CountingDecoder::TakeTiles();
+    EXPECT_EQ(plan.Run(absl::OkStatus).value().size(), 10);
+    return CountingDecoder::TakeTiles();
+  }
+
+  ScratchDir folder_;
+  std::unique_ptr<const Index> index_;
+  CountingDecoder counting_;
+  ListDecoder decoder_{counting_.isa()};
+};
+
+TEST_F(IndexBitmaps, TakeAtMostAQuarterOfTheStoredDocIds) {
+  uint64_t bytes = 0;
+  for (ListId id = 0; id < index_->list_count(); ++id) {
+    if (const ListBitmap* bitmap = index_->bitmaps().Find(index_->list(id)))
+      bytes += ListBitmap::MostBytes(bitmap->first(), bitmap->end() - 1);
+  }
+  EXPECT_LE(bytes, index_->arena().size() / 4);
+  EXPECT_GT(bytes, index_->arena().size() / 8);
+}
+
+TEST_F(IndexBitmaps, SpareASecondIntersectionItsDecoding) {
+  EXPECT_GT(TilesToIntersect({"t0", "t1"}), 200);
+  EXPECT_EQ(TilesToIntersect({"t0", "t1"}), 0);
+}
+
+TEST_F(IndexBitmaps, SpareASearchTheTilesOfItsFilters) {
+  const size_t unfilled = TilesToSearch({"t19"}, {"t0"});
+  TilesToIntersect({"t0", "t1"});
+  EXPECT_LT(TilesToSearch({"t19"}, {"t0"}), unfilled);
+}
+
+}  // namespace
+}  // namespace postingd::testing
