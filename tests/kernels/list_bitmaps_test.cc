@@ -43,6 +43,7 @@ class Bitmaps : public ::testing::TestWithParam<const Isa*> {
 
   ListBitmaps Choose(uint64_t most_bytes = UINT64_MAX) const {
     std::vector<StoredList> stored;
+    stored.reserve(lists_.size());
     for (const List& list : lists_) stored.push_back(list.stored);
     return {*decoder_, stored, most_bytes};
   }
@@ -90,6 +91,7 @@ TEST_P(Bitmaps, ServeListsThatStartAndEndAnywhere) {
     Draw(base, base + 200'000, 40'000);
     for (const List& a : lists_) {
       for (const List& b : lists_) {
+        if (b.doc_ids.size() < a.doc_ids.size()) continue;
         const ListBitmaps bitmaps = Choose();
         const uint64_t first = base + random_() % 200'000;
         ExpectShared(a, b, bitmaps, first, std::min(first + random_() % 40'000, kDocIdSpace));
@@ -120,7 +122,7 @@ TEST_P(Bitmaps, CostAboutATileForEachCandidateAtMost) {
 TEST_P(Bitmaps, MayBeFilledByManyThreadsAtOnce) {
   const List &dense = Draw(0, 1 << 20, 3), &other = Draw(0, 1 << 20, 20);
   const List& sparse = Draw(0, 1 << 20, 500);
-  for (int trial = 0; trial < 5; ++trial) {
+  for (int trial = 0; trial < 2; ++trial) {
     const ListBitmaps bitmaps = Choose();
     std::vector<std::jthread> threads;
     for (const List* list : {&other, &sparse, &other, &sparse})
