@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "kernels/bytes.h"
-#include "kernels/cpu/keep_set.h"
+#include "kernels/cpu/keep_held.h"
 #include "kernels/cpu/scoring_loops.h"
 
 namespace postingd {
@@ -68,7 +68,7 @@ const QueryKernels kPortableQueryKernels = {
     .find_above = FindAbovePortably,
     .mark_bits = MarkBitsPortably,
     .take_marks = TakeMarksPortably,
-    .keep_set = KeepSetInline,
+    .keep_held = KeepHeldInline,
     .find_shared = FindSharedPortably,
 };
 

@@ -56,8 +56,8 @@ struct QueryKernels {
   // Writes the candidates whose bits are one, and returns how many. Bit 0 stands for `first`, a
   // multiple of 32. `out` may be the candidates' own memory, or start before it, and
   // needs no slack.
-  size_t (*keep_set)(std::span<const DocId> candidates, const uint8_t* bits, DocId first,
-                     DocId* out);
+  size_t (*keep_held)(std::span<const DocId> candidates, const uint8_t* bits, DocId first,
+                      DocId* out);
 
   // Writes `first` plus the place of each bit that is one in both arrays, and returns how many.
   // Their size must be a multiple of 64 bytes but not 0, and at most kMostSharedBits / 8.

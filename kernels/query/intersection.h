@@ -16,6 +16,10 @@ namespace postingd {
 // shorter. The other lists filter them.
 class Intersection {
  public:
+  // The most memory that it takes, beside its cursors': a window's candidates, the filter's copies
+  // of them, and maps of marks.
+  static constexpr size_t kMostBytes = 320 << 10;
+
   // Only docIDs from `first` up to, and not including, `end`.
   Intersection(const ListDecoder& decoder, BooleanQuery query, uint64_t first = 0,
                uint64_t end = kDocIdSpace);

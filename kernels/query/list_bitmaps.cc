@@ -10,8 +10,8 @@ constexpr size_t kBlockBytes = ListBitmap::kBlockSize / 8;
 
 }  // namespace
 
-ListBitmap::ListBitmap(const StoredList& list, DocId first, DocId last)
-    : list_(list), first_(first), last_(last), filled_(BlockCount(first, last)) {}
+ListBitmap::ListBitmap(const StoredList& list, DocId first, DocId last, uint8_t* bits)
+    : list_(list), first_(first), last_(last), filled_(BlockCount(first, last)), bits_(bits) {}
 
 std::optional<size_t> ListBitmap::FindHeld(const ListDecoder& decoder,
                                            std::span<const DocId> candidates, DocId* out) const {
@@ -21,23 +21,39 @@ std::optional<size_t> ListBitmap::FindHeld(const ListDecoder& decoder,
         candidates.first(CountBelow(candidates, end())).subspan(CountBelow(candidates, first_));
     if (candidates.empty()) return 0;
   }
-  const uint64_t blocks = BlockCount(candidates.front(), candidates.back());
-  if (blocks * kBlockSize <= candidates.size() * kFormTileSize) {
-    Blocks(decoder, candidates.front(), candidates.back());
-  } else if (!std::ranges::all_of(candidates,
-                                  [&](DocId each) { return IsFilled(BlockOf(each)); })) {
-    return std::nullopt;
+  if (!AreFilled(candidates)) {
+    const uint32_t begin = BlockOf(candidates.front()), end = BlockOf(candidates.back()) + 1;
+    if (CostToFill(begin, end) > candidates.size()) return std::nullopt;
+    Fill(decoder, begin, end);
   }
-  return decoder.isa().query->keep_set(candidates, bits_.get(), first_ - first_ % kBlockSize, out);
+  return decoder.isa().query->keep_held(candidates, bits_, StartOf(0), out);
 }
 
 std::span<const uint8_t> ListBitmap::Blocks(const ListDecoder& decoder, DocId first,
                                             DocId last) const {
   const uint32_t begin = BlockOf(first), end = BlockOf(last) + 1;
-  uint32_t unfilled = begin;
-  while (unfilled < end && IsFilled(unfilled)) ++unfilled;
-  if (unfilled < end) Fill(decoder, unfilled, end);
-  return {bits_.get() + begin * kBlockBytes, (end - begin) * kBlockBytes};
+  if (const uint32_t unfilled = FirstUnfilled(begin, end); unfilled < end)
+    Fill(decoder, unfilled, end);
+  return {bits_ + begin * kBlockBytes, (end - begin) * kBlockBytes};
+}
+
+uint32_t ListBitmap::FirstUnfilled(uint32_t begin, uint32_t end) const {
+  while (begin < end && IsFilled(begin)) ++begin;
+  return begin;
+}
+
+// Goes through their blocks, or through the candidates if those are fewer.
+bool ListBitmap::AreFilled(std::span<const DocId> candidates) const {
+  const uint32_t begin = BlockOf(candidates.front()), end = BlockOf(candidates.back()) + 1;
+  if (end - begin <= candidates.size() && FirstUnfilled(begin, end) == end) return true;
+  return std::ranges::all_of(candidates, [&](DocId each) { return IsFilled(BlockOf(each)); });
+}
+
+uint64_t ListBitmap::CostToFill(uint32_t begin, uint32_t end) const {
+  constexpr uint64_t kCostATile = 4;  // Setting its bits takes longer than decoding it.
+  const uint32_t first_tile = list_.FindTile(StartOf(begin));
+  const uint32_t last_tile = list_.FindTile(StartOf(end - 1) + (kBlockSize - 1), first_tile);
+  return kCostATile * (last_tile - first_tile + 1) + (end - begin);
 }
 
 void ListBitmap::Fill(const ListDecoder& decoder, uint32_t begin, uint32_t end) const {
@@ -48,10 +64,8 @@ void ListBitmap::Fill(const ListDecoder& decoder, uint32_t begin, uint32_t end) 
 void ListBitmap::FillOne(TileCursor& cursor, uint32_t block) const {
   const std::lock_guard lock(filling_);
   if (IsFilled(block)) return;
-  if (!bits_) bits_ = std::make_unique_for_overwrite<uint8_t[]>(MostBytes(first_, last_));
-  uint8_t* const bits = bits_.get() + block * kBlockBytes;
-  std::fill_n(bits, kBlockBytes, 0);
-  const DocId start = (first_ / kBlockSize + block) * kBlockSize;
+  uint8_t* const bits = bits_ + block * kBlockBytes;
+  const DocId start = StartOf(block);
   const uint64_t end = uint64_t{start} + kBlockSize;
   cursor.SkipTo(start);
   do {
@@ -64,6 +78,13 @@ void ListBitmap::FillOne(TileCursor& cursor, uint32_t block) const {
 
 ListBitmaps::ListBitmaps(const ListDecoder& decoder, std::vector<StoredList> lists,
                          uint64_t most_bytes) {
+  struct Choice {
+    StoredList list;
+    DocId first, last;
+    uint64_t offset;
+  };
+  std::vector<Choice> chosen;
+  uint64_t taken = 0;
   std::ranges::stable_sort(lists, std::greater(), &StoredList::count);
   for (const StoredList& list : lists) {
     if (list.count < kShortestList) break;
@@ -71,12 +92,16 @@ ListBitmaps::ListBitmaps(const ListDecoder& decoder, std::vector<StoredList> lis
     const DocId first = cursor.doc_ids().front();
     cursor.SkipTo(UINT32_MAX);
     const DocId last = cursor.doc_ids().back();
-    const uint64_t bytes = ListBitmap::MostBytes(first, last);
-    if (bytes > most_bytes || 8 * bytes > uint64_t{list.count} * ListBitmap::kWidestMeanGap)
-      continue;
-    most_bytes -= bytes;
-    by_data_.try_emplace(list.data, list, first, last);
+    const uint64_t bytes = ListBitmap::BytesBetween(first, last);
+    const bool is_dense = 8 * bytes <= uint64_t{list.count} * ListBitmap::kWidestMeanGap;
+    if (!is_dense || bytes > most_bytes - taken) continue;
+    chosen.push_back({list, first, last, taken});
+    taken += bytes;
   }
+  if (!chosen.empty()) memory_ = MapPages(taken);
+  if (!memory_) return;
+  for (const auto& [list, first, last, offset] : chosen)
+    by_data_.try_emplace(list.data, list, first, last, memory_.get() + offset);
 }
 
 const ListBitmap* ListBitmaps::Find(const StoredList& list) const {

@@ -66,7 +66,7 @@ absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
   head.set_filtered(selection.any.size() + selection.none.size() > 0);
   for (const uint32_t place : selection.Missing()) head.add_missing(place);
   const uint64_t candidates = shared.candidates_left();
-  // Each candidate makes each list decode one tile at most.
+  // Each candidate costs each list the time of one tile at most.
   uint64_t effort = selection.any.size() < 2 ? 0
                                              : WindowEffort(selection.any.size(), candidates,
                                                             served->index->document_count());
@@ -85,9 +85,9 @@ absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
   const Index* index = served->index.get();
   const auto call = std::make_shared<IntersectCall>(IntersectCall{
       std::move(served), std::move(shared), std::move(head), request.count_only(), limit, room});
-  const uint64_t tiles = selection.size() * sizeof(TileBuffer);
+  const uint64_t scratch = Intersection::kMostBytes + selection.size() * sizeof(TileBuffer);
   Reply reply = Reply::OfOneMessage(
-      tiles + (request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId))),
+      scratch + (request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId))),
       effort < kLeastParallelDocIds ? Executor::kInline : Executor::kWorker,
       [call](const BuildScope& scope) { return call->Build(scope); });
   reply.index = index;

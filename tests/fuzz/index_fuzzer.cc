@@ -19,6 +19,17 @@ static bool SearchesAgree(const Index& index, uint8_t choice) {
   return std::ranges::equal(few, std::span(many).first(std::min<size_t>(many.size(), 2)));
 }
 
+static bool IntersectsRightly(const Index& index, const StoredList& a, const StoredList& b) {
+  std::vector<DocId> expected, found;
+  std::ranges::set_intersection(DecodeWhole(a, BestDecoder()), DecodeWhole(b, BestDecoder()),
+                                std::back_inserter(expected));
+  for (Intersection shared(BestDecoder(), {.all = {a, b}, .bitmaps = &index.bitmaps()});
+       shared.candidates_left() > 0;) {
+    std::ranges::copy(shared.Next(), std::back_inserter(found));
+  }
+  return found == expected;
+}
+
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::string file(data, data + size);
   Reseal(file);
@@ -28,14 +39,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Demand(RankingDataHolds(index));
   if (SearchSettings().Check(index).ok()) Demand(SearchesAgree(index, data[size - 1]));
   for (ListId id = 0; id < index.list_count(); ++id) {
-    const std::vector lists = {index.list(id), index.list(id)};
-    Demand(Increases(DecodeWhole(lists[0], BestDecoder())));
+    Demand(Increases(DecodeWhole(index.list(id), BestDecoder())));
     Demand(index.Find(index.term(id)) == id && index.FirstFrom(index.NumberOf(id)) == id);
-    size_t found = 0;
-    for (Intersection shared(BestDecoder(), {lists}); shared.candidates_left() > 0;) {
-      found += shared.Next().size();
-    }
-    Demand(found == lists[0].count);
+    Demand(IntersectsRightly(index, index.list(id), index.list(id == 0 ? 0 : id - 1)));
   }
   return 0;
 }

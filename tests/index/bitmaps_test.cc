@@ -1,5 +1,7 @@
 // An index keeps bitmaps of its longest lists, and its queries use them.
 #include <gtest/gtest.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <random>
 
@@ -55,10 +57,22 @@ TEST_F(IndexBitmaps, TakeAtMostAQuarterOfTheStoredDocIds) {
   uint64_t bytes = 0;
   for (ListId id = 0; id < index_->list_count(); ++id) {
     if (const ListBitmap* bitmap = index_->bitmaps().Find(index_->list(id)))
-      bytes += ListBitmap::MostBytes(bitmap->first(), bitmap->end() - 1);
+      bytes += ListBitmap::BytesBetween(bitmap->first(), bitmap->end() - 1);
   }
   EXPECT_LE(bytes, index_->arena().size() / 4);
   EXPECT_GT(bytes, index_->arena().size() / 8);
+}
+
+TEST_F(IndexBitmaps, GoBackToTheSystemWithTheIndex) {
+  const ListBitmap& bitmap = *index_->bitmaps().Find(index_->list(0));
+  const auto bits =
+      reinterpret_cast<uintptr_t>(bitmap.Blocks(decoder_, bitmap.first(), bitmap.first()).data());
+  const auto is_mapped = [&] {
+    return msync(reinterpret_cast<void*>(bits - bits % getpagesize()), 1, MS_ASYNC) == 0;
+  };
+  EXPECT_TRUE(is_mapped());
+  index_.reset();
+  EXPECT_FALSE(is_mapped());
 }
 
 TEST_F(IndexBitmaps, SpareASecondIntersectionItsDecoding) {

@@ -119,6 +119,20 @@ TEST_P(Bitmaps, CostAboutATileForEachCandidateAtMost) {
   EXPECT_LE(CountingDecoder::TakeTiles(), 3);
 }
 
+TEST_P(Bitmaps, AreFilledOnlyForSeveralCandidatesATile) {
+  constexpr DocId kLast = (1 << 16) - 1;
+  const List& full = Draw(0, kLast, 1);
+  const ListBitmaps bitmaps = Choose();
+  const auto find_every = [&](uint32_t step) {
+    std::vector<DocId> candidates;
+    for (DocId doc_id = 0; doc_id <= kLast; doc_id += step) candidates.push_back(doc_id);
+    return bitmaps.Find(full.stored)->FindHeld(*decoder_, candidates, candidates.data());
+  };
+  EXPECT_EQ(find_every(128), std::nullopt);
+  EXPECT_EQ(find_every(32), 2048);
+  EXPECT_EQ(find_every(128), 512);
+}
+
 TEST_P(Bitmaps, MayBeFilledByManyThreadsAtOnce) {
   const List &dense = Draw(0, 1 << 20, 3), &other = Draw(0, 1 << 20, 20);
   const List& sparse = Draw(0, 1 << 20, 500);

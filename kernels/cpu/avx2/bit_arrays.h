@@ -69,7 +69,7 @@ POSTINGD_INLINE void JoinEliasFano(const Tile& tile, const uint16_t* positions, 
   const uint32_t width = WidthOf(tile.data[0]);
   Reader reader(tile.data + 1, width);
   const __m256i base = _mm256_set1_epi32(tile.base), shift = _mm256_set1_epi32(16 - width);
-  // SwapMiddleQuarters, in the one form that takes its load along.
+  // SwapMiddleQuarters, as a vpermd, which fuses with its load.
   const __m256i swap = Opaque(_mm256_setr_epi32(0, 1, 4, 5, 2, 3, 6, 7));
   const uint16_t* ranks = kRanksToUnpack.data();
   const DocId* const end = out + tile.count;

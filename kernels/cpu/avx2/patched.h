@@ -48,13 +48,13 @@ POSTINGD_INLINE void DecodePatchedInline(const Tile& tile, DocId* out, Prefetche
 }
 
 template <bool kTwice>
-[[gnu::noinline]] void DecodeLongPatchedTile(const Tile& tile, DocId* out) {
+[[gnu::noinline]] void DecodePatchedInTwoPasses(const Tile& tile, DocId* out) {
   DecodePatchedInline<kTwice>(tile, out, NoPrefetcher());
 }
 
-// In one pass, since a second would wait for the stores of the first.
+// For few docIDs, where a second pass would wait for the stores of the first.
 template <bool kTwice>
-[[gnu::noinline]] void DecodeShortPatchedTile(const Tile& tile, DocId* out) {
+[[gnu::noinline]] void DecodePatchedInOnePass(const Tile& tile, DocId* out) {
   const PatchedLayout<kTwice> layout(tile);
   if (layout.widest_level() > WideReader::kMaxWidth) return DecodePatched(tile, out);
   PrefixSum sum(tile.base, out);
@@ -64,9 +64,9 @@ template <bool kTwice>
 
 template <bool kTwice>
 void DecodePatchedTile(const Tile& tile, DocId* out) {
-  constexpr uint32_t kLongestShort = 32;
-  if (tile.count <= kLongestShort) return DecodeShortPatchedTile<kTwice>(tile, out);
-  DecodeLongPatchedTile<kTwice>(tile, out);
+  constexpr uint32_t kLongestInOnePass = 32;
+  if (tile.count <= kLongestInOnePass) return DecodePatchedInOnePass<kTwice>(tile, out);
+  DecodePatchedInTwoPasses<kTwice>(tile, out);
 }
 
 }  // namespace postingd::avx2

@@ -69,12 +69,12 @@ inline size_t TakeMarks(std::span<uint8_t> marks, DocId first, DocId* out) {
   return next - out;
 }
 
-inline size_t KeepSet(std::span<const DocId> candidates, const uint8_t* bits, DocId first,
-                      DocId* out) {
-  return KeepSetInline(candidates, bits, first, out);
+inline size_t KeepHeld(std::span<const DocId> candidates, const uint8_t* bits, DocId first,
+                       DocId* out) {
+  return KeepHeldInline(candidates, bits, first, out);
 }
 
-// Most shared bytes are 0, so it first lists those that are not. No branch depends on the bits.
+// Most shared bytes are 0, so it first lists those that are not.
 inline size_t FindShared(std::span<const uint8_t> a, const uint8_t* b, DocId first, DocId* out) {
   alignas(32) uint8_t shared[kMostSharedBits / 8];
   uint16_t places[kMostSharedBits / 8 + 8];
