@@ -53,7 +53,7 @@ TEST(LoadMeter, TheCoresAreBusyOnlyIfTheyAreFullAndCallsOverlap) {
   const testing::ScratchDir folder;
   LoadMeter meter(/*threads=*/1000, folder.Path("stat"));
   uint64_t worked = 0, idled = 0;
-  LoadMeter::Clock::time_point now = LoadMeter::Clock::now() - std::chrono::hours(1);
+  LoadMeter::Clock::time_point now;  // Long past, so that the CPU quota is not read again.
   const auto window = [&](unsigned calls, unsigned idle_percent) {
     std::list<Counted> unanswered;
     while (unanswered.size() < calls) {
