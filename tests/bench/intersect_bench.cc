@@ -26,15 +26,17 @@ class Ways {
 
   std::vector<DocId> Result(size_t count) const { return {result_.data(), result_.data() + count}; }
 
-  size_t Skipping(const Query& query) {
-    BooleanQuery lists = {.bitmaps = &index_.bitmaps()};
-    for (const ListId id : query) (unites_ ? lists.any : lists.all).push_back(index_.list(id));
-    DocId* next = result_.data();
-    for (Intersection shared(decoder_, std::move(lists)); shared.candidates_left() > 0;) {
-      const std::span found = shared.Next();
-      next = std::copy_n(found.data(), found.size(), next);
+  bool unites() const { return unites_; }
+
+  size_t Skipping(const Query& query) { return Intersect(query, index_.bitmaps()); }
+
+  // As the first query to reach these lists after a load.
+  size_t FillingBitmaps(const Query& query) {
+    std::vector<StoredList> lists;
+    for (const ListId id : query) {
+      if (index_.bitmaps().Find(index_.list(id)) != nullptr) lists.push_back(index_.list(id));
     }
-    return next - result_.data();
+    return Intersect(query, ListBitmaps(decoder_, std::move(lists), UINT64_MAX));
   }
 
   size_t InFull(const Query& query) {
@@ -66,6 +68,17 @@ class Ways {
     void operator()(roaring_bitmap_t* bitmap) const { roaring_bitmap_free(bitmap); }
   };
   using Bitmap = std::unique_ptr<roaring_bitmap_t, FreeBitmap>;
+
+  size_t Intersect(const Query& query, const ListBitmaps& bitmaps) {
+    BooleanQuery lists = {.bitmaps = &bitmaps};
+    for (const ListId id : query) (unites_ ? lists.any : lists.all).push_back(index_.list(id));
+    DocId* next = result_.data();
+    for (Intersection shared(decoder_, std::move(lists)); shared.candidates_left() > 0;) {
+      const std::span found = shared.Next();
+      next = std::copy_n(found.data(), found.size(), next);
+    }
+    return next - result_.data();
+  }
 
   size_t DecodeWhole(ListId id, std::span<DocId> out) const {
     const DecodeJob job = {index_.list(id), 0, index_.list(id).count, 0};
@@ -104,9 +117,11 @@ void RaceOn(const Index& index, Ways& ways, std::vector<Ways::Query> queries,
       for (const Ways::Query& query : queries) (ways.*way)(query);
     };
   };
-  const auto runners = Race(5, {{"decode, then the standard library", all(&Ways::InFull)},
-                                {"postingd", all(&Ways::Skipping)},
-                                {"Roaring", all(&Ways::Roaring)}});
+  std::vector<Runner> runners = {{"decode, then the standard library", all(&Ways::InFull)},
+                                 {"postingd", all(&Ways::Skipping)},
+                                 {"Roaring", all(&Ways::Roaring)}};
+  if (!ways.unites()) runners.push_back({"postingd, first use", all(&Ways::FillingBitmaps)});
+  runners = Race(5, std::move(runners));
   fmt::print("{} {}; microseconds each, and times faster:\n", queries.size(), what);
   for (const Runner& runner : runners) {
     fmt::print("  {:<36} {:8.1f} {:6.1f}\n", runner.name, runner.best() / queries.size() * 1e6,
