@@ -87,13 +87,14 @@ def race_clients(folder: Path, queries: Path, release: Path, rounds: int) -> Non
         daemon(folder / "yes.pdx") as (new, _),
     ):
         for delivery in ["plain", "packed", "local"]:
-            before = functools.partial(millions, release, old, queries, "--delivery", delivery)
             now = functools.partial(millions, PROGRAMS, new, queries, "--delivery", delivery)
-            contestants: dict[str, Callable[[], float]] = {
-                "the release": before,
-                "now": now,
-                "now, with frequencies": functools.partial(now, "--frequencies"),
-            }
+            contestants: dict[str, Callable[[], float]] = {}
+            if delivery != "local":  # The first release has no --delivery.
+                flags = ["--packed"] * (delivery == "packed")
+                before = functools.partial(millions, release, old, queries, *flags)
+                contestants["the release"] = before
+            contestants["now"] = now
+            contestants["now, with frequencies"] = functools.partial(now, "--frequencies")
             race(f"load, {delivery}, M docIDs/s", rounds, contestants)
 
 
