@@ -230,7 +230,7 @@ def write_plot(path: Path, title: str, ours: dict[str, Result], peers: Sequence[
     axes.set_xmargin(0.1)
     axes.grid(color="#eeeeee")
     axes.set_axisbelow(True)
-    axes.legend(loc="lower right")
+    axes.legend(loc="upper left")
     figure.draw_without_rendering()
     label_points(axes, [(point, colour) for _, results, colour, _ in groups for point in results])
     with matplotlib.rc_context({"svg.fonttype": "none"}):  # Keeps an SVG small.
