@@ -16,10 +16,6 @@ namespace postingd {
 // shorter. The other lists filter them.
 class Intersection {
  public:
-  // The most memory that it takes, beside its cursors': a window's candidates, the filter's copies
-  // of them, and maps of marks.
-  static constexpr size_t kMostBytes = 320 << 10;
-
   // Only docIDs from `first` up to, and not including, `end`.
   Intersection(const ListDecoder& decoder, BooleanQuery query, uint64_t first = 0,
                uint64_t end = kDocIdSpace);
@@ -28,6 +24,9 @@ class Intersection {
   uint64_t candidates_left() const {
     return pending_ + (any_ ? any_->most_left() : pair_ ? pair_->most_left() : end_ - next_);
   }
+
+  // The most bytes that it works in, beside its cursors'.
+  size_t memory() const;
 
   // Does a bounded amount of work, and returns the docIDs that it has found, which may be none. The
   // result lasts until the next call.
@@ -47,6 +46,7 @@ class Intersection {
   uint32_t next_ = 0, end_ = 0;
   std::optional<BooleanFilter> filter_;
   std::unique_ptr<DocId[]> candidates_;
+  size_t most_pending_ = 0;
   size_t pending_ = 0;  // The candidates of a batch that is part done.
 };
 

@@ -63,6 +63,20 @@ def test_a_full_budget_refuses_long_calls_and_lets_short_ones_by(serve, index, e
     wait_until(lambda: not refusal(daemon.stub().Decode, pb.DecodeRequest(terms=["long"])))
 
 
+def test_queries_with_short_replies_pass_a_full_budget(serve, whole_index, endless, pb):
+    limits = ["--reply-memory", "4MiB", "--max-reply-bytes", "2MiB", "--chunk-bytes", "1MiB"]
+    daemon = serve(whole_index, *limits, "--max-queued", 0)
+    stream = stall(daemon, endless)
+    stub = daemon.stub()
+    assert "overloaded" in refusal(stub.Intersect, pb.IntersectRequest(terms=["long"])).details()
+    assert stub.Intersect(pb.IntersectRequest(terms=["motto", "motto"])).doc_ids == [2, 3, 4]
+    assert stub.Intersect(pb.IntersectRequest(any_terms=["motto", "edges"])).count == 6
+    on_a_worker = pb.IntersectRequest(terms=["long", "long"], count_only=True)
+    assert stub.Intersect(on_a_worker).count == 200_000
+    assert len(daemon.ctl("search", "motto").stdout.splitlines()) == 3
+    stream.cancel()
+
+
 def test_a_stalled_reader_gives_way_to_a_waiting_call(serve, index, endless, pb, lists):
     limits = ["--reply-memory", "4MiB", "--max-reply-bytes", "2MiB", "--chunk-bytes", "1MiB"]
     daemon = serve(index, *limits, "--stall-timeout", 3600)
