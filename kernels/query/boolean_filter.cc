@@ -83,12 +83,6 @@ BooleanFilter::BooleanFilter(const ListDecoder& decoder, const BooleanQuery& que
   }
 }
 
-size_t BooleanFilter::MemoryFor(size_t candidates) const {
-  const size_t unmatched = any_end_ > any_begin_ ? candidates : 0;
-  const size_t held = lists_.size() > any_begin_ ? candidates : 0;
-  return (has_lists() ? kMarks : 0) + (unmatched + held) * sizeof(DocId);
-}
-
 void BooleanFilter::Start(std::span<DocId> candidates) {
   survivors_ = candidates;
   next_ = 0;

@@ -31,9 +31,6 @@ class BooleanFilter {
 
   bool has_lists() const { return !lists_.empty(); }
 
-  // The most bytes that it works in, beside its cursors', on batches of up to so many candidates.
-  size_t MemoryFor(size_t candidates) const;
-
   // Takes increasing docIDs, all past the last batch's. It moves those that pass to their front.
   void Start(std::span<DocId> candidates);
 

@@ -27,15 +27,10 @@ Intersection::Intersection(const ListDecoder& decoder, BooleanQuery query, uint6
     PairShortest(query, first, end);
   }
   filter_.emplace(decoder, query);
-  most_pending_ = pair_ ? kQueryWindow
-                        : std::min<uint64_t>(candidates_left(), any_ ? kQueryWindow : kBatchSize);
-  candidates_ = std::make_unique_for_overwrite<DocId[]>(most_pending_ + kOutputSlack);
-}
-
-size_t Intersection::memory() const {
-  const size_t union_marks = any_ ? kQueryWindow : 0;
-  return most_pending_ * sizeof(DocId) + union_marks +
-         (filter_ ? filter_->MemoryFor(most_pending_) : 0);
+  candidates_ = std::make_unique_for_overwrite<DocId[]>(
+      (pair_ ? kQueryWindow
+             : std::min<uint64_t>(candidates_left(), any_ ? kQueryWindow : kBatchSize)) +
+      kOutputSlack);
 }
 
 void Intersection::PairShortest(BooleanQuery& query, uint64_t first, uint64_t end) {

@@ -25,9 +25,6 @@ class Intersection {
     return pending_ + (any_ ? any_->most_left() : pair_ ? pair_->most_left() : end_ - next_);
   }
 
-  // The most bytes that it works in, beside its cursors'.
-  size_t memory() const;
-
   // Does a bounded amount of work, and returns the docIDs that it has found, which may be none. The
   // result lasts until the next call.
   std::span<const DocId> Next();
@@ -46,7 +43,6 @@ class Intersection {
   uint32_t next_ = 0, end_ = 0;
   std::optional<BooleanFilter> filter_;
   std::unique_ptr<DocId[]> candidates_;
-  size_t most_pending_ = 0;
   size_t pending_ = 0;  // The candidates of a batch that is part done.
 };
 

@@ -82,17 +82,14 @@ absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
   const uint64_t limit =
       request.limit() == 0 ? UINT64_MAX : std::min<uint64_t>(request.limit(), most);
   const uint64_t room = std::min({candidates, limit, most});
-  // Each thread of the network runs one quick call at a time, so what those work in needs no
-  // permit.
-  const bool quick = effort < kLeastParallelDocIds;
-  const uint64_t working_memory =
-      selection.size() * sizeof(TileBuffer) + (quick ? 0 : shared.memory());
   const Index* index = served->index.get();
   const auto call = std::make_shared<IntersectCall>(IntersectCall{
       std::move(served), std::move(shared), std::move(head), request.count_only(), limit, room});
+  // Its candidates and marks are left out, or calls with short replies would wait behind exports.
+  const uint64_t tiles = selection.size() * sizeof(TileBuffer);
   Reply reply = Reply::OfOneMessage(
-      working_memory + (request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId))),
-      quick ? Executor::kInline : Executor::kWorker,
+      tiles + (request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId))),
+      effort < kLeastParallelDocIds ? Executor::kInline : Executor::kWorker,
       [call](const BuildScope& scope) { return call->Build(scope); });
   reply.index = index;
   return reply;

@@ -63,7 +63,7 @@ def test_a_full_budget_refuses_long_calls_and_lets_short_ones_by(serve, index, e
     wait_until(lambda: not refusal(daemon.stub().Decode, pb.DecodeRequest(terms=["long"])))
 
 
-def test_queries_with_short_replies_pass_a_full_budget(serve, whole_index, endless, pb):
+def test_queries_with_short_replies_pass_a_full_budget(serve, whole_index, collection, endless, pb):
     limits = ["--reply-memory", "4MiB", "--max-reply-bytes", "2MiB", "--chunk-bytes", "1MiB"]
     daemon = serve(whole_index, *limits, "--max-queued", 0)
     stream = stall(daemon, endless)
@@ -71,8 +71,9 @@ def test_queries_with_short_replies_pass_a_full_budget(serve, whole_index, endle
     assert "overloaded" in refusal(stub.Intersect, pb.IntersectRequest(terms=["long"])).details()
     assert stub.Intersect(pb.IntersectRequest(terms=["motto", "motto"])).doc_ids == [2, 3, 4]
     assert stub.Intersect(pb.IntersectRequest(any_terms=["motto", "edges"])).count == 6
-    on_a_worker = pb.IntersectRequest(terms=["long", "long"], count_only=True)
-    assert stub.Intersect(on_a_worker).count == 200_000
+    slow = {"any_terms": ["long", "motto"], "not_terms": ["long"], "limit": 30_000}
+    expected = sorted({2, 3, 4} - set(collection.doc_ids["long"]))
+    assert stub.Intersect(pb.IntersectRequest(**slow)).doc_ids == expected
     assert len(daemon.ctl("search", "motto").stdout.splitlines()) == 3
     stream.cancel()
 
