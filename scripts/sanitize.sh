@@ -12,7 +12,8 @@ cmake --preset "$SANITIZER" >/dev/null
 export POSTINGD_TEST_BUILD=$PWD/build-$SANITIZER
 export LSAN_OPTIONS=suppressions=$PWD/tests/support/leaks.supp:print_suppressions=0
 # Oclgrind preloads itself. PoCL's compiler replaces a thread's signal stack, which ASan would unmap.
-export ASAN_OPTIONS=verify_asan_link_order=0:use_sigaltstack=0
+# g++ 12's leak check can misjudge where a loaded module's thread-local data is, and crash.
+export ASAN_OPTIONS=verify_asan_link_order=0:use_sigaltstack=0:intercept_tls_get_addr=0
 export TSAN_OPTIONS=suppressions=$PWD/tests/support/races.supp:halt_on_error=1:ignore_interceptors_accesses=1
 
 if [[ $SANITIZER == tsan ]]; then
