@@ -2,7 +2,7 @@
 find_library(HIREDIS hiredis)
 find_library(ROARING roaring)
 find_path(ROARING_INCLUDE roaring/roaring.h)
-if(NOT HIREDIS OR NOT ROARING)
+if(NOT HIREDIS OR NOT ROARING OR NOT ROARING_INCLUDE)
   message(STATUS "Building without the benchmarks: run scripts/setup.sh bench")
   return()
 endif()

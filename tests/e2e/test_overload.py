@@ -7,6 +7,14 @@ from calls import refusal
 from harness import as_pisa, build_index, command_for, wait_until
 
 WATCHED = ["--metrics-listen", "127.0.0.1:0"]
+ROOM_FOR_ONE_STREAM = [
+    "--reply-memory",
+    "4MiB",
+    "--max-reply-bytes",
+    "2MiB",
+    "--chunk-bytes",
+    "1MiB",
+]
 SMALL_WINDOW = [("grpc.http2.bdp_probe", 0)]
 
 
@@ -53,8 +61,7 @@ def test_a_stalled_reader_times_out(serve, index, endless):
 
 
 def test_a_full_budget_refuses_long_calls_and_lets_short_ones_by(serve, index, endless, pb):
-    limits = ["--reply-memory", "4MiB", "--max-reply-bytes", "2MiB", "--chunk-bytes", "1MiB"]
-    daemon = serve(index, *limits, "--max-queued", 0)
+    daemon = serve(index, *ROOM_FOR_ONE_STREAM, "--max-queued", 0)
     stream = stall(daemon, endless)
     error = refusal(daemon.stub().Decode, pb.DecodeRequest(terms=["long"]))
     assert error.code().name == "RESOURCE_EXHAUSTED" and "overloaded" in error.details()
@@ -64,8 +71,7 @@ def test_a_full_budget_refuses_long_calls_and_lets_short_ones_by(serve, index, e
 
 
 def test_queries_with_short_replies_pass_a_full_budget(serve, whole_index, collection, endless, pb):
-    limits = ["--reply-memory", "4MiB", "--max-reply-bytes", "2MiB", "--chunk-bytes", "1MiB"]
-    daemon = serve(whole_index, *limits, "--max-queued", 0)
+    daemon = serve(whole_index, *ROOM_FOR_ONE_STREAM, "--max-queued", 0)
     stream = stall(daemon, endless)
     stub = daemon.stub()
     assert "overloaded" in refusal(stub.Intersect, pb.IntersectRequest(terms=["long"])).details()
@@ -79,8 +85,7 @@ def test_queries_with_short_replies_pass_a_full_budget(serve, whole_index, colle
 
 
 def test_a_stalled_reader_gives_way_to_a_waiting_call(serve, index, endless, pb, lists):
-    limits = ["--reply-memory", "4MiB", "--max-reply-bytes", "2MiB", "--chunk-bytes", "1MiB"]
-    daemon = serve(index, *limits, "--stall-timeout", 3600)
+    daemon = serve(index, *ROOM_FOR_ONE_STREAM, "--stall-timeout", 3600)
     stream = stall(daemon, endless)
     reply = daemon.stub().Decode(pb.DecodeRequest(terms=["long"]), timeout=100)
     assert reply.lists[0].doc_ids == lists["long"]
