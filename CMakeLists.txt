@@ -4,6 +4,7 @@ project(postingd VERSION 0.1.0 LANGUAGES C CXX
 
 option(POSTINGD_PROGRAMS "Build the programs, not only the client library" ${PROJECT_IS_TOP_LEVEL})
 option(POSTINGD_CUDA "Build the CUDA code if there is a toolkit" ON)
+option(POSTINGD_REQUIRE_CUDA "Fail unless the CUDA code can be built" OFF)
 option(POSTINGD_TESTS "Build the tests" OFF)
 set(POSTINGD_PYTHON "" CACHE FILEPATH "A Python with nanobind, to build the native module for")
 option(POSTINGD_FUZZERS "Build the fuzzers, which needs Clang" OFF)

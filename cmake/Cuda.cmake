@@ -4,14 +4,18 @@ set(POSTINGD_CUDA_ARCHITECTURES "" CACHE STRING
   "GPUs to compile for, such as 80;90. Empty means every family from sm_75 that nvcc knows")
 
 set(POSTINGD_HAVE_CUDA OFF)
+set(severity_without_cuda STATUS)
+if(POSTINGD_REQUIRE_CUDA)
+  set(severity_without_cuda FATAL_ERROR)
+endif()
 if(NOT POSTINGD_CUDA)
-  message(STATUS "Building without CUDA: POSTINGD_CUDA is off")
+  message(${severity_without_cuda} "CUDA is not built: POSTINGD_CUDA is off")
   return()
 endif()
 
 find_package(CUDAToolkit 12 QUIET)
 if(NOT CUDAToolkit_FOUND OR NOT CUDAToolkit_NVCC_EXECUTABLE)
-  message(STATUS "Building without CUDA: found no toolkit of version 12 or later")
+  message(${severity_without_cuda} "CUDA is not built: found no toolkit of version 12 or later")
   return()
 endif()
 

@@ -18,10 +18,10 @@ export TSAN_OPTIONS=suppressions=$PWD/tests/support/races.supp:halt_on_error=1:i
 
 if [[ $SANITIZER == tsan ]]; then
   cmake --build build-tsan --parallel "$(nproc)" \
-    --target postingd postingctl client_test codec_test device_test routing_test rpc_test grpc_ordering
+    --target postingd postingctl grpc_ordering {client,codec,common,device,routing,rpc}_test
   build-tsan/tests/codec_test --gtest_filter='*ManyThreads*'
   export LD_PRELOAD=$PWD/build-tsan/tests/libgrpc_ordering.so
-  ctest --test-dir build-tsan --output-on-failure -R '^(client|device|routing|rpc)_test$'
+  ctest --test-dir build-tsan --output-on-failure -R '^(client|common|device|routing|rpc)_test$'
   build/venv/bin/pytest tests/e2e/test_{api,delivery,overload,reload,shards}.py
 else
   cmake --build build-asan --parallel "$(nproc)"

@@ -19,8 +19,8 @@ for purpose in "${@:-build}"; do
       packages+=(dpkg-dev file)
       ;;
     test)
-      packages+=(default-jre-headless git libgmock-dev libgtest-dev libsimde-dev openssl pocl-opencl-icd
-        python3-dev python3-venv qemu-user)
+      packages+=(ccache default-jre-headless git libgmock-dev libgtest-dev libsimde-dev openssl
+        pocl-opencl-icd python3-dev python3-venv qemu-user)
       if_offered+=(oclgrind) # Debian 13 has none, and its test then reports itself skipped.
       requirements+=(scripts/requirements.txt)
       ;;

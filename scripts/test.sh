@@ -7,4 +7,4 @@ scripts/setup.sh build test
 cmake --preset test "-DPOSTINGD_PYTHON=$PWD/build/venv/bin/python" "$@"
 cmake --build --preset test --parallel "$(nproc)"
 ctest --preset test --parallel "$(nproc)"
-build/venv/bin/pytest
+build/venv/bin/pytest --numprocesses "$(nproc)" --dist loadfile

@@ -1,5 +1,21 @@
 find_package(GTest REQUIRED)
 
+set(POSTINGD_TEST_TIMEOUT 900 CACHE STRING "Seconds after which CTest ends a test as failed")
+
+# postingd_add_test(NAME command...)
+# Registers a test with CTest. Every test goes through this function, so that each has a timeout.
+function(postingd_add_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${POSTINGD_TEST_TIMEOUT})
+endfunction()
+
+# postingd_skipped_test(NAME REASON)
+# Stands in for a test that cannot run here, so that CTest reports it as skipped.
+function(postingd_skipped_test name reason)
+  postingd_add_test(${name} "${CMAKE_COMMAND}" -E echo "Skipped: ${reason}")
+  set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped")
+endfunction()
+
 # postingd_test(NAME SOURCES file... [LINKS target...])
 # One GoogleTest program. Tests gain nothing from optimisation but compile time.
 function(postingd_test name)
@@ -9,7 +25,7 @@ function(postingd_test name)
   target_compile_options(${name} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:-O0>")
   target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}")
   target_link_libraries(${name} PRIVATE ${arg_LINKS} GTest::gmock GTest::gtest_main)
-  add_test(NAME ${name} COMMAND ${name})
+  postingd_add_test(${name} ${name})
 endfunction()
 
 add_library(grpc_ordering MODULE EXCLUDE_FROM_ALL support/grpc_ordering.cc)

@@ -27,6 +27,11 @@ NetworkThreads::~NetworkThreads() {
   for (std::thread& thread : threads_) thread.join();
 }
 
+bool NetworkThreads::one_works_alone() const {
+  const std::lock_guard lock(mutex_);
+  return alone_ != std::thread::id() && standing_by_ + 1 == count_;
+}
+
 void NetworkThreads::Run() {
   void* tag = nullptr;
   for (bool ok = false; Next(tag, ok);) {

@@ -32,6 +32,9 @@ class NetworkThreads {
   // The queue must have been shut down.
   ~NetworkThreads();
 
+  // Whether one thread works alone just now, and all the others stand by.
+  bool one_works_alone() const;
+
  private:
   using Clock = PollPolicy::Clock;
 
@@ -48,7 +51,7 @@ class NetworkThreads {
   const unsigned count_;
   const Clock::duration poll_limit_;
   const Load load_;
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
   std::condition_variable recalled_;
   PollPolicy policy_;
   std::thread::id alone_;  // The thread that works alone, if one does.

@@ -1,6 +1,5 @@
 if(NOT POSTINGD_HAVE_CUDA)
-  add_test(NAME cuda_sim_test COMMAND "${CMAKE_COMMAND}" -E echo "Skipped: built without CUDA")
-  set_tests_properties(cuda_sim_test PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped")
+  postingd_skipped_test(cuda_sim_test "built without CUDA")
   return()
 endif()
 

@@ -159,7 +159,8 @@ def test_a_stream_from_shards_is_one_call(serve, files, lists, tmp_path, trouble
     (tmp_path / "terms").write_text("long\n" * 30)
     command = ["export", "-o-", "--terms", tmp_path / "terms", *flags_for(*shards)]
     command += ["--timeout", 2] if trouble == "deadline" else []
-    with subprocess.Popen(command_for("postingctl", *command), stdout=subprocess.PIPE) as export:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command_for("postingctl", *command), **pipes) as export:
         received = export.stdout.read(1 << 20)
         if trouble == "restart":
             holder = zlib.crc32(b"long") % 2
@@ -168,10 +169,14 @@ def test_a_stream_from_shards_is_one_call(serve, files, lists, tmp_path, trouble
         else:
             time.sleep(2)
         received += export.stdout.read()
+        complaint = export.stderr.read().decode()
     whole = as_pisa(lists)[:8] + as_pisa({"long": lists["long"]})[8:] * 30
-    assert (export.returncode, received == whole) == (
-        (0, True) if trouble == "restart" else (1, False)
-    )
+    if trouble == "restart":
+        assert export.returncode == 0 and received == whole
+    else:
+        assert export.returncode == 1
+        assert "within 2000 ms; allow a longer timeout" in complaint
+        assert 1 << 20 <= len(received) < len(whole) and whole.startswith(received)
 
 
 def test_an_export_from_replicas_that_differ_stays_on_one_version(serve, tmp_path):

@@ -6,7 +6,7 @@ set_tests_properties(device_test PROPERTIES ENVIRONMENT "GTEST_FILTER=DeviceHost
 # postingd_device_test(NAME BACKEND [launcher...])
 # The property suite on one backend. It reports itself skipped if that has no device.
 function(postingd_device_test name backend)
-  add_test(NAME ${name} COMMAND ${ARGN} $<TARGET_FILE:device_test> "--gtest_filter=*/${backend}_*")
+  postingd_add_test(${name} ${ARGN} $<TARGET_FILE:device_test> "--gtest_filter=*/${backend}_*")
   set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "PASSED  . 0 tests.\n.  SKIPPED")
 endfunction()
 
@@ -15,7 +15,7 @@ postingd_device_test(device_opencl_test opencl)
 
 if(POSTINGD_HAVE_CUDA)
   add_dependencies(device_test cuda_sim)
-  add_test(NAME device_cuda_sim_test COMMAND device_test "--gtest_filter=*/cuda_*")
+  postingd_add_test(device_cuda_sim_test device_test "--gtest_filter=*/cuda_*")
   set_tests_properties(device_cuda_sim_test PROPERTIES
     ENVIRONMENT_MODIFICATION "LD_LIBRARY_PATH=path_list_prepend:${PROJECT_BINARY_DIR}/cuda_sim"
     FAIL_REGULAR_EXPRESSION "SKIPPED")
@@ -32,6 +32,5 @@ if(POSTINGD_OCLGRIND)
     ENVIRONMENT "POSTINGD_TEST_THINNING=43"
     FAIL_REGULAR_EXPRESSION "Invalid |data race|divergence|Oclgrind - |OCLGRIND FATAL")
 else()
-  add_test(NAME device_oclgrind_test COMMAND "${CMAKE_COMMAND}" -E echo "Skipped: no oclgrind")
-  set_tests_properties(device_oclgrind_test PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped")
+  postingd_skipped_test(device_oclgrind_test "no oclgrind")
 endif()
