@@ -18,7 +18,7 @@ postingd_library(postingctl_commands
           ctl/term_lookup.cc ctl/compare/command.cc ctl/compare/html.cc ctl/compare/measure.cc
           ctl/compare/text.cc ctl/export/ciff_writer.cc ctl/export/command.cc
           ctl/export/pisa_writer.cc
-  LINKS postingd_client postingd_vector_parser absl::strings ZLIB::ZLIB)
+  LINKS postingd_client postingd_input absl::strings ZLIB::ZLIB)
 target_compile_options(postingctl_commands PRIVATE -O2)
 
 add_executable(postingctl ctl/main.cc)

@@ -5,7 +5,5 @@ postingd_library(postingd_common
 target_compile_definitions(postingd_common PRIVATE POSTINGD_VERSION="${PROJECT_VERSION}")
 
 if(POSTINGD_PROGRAMS)
-  find_package(simdjson REQUIRED GLOBAL)
-  postingd_library(postingd_vector_parser SOURCES vector_parser.cc LINKS postingd_common)
-  target_link_libraries(postingd_vector_parser PRIVATE simdjson::simdjson)
+  add_subdirectory(input)
 endif()

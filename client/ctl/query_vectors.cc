@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "client/ctl/term_file.h"
+#include "common/input/vector_parser.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "common/vector_parser.h"
 
 namespace postingd::client {
 namespace {

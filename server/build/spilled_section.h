@@ -7,8 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include "common/input/spill_file.h"
 #include "index/format.h"
-#include "server/import/files/spill_file.h"
 
 namespace postingd {
 

@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
+#include "common/input/archive_stream.h"
+#include "common/input/compression.h"
+#include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "server/import/ciff/ciff_reader.h"
-#include "server/import/files/archive_stream.h"
-#include "server/import/files/compression.h"
 #include "server/import/pisa/pisa_reader.h"
 #include "server/import/pisa/string_file.h"
-#include "server/import/text/text_encoding.h"
 
 namespace postingd {
 namespace {

@@ -4,13 +4,13 @@
 #include <filesystem>
 #include <utility>
 
+#include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "server/import/detect_format.h"
 #include "server/import/files/archive_tree.h"
 #include "server/import/pisa/pisa_reader.h"
 #include "server/import/text/folder_reader.h"
-#include "server/import/text/text_encoding.h"
 
 namespace postingd {
 namespace {

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "common/input/spill_file.h"
 #include "kernels/doc_id.h"
-#include "server/import/files/spill_file.h"
 
 namespace postingd {
 

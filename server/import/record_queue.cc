@@ -1,8 +1,8 @@
 #include "server/import/record_queue.h"
 
+#include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "server/import/text/text_encoding.h"
 
 namespace postingd {
 namespace {

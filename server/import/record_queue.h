@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "server/import/files/spill_file.h"
+#include "common/input/spill_file.h"
 #include "server/import/list_source.h"
 
 namespace postingd {

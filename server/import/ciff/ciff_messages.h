@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <string>
 
-#include "server/import/files/input.h"
+#include "common/input/input.h"
 #include "server/import/list_source.h"
 
 namespace postingd {

@@ -2,12 +2,12 @@
 
 #include <utility>
 
+#include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "server/import/ciff/ciff_messages.h"
 #include "server/import/postings.h"
 #include "server/import/record_queue.h"
-#include "server/import/text/text_encoding.h"
 
 namespace postingd {
 namespace {

@@ -4,10 +4,10 @@
 #include <utility>
 #include <vector>
 
+#include "common/input/compression.h"
+#include "common/input/spill_file.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "server/import/files/compression.h"
-#include "server/import/files/spill_file.h"
 
 namespace postingd {
 namespace {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "server/import/files/archive_stream.h"
+#include "common/input/archive_stream.h"
 #include "server/import/files/file_tree.h"
 
 namespace postingd {

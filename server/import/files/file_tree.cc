@@ -4,8 +4,8 @@
 #include <filesystem>
 #include <utility>
 
+#include "common/input/compression.h"
 #include "common/status.h"
-#include "server/import/files/compression.h"
 
 namespace postingd {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "server/import/files/input.h"
+#include "common/input/input.h"
 
 namespace postingd {
 

@@ -2,12 +2,12 @@
 
 #include <utility>
 
+#include "common/input/compression.h"
+#include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "server/import/files/compression.h"
 #include "server/import/pisa/pisa_files.h"
 #include "server/import/pisa/string_file.h"
-#include "server/import/text/text_encoding.h"
 
 namespace postingd {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "common/input/compression.h"
 #include "common/status.h"
 #include "index/format.h"
-#include "server/import/files/compression.h"
 
 namespace postingd {
 

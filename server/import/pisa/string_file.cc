@@ -4,10 +4,10 @@
 #include <utility>
 #include <vector>
 
+#include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "index/format.h"
-#include "server/import/text/text_encoding.h"
 
 namespace postingd {
 namespace {

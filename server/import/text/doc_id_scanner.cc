@@ -5,10 +5,10 @@
 #include <bit>
 #include <cstring>
 
+#include "common/input/row_scanner.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "server/import/text/doc_id_parser.h"
-#include "server/import/text/row_scanner.h"
 
 namespace postingd {
 namespace {

@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/input/input.h"
 #include "kernels/doc_id.h"
-#include "server/import/files/input.h"
 
 namespace postingd {
 

@@ -3,14 +3,14 @@
 #include <filesystem>
 #include <utility>
 
+#include "common/input/compression.h"
+#include "common/input/row_scanner.h"
+#include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "server/import/detect_format.h"
-#include "server/import/files/compression.h"
 #include "server/import/text/column_names.h"
 #include "server/import/text/doc_id_scanner.h"
-#include "server/import/text/row_scanner.h"
-#include "server/import/text/text_encoding.h"
 #include "server/import/text/text_reader.h"
 
 namespace postingd {

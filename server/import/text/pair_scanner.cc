@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "common/input/row_scanner.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "server/import/text/doc_id_parser.h"
 #include "server/import/text/frequency_parser.h"
-#include "server/import/text/row_scanner.h"
 
 namespace postingd {
 namespace {

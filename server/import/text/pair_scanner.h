@@ -1,7 +1,7 @@
 // Lists as `postingctl decode --frequencies` prints them: docID:frequency pairs, as in 2:1,3:4.
 #pragma once
 
-#include "server/import/files/input.h"
+#include "common/input/input.h"
 #include "server/import/list_source.h"
 
 namespace postingd {

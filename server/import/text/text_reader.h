@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "server/import/files/input.h"
+#include "common/input/input.h"
 #include "server/import/frequency_policy.h"
 #include "server/import/import.h"
 #include "server/import/list_reader.h"

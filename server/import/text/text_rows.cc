@@ -5,12 +5,12 @@
 #include <limits>
 #include <utility>
 
+#include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "server/import/text/doc_id_scanner.h"
 #include "server/import/text/frequency_parser.h"
 #include "server/import/text/pair_scanner.h"
-#include "server/import/text/text_encoding.h"
 
 namespace postingd {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <cstdint>
 
-#include "server/import/files/input.h"
+#include "common/input/input.h"
+#include "common/input/row_scanner.h"
 #include "server/import/frequency_policy.h"
 #include "server/import/list_source.h"
-#include "server/import/text/row_scanner.h"
 #include "server/import/text/text_dialect.h"
 
 namespace postingd {

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "common/input/row_scanner.h"
 #include "server/import/text/column_names.h"
-#include "server/import/text/row_scanner.h"
 
 namespace postingd {
 namespace {

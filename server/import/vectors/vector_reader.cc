@@ -2,14 +2,14 @@
 
 #include <utility>
 
+#include "common/input/text_encoding.h"
+#include "common/input/vector_parser.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "common/vector_parser.h"
 #include "server/import/posting_grouper.h"
 #include "server/import/record_queue.h"
 #include "server/import/term_table.h"
 #include "server/import/text/frequency_parser.h"
-#include "server/import/text/text_encoding.h"
 
 namespace postingd {
 namespace {

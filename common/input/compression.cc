@@ -1,10 +1,10 @@
-#include "server/import/files/compression.h"
+#include "common/input/compression.h"
 
 #include <utility>
 
+#include "common/input/archive_stream.h"
+#include "common/input/gzip.h"
 #include "common/status.h"
-#include "server/import/files/archive_stream.h"
-#include "server/import/files/gzip.h"
 
 namespace postingd {
 

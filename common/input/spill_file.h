@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "common/descriptor.h"
-#include "server/import/files/input.h"
+#include "common/input/input.h"
 
 namespace postingd {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "server/import/files/input.h"
+#include "common/input/input.h"
 
 struct archive;
 

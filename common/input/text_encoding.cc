@@ -1,4 +1,4 @@
-#include "server/import/text/text_encoding.h"
+#include "common/input/text_encoding.h"
 
 #include <algorithm>
 #include <cerrno>

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "server/import/files/input.h"
+#include "common/input/input.h"
 
 namespace postingd {
 

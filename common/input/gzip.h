@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/import/files/input.h"
+#include "common/input/input.h"
 
 namespace postingd {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "server/import/files/input.h"
+#include "common/input/input.h"
 
 namespace postingd {
 

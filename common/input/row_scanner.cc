@@ -1,4 +1,4 @@
-#include "server/import/text/row_scanner.h"
+#include "common/input/row_scanner.h"
 
 #include "common/status.h"
 #include "common/text.h"

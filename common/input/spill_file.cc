@@ -1,4 +1,4 @@
-#include "server/import/files/spill_file.h"
+#include "common/input/spill_file.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

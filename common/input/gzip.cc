@@ -1,4 +1,4 @@
-#include "server/import/files/gzip.h"
+#include "common/input/gzip.h"
 
 #include <zlib.h>
 

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "server/import/files/input.h"
+#include "common/input/input.h"
 
 namespace postingd {
 

@@ -1,4 +1,4 @@
-#include "common/vector_parser.h"
+#include "common/input/vector_parser.h"
 
 #include <simdjson.h>
 

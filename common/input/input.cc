@@ -1,4 +1,4 @@
-#include "server/import/files/input.h"
+#include "common/input/input.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>

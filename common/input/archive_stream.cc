@@ -1,4 +1,4 @@
-#include "server/import/files/archive_stream.h"
+#include "common/input/archive_stream.h"
 
 #include <archive.h>
 #include <archive_entry.h>
