@@ -3,8 +3,6 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-scripts/setup.sh build test
-cmake --preset test "-DPOSTINGD_PYTHON=$PWD/build/venv/bin/python" "$@"
-cmake --build --preset test --parallel "$(nproc)"
+scripts/build-tests.sh "$@"
 ctest --preset test --parallel "$(nproc)"
 build/venv/bin/pytest --numprocesses "$(nproc)" --dist loadfile
