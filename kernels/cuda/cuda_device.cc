@@ -18,9 +18,11 @@ namespace {
 
 absl::Status CudaStatus(std::string_view function, cudaError_t error) {
   if (error == cudaSuccess) return absl::OkStatus();
-  return Error(error == cudaErrorMemoryAllocation ? absl::StatusCode::kResourceExhausted
-                                                  : absl::StatusCode::kInternal,
-               "{}: {}", function, cudaGetErrorString(error));
+  const absl::StatusCode code =
+      error == cudaErrorMemoryAllocation     ? absl::StatusCode::kResourceExhausted
+      : error == cudaErrorDevicesUnavailable ? absl::StatusCode::kUnavailable
+                                             : absl::StatusCode::kInternal;
+  return Error(code, "{}: {}", function, cudaGetErrorString(error));
 }
 
 // The current device belongs to a thread, so every way in calls this. Destructors ignore errors: a
@@ -57,39 +59,46 @@ class CudaBuffer final : public DeviceBuffer {
   void* const memory_;
 };
 
-// The daemon's own pages, so that replies in flight do not depend on the device's context.
-class RegisteredPages final : public PinnedMemory {
+// Host memory that the device can read and write. Where CUDA can register pages, they are the
+// daemon's own, so that replies in flight do not depend on the device's context.
+class CudaHostMemory final : public PinnedMemory {
  public:
-  explicit RegisteredPages(int device) : device_(device) {}
+  explicit CudaHostMemory(int device) : device_(device) {}
 
-  ~RegisteredPages() override {
-    if (!pages_) return;
+  ~CudaHostMemory() override {
+    if (on_host_ == nullptr) return;
     UseDevice(device_).IgnoreError();
-    cudaHostUnregister(pages_.get());
+    own_pages_ ? cudaHostUnregister(on_host_) : cudaFreeHost(on_host_);
   }
 
-  absl::Status Register(uint64_t bytes) {
-    Pages pages = MapPages(bytes);
-    if (!pages) return absl::ResourceExhaustedError("the host is out of memory");
+  absl::Status Allocate(uint64_t bytes) {
+    int can_register = 0;
     POSTINGD_RETURN_IF_ERROR(UseDevice(device_));
-    POSTINGD_CUDA(cudaHostRegister, pages.get(), bytes, cudaHostRegisterMapped);
-    pages_ = std::move(pages);
-    POSTINGD_CUDA(cudaHostGetDevicePointer, &on_device_, pages_.get(), 0);
+    POSTINGD_CUDA(cudaDeviceGetAttribute, &can_register, cudaDevAttrHostRegisterSupported, device_);
+    if (can_register != 0) {
+      own_pages_ = MapPages(bytes);
+      if (!own_pages_) return absl::ResourceExhaustedError("the host is out of memory");
+      POSTINGD_CUDA(cudaHostRegister, own_pages_.get(), bytes, cudaHostRegisterMapped);
+      on_host_ = own_pages_.get();
+    } else {
+      POSTINGD_CUDA(cudaHostAlloc, &on_host_, bytes, cudaHostAllocMapped);
+    }
+    POSTINGD_CUDA(cudaHostGetDevicePointer, &on_device_, on_host_, 0);
     return absl::OkStatus();
   }
 
-  DocId* data() const override { return reinterpret_cast<DocId*>(pages_.get()); }
+  DocId* data() const override { return static_cast<DocId*>(on_host_); }
   void* on_device() const { return on_device_; }
 
  private:
   const int device_;
-  Pages pages_;
-  void* on_device_ = nullptr;
+  Pages own_pages_;  // Null if CUDA allocated the memory.
+  void *on_host_ = nullptr, *on_device_ = nullptr;
 };
 
 class CudaLane final : public DeviceLane {
  public:
-  CudaLane(int device, const RegisteredPages& replies)
+  CudaLane(int device, const CudaHostMemory& replies)
       : device_(device), replies_(replies.on_device()), pieces_(device) {}
 
   ~CudaLane() override {
@@ -106,7 +115,7 @@ class CudaLane final : public DeviceLane {
   }
 
   absl::Status Open(LaneCapacity capacity, bool shares_host_memory) {
-    POSTINGD_RETURN_IF_ERROR(pieces_.Register(capacity.pieces * sizeof(DevicePiece)));
+    POSTINGD_RETURN_IF_ERROR(pieces_.Allocate(capacity.pieces * sizeof(DevicePiece)));
     POSTINGD_CUDA(cudaStreamCreateWithFlags, &stream_, cudaStreamNonBlocking);
     for (cudaEvent_t& event : events_) POSTINGD_CUDA(cudaEventCreate, &event);
     if (!shares_host_memory) {
@@ -181,7 +190,7 @@ class CudaLane final : public DeviceLane {
 
   const int device_;
   void* const replies_;
-  RegisteredPages pieces_;
+  CudaHostMemory pieces_;
   void* copied_pieces_ = nullptr;  // Null if the kernel reads them from the host.
   void* doc_ids_ = nullptr;
   cudaStream_t stream_ = nullptr;
@@ -210,14 +219,14 @@ class CudaDevice final : public Device {
   }
 
   absl::StatusOr<std::unique_ptr<PinnedMemory>> Pin(uint64_t bytes) override {
-    auto pages = std::make_unique<RegisteredPages>(number_);
-    POSTINGD_RETURN_IF_ERROR(pages->Register(bytes));
+    auto pages = std::make_unique<CudaHostMemory>(number_);
+    POSTINGD_RETURN_IF_ERROR(pages->Allocate(bytes));
     return pages;
   }
 
   absl::StatusOr<std::unique_ptr<DeviceLane>> OpenLane(LaneCapacity capacity,
                                                        const PinnedMemory& pinned) override {
-    auto lane = std::make_unique<CudaLane>(number_, static_cast<const RegisteredPages&>(pinned));
+    auto lane = std::make_unique<CudaLane>(number_, static_cast<const CudaHostMemory&>(pinned));
     POSTINGD_RETURN_IF_ERROR(lane->Open(capacity, info_.shares_host_memory));
     return lane;
   }

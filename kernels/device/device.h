@@ -95,7 +95,8 @@ using OpenedDevice = absl::StatusOr<std::unique_ptr<Device>>;
 struct DeviceModule {
   const char* version;  // Of postingd. The rest has a meaning only within one version.
 
-  // Devices are numbered from 0. Without a number, the module takes its best.
+  // Devices are numbered from 0. Without a number, the module takes its best. The error is
+  // UNAVAILABLE if another process has the device to itself.
   OpenedDevice (*open)(std::optional<unsigned> number);
 };
 

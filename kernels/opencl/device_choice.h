@@ -19,9 +19,20 @@ struct OpenClTraits {
     return KindOf(name, (type & kGpuType) != 0 ? DeviceKind::kGpu : DeviceKind::kAccelerator);
   }
 
+  // Returns why the kernels cannot run on the device, or an empty string if they can.
+  std::string Obstacle() const {
+    if (language.starts_with("OpenCL C 1.0") || language.starts_with("OpenCL C 1.1")) {
+      return "has only " + language.substr(0, language.find_last_not_of(' ') + 1) +
+             ", and the kernels need OpenCL C 1.2";
+    }
+    if (!can_compile) return "is not available, or has no compiler";
+    return little_endian ? "" : "is big-endian";
+  }
+
   // The greatest is best: a discrete GPU, an integrated one, another accelerator, a CPU, a
-  // simulator.
+  // simulator, and last a device on which the kernels cannot run.
   int Merit() const {
+    if (!Obstacle().empty()) return -1;
     if (Kind() == DeviceKind::kGpu) return unified_memory ? 3 : 4;
     if (Kind() == DeviceKind::kAccelerator) return 2;
     return Kind() == DeviceKind::kCpu ? 1 : 0;
@@ -30,6 +41,8 @@ struct OpenClTraits {
   std::string name, platform;
   uint64_t type;
   bool unified_memory;
+  std::string language = "OpenCL C 1.2";  // As CL_DEVICE_OPENCL_C_VERSION gives it.
+  bool can_compile = true, little_endian = true;
 };
 
 }  // namespace postingd

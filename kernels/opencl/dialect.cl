@@ -11,11 +11,12 @@ typedef ulong uint64_t;
 #else
 #define TILE_MEMORY __global
 #endif
-// Oclgrind, which the tests run without optimisation, cannot run what inlining leaves behind.
-#ifdef __OPTIMIZE__
-#define DEVICE_FUNCTION static inline __attribute__((always_inline))
-#else
+// Mesa's rusticl can crash unless every function is inlined. Oclgrind, which the tests
+// run without optimisation, cannot run what inlining leaves behind. The host defines ON_OCLGRIND.
+#if ON_OCLGRIND
 #define DEVICE_FUNCTION static inline
+#else
+#define DEVICE_FUNCTION static inline __attribute__((always_inline))
 #endif
 
 DEVICE_FUNCTION uint PopCount(uint bits) { return popcount(bits); }

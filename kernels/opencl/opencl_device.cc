@@ -57,9 +57,14 @@ class OpenClDevice final : public Device {
 
 OpenClTraits TraitsOf(const cl::Device& device) {
   const cl::Platform platform(device.getInfo<CL_DEVICE_PLATFORM>());
-  return {device.getInfo<CL_DEVICE_NAME>(), platform.getInfo<CL_PLATFORM_NAME>(),
+  return {device.getInfo<CL_DEVICE_NAME>(),
+          platform.getInfo<CL_PLATFORM_NAME>(),
           device.getInfo<CL_DEVICE_TYPE>(),
-          device.getInfo<CL_DEVICE_HOST_UNIFIED_MEMORY>() == CL_TRUE};
+          device.getInfo<CL_DEVICE_HOST_UNIFIED_MEMORY>() == CL_TRUE,
+          device.getInfo<CL_DEVICE_OPENCL_C_VERSION>(),
+          device.getInfo<CL_DEVICE_AVAILABLE>() == CL_TRUE &&
+              device.getInfo<CL_DEVICE_COMPILER_AVAILABLE>() == CL_TRUE,
+          device.getInfo<CL_DEVICE_ENDIAN_LITTLE>() == CL_TRUE};
 }
 
 // The devices of every platform, in the order that `clinfo -l` shows.
@@ -83,6 +88,11 @@ absl::StatusOr<std::vector<cl::Device>> AllOpenClDevices() {
 
 absl::StatusOr<DeviceInfo> DescribeOpenClDevice(const cl::Device& device) {
   const OpenClTraits traits = TraitsOf(device);
+  if (const std::string obstacle = traits.Obstacle(); !obstacle.empty()) {
+    return Error(absl::StatusCode::kFailedPrecondition,
+                 "{} on {} {}; install another OpenCL driver, or choose another device",
+                 traits.name, traits.platform, obstacle);
+  }
   DeviceInfo info = {.name = traits.name,
                      .kind = traits.Kind(),
                      // OpenCL does not say how much is free.
@@ -95,9 +105,9 @@ absl::StatusOr<DeviceInfo> DescribeOpenClDevice(const cl::Device& device) {
       std::min<size_t>({device.getInfo<CL_DEVICE_MAX_WORK_GROUP_SIZE>(),
                         item_sizes.empty() ? 0 : item_sizes.front(), kDeviceTileDocIds}));
   while (most > 0 && OpenClLocalBytes(most) > device.getInfo<CL_DEVICE_LOCAL_MEM_SIZE>()) most /= 2;
-  if (most == 0 || device.getInfo<CL_DEVICE_ENDIAN_LITTLE>() == CL_FALSE) {
+  if (most == 0) {
     return Error(absl::StatusCode::kFailedPrecondition,
-                 "{} is big-endian or runs no work-groups; choose another device", info.name);
+                 "{} runs no work-groups; choose another device", info.name);
   }
   // A CPU runs the items of a work-group in turn, so a warp would only add barriers.
   info.usual_block_threads = std::min(info.kind == DeviceKind::kCpu ? 1 : kUsualGpuThreads, most);

@@ -17,8 +17,11 @@ absl::StatusOr<cl::Program> Compile(const cl::Context& context, const cl::Device
   cl_int code = CL_SUCCESS;
   cl::Program program(context, in_warps ? kWarpSource : kThreadSource, /*build=*/false, &code);
   POSTINGD_OPENCL("create the program", code);
-  const std::string options = fmt::format("-cl-std=CL1.2 -DIN_WARPS={:d} -DLOCAL_WORDS_A_WARP={}",
-                                          in_warps, kOpenClWordsAWarp);
+  const cl::Platform platform(device.getInfo<CL_DEVICE_PLATFORM>());
+  const bool on_oclgrind = platform.getInfo<CL_PLATFORM_NAME>().starts_with("Oclgrind");
+  const std::string options =
+      fmt::format("-cl-std=CL1.2 -DIN_WARPS={:d} -DLOCAL_WORDS_A_WARP={} -DON_OCLGRIND={:d}",
+                  in_warps, kOpenClWordsAWarp, on_oclgrind);
   code = program.build({device}, options.c_str());
   if (code != CL_BUILD_PROGRAM_FAILURE) {
     POSTINGD_OPENCL("compile the kernel", code);
@@ -27,7 +30,8 @@ absl::StatusOr<cl::Program> Compile(const cl::Context& context, const cl::Device
   constexpr size_t kMostLogBytes = 1000;
   std::string log = program.getBuildInfo<CL_PROGRAM_BUILD_LOG>(device).substr(0, kMostLogBytes);
   std::ranges::replace(log, '\n', ' ');
-  return Error(absl::StatusCode::kInternal, "cannot compile the kernel: {}", log);
+  return Error(absl::StatusCode::kInternal, "cannot compile the kernel: {}",
+               log.find_first_not_of(' ') == log.npos ? "the driver gives no reason" : log);
 }
 
 }  // namespace

@@ -107,6 +107,12 @@ void BackendSet::Open(NamedBackend& device) const {
   absl::StatusOr<DeviceInfo> info =
       wanted ? hooks_.probe_device(name, own.number)
              : absl::FailedPreconditionError("the server's --backends leaves it out");
+  // A GPU in exclusive-process mode refuses the probe's child process while this process holds it.
+  // The earlier probe still describes it, and opening it here will show whether it is ours.
+  if (absl::IsUnavailable(info.status()) && device.backend &&
+      device.backend->info().most_block_threads > 0) {
+    info = device.backend->info();
+  }
   if (info.ok()) {
     // What a failed predecessor holds will come free.
     if (device.backend) info->memory = std::max(info->memory, device.backend->info().memory);

@@ -215,6 +215,23 @@ def test_a_device_that_is_tried_again_gets_all_of_its_memory_back(serve, tmp_pat
     wait_until(lambda: info_of(daemon, "cuda").shares[0].lists == whole.lists == 20)
 
 
+def test_a_reload_revives_a_gpu_that_only_this_process_may_use(serve, tmp_path, index, lists):
+    env = simulator(exclusive=tmp_path / "lock", fail="cudaLaunchKernel:1")
+    daemon = serve(index, "--backends", "cuda", env=env)
+    assert where_decoded(daemon, lists, ["long"]) == ["cpu"]
+    daemon.ctl("reload")
+    assert where_decoded(daemon, lists, ["long"], "cuda") == ["cuda"]
+    other = serve(index, "--backends", "cpu,cuda", env=env)
+    other.ctl("reload")
+    assert "busy or unavailable" in info_of(other, "cuda").unavailable_reason
+
+
+def test_cuda_works_where_it_cannot_register_host_memory(serve, index, lists):
+    daemon = serve(index, "--backends", "cuda", env=simulator(host_register=0))
+    assert where_decoded(daemon, lists, ["long"], "cuda") == ["cuda"]
+    assert info_of(daemon, "cuda").unpinned_doc_ids == 0
+
+
 def test_a_signal_stops_a_daemon_whose_driver_hangs_as_it_is_probed(tmp_path, index):
     module_or_skip("opencl")
     os.mkfifo(tmp_path / "hanging.icd")

@@ -1,4 +1,7 @@
 // The runtime API: devices and errors.
+#include <fcntl.h>
+#include <sys/file.h>
+
 #include <algorithm>
 #include <cstdio>
 #include <string>
@@ -27,7 +30,7 @@ cudaDeviceProp DeviceProperties(const Runtime& runtime, int device) {
   properties.asyncEngineCount = 2;
   properties.unifiedAddressing = 1;
   properties.canMapHostMemory = 1;
-  properties.hostRegisterSupported = 1;
+  properties.hostRegisterSupported = runtime.settings.can_register ? 1 : 0;
   properties.integrated = runtime.settings.integrated ? 1 : 0;
   return properties;
 }
@@ -47,12 +50,20 @@ int DeviceAttribute(const cudaDeviceProp& properties, cudaDeviceAttr attribute) 
       {cudaDevAttrAsyncEngineCount, properties.asyncEngineCount},
       {cudaDevAttrUnifiedAddressing, properties.unifiedAddressing},
       {cudaDevAttrCanMapHostMemory, properties.canMapHostMemory},
+      {cudaDevAttrHostRegisterSupported, properties.hostRegisterSupported},
       {cudaDevAttrIntegrated, properties.integrated},
   };
   for (const auto& [key, value] : known) {
     if (key == attribute) return value;
   }
   Fail("cudaDeviceGetAttribute: unknown attribute " + std::to_string(attribute));
+}
+
+// In exclusive-process mode, the first process to ask has the devices until it exits.
+bool MayUseDevices(const Settings& settings) {
+  if (settings.exclusive_lock.empty()) return true;
+  static const int lock = open(settings.exclusive_lock.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+  return flock(lock, LOCK_EX | LOCK_NB) == 0;
 }
 
 struct ErrorText {
@@ -69,6 +80,9 @@ ErrorText DescribeError(cudaError_t error) {
       {cudaErrorInvalidConfiguration, "cudaErrorInvalidConfiguration",
        "invalid configuration argument"},
       {cudaErrorInvalidDeviceFunction, "cudaErrorInvalidDeviceFunction", "invalid device function"},
+      {cudaErrorDevicesUnavailable, "cudaErrorDevicesUnavailable",
+       "CUDA-capable device(s) is/are busy or unavailable"},
+      {cudaErrorNotSupported, "cudaErrorNotSupported", "operation not supported"},
       {cudaErrorNoDevice, "cudaErrorNoDevice", "no CUDA-capable device is detected"},
       {cudaErrorInvalidDevice, "cudaErrorInvalidDevice", "invalid device ordinal"},
       {cudaErrorInvalidResourceHandle, "cudaErrorInvalidResourceHandle", "invalid resource handle"},
@@ -96,6 +110,7 @@ cudaError_t cudaGetDeviceCount(int* count) {
 cudaError_t cudaSetDevice(int device) {
   return Call(__func__, [&](Runtime& runtime) {
     if (!runtime.HasDevice(device)) return cudaErrorInvalidDevice;
+    if (!MayUseDevices(runtime.settings)) return cudaErrorDevicesUnavailable;
     current_device = device;
     return cudaSuccess;
   });

@@ -144,6 +144,7 @@ cudaError_t cudaFreeHost(void* pointer) {
 
 cudaError_t cudaHostRegister(void* pointer, size_t size, unsigned /*flags*/) {
   return Call(__func__, [&](Runtime& runtime) {
+    if (!runtime.settings.can_register) return cudaErrorNotSupported;
     if (pointer == nullptr || size == 0 || IsDeviceAddress(pointer)) return cudaErrorInvalidValue;
     if (!runtime.allocations.Register(pointer, size)) return cudaErrorHostMemoryAlreadyRegistered;
     ++runtime.counts.pinned_allocations;

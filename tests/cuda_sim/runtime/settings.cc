@@ -35,6 +35,8 @@ Settings SettingsFromEnvironment() {
   settings.device_count = static_cast<int>(CountOr("POSTINGD_SIM_DEVICES", settings.device_count));
   settings.device_bytes = CountOr("POSTINGD_SIM_MEMORY", settings.device_bytes);
   settings.integrated = CountOr("POSTINGD_SIM_INTEGRATED", 0) != 0;
+  settings.can_register = CountOr("POSTINGD_SIM_HOST_REGISTER", 1) != 0;
+  settings.exclusive_lock = Environment("POSTINGD_SIM_EXCLUSIVE");
   if (const std::string_view hang = Environment("POSTINGD_SIM_HANG"); !hang.empty()) {
     const size_t colon = hang.find(':');
     settings.hanging_launch = ParseCount("POSTINGD_SIM_HANG", hang.substr(0, colon));

@@ -10,6 +10,8 @@ struct Settings {
   int device_count = 1;
   uint64_t device_bytes = uint64_t{4} << 30;
   bool integrated = false;
+  bool can_register = true;    // Whether cudaHostRegister works.
+  std::string exclusive_lock;  // A file that the one process that may use the devices has locked.
   std::string counts_path;
 
   uint64_t hanging_launch = 0;  // Counted from 1; 0 means none.

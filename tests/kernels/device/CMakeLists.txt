@@ -34,3 +34,13 @@ if(POSTINGD_OCLGRIND)
 else()
   postingd_skipped_test(device_oclgrind_test "no oclgrind")
 endif()
+
+# Mesa's rusticl has another compiler than PoCL, and runs on the CPU through llvmpipe.
+find_file(POSTINGD_RUSTICL rusticl.icd PATHS /etc/OpenCL/vendors NO_DEFAULT_PATH)
+if(POSTINGD_RUSTICL)
+  postingd_device_test(device_rusticl_test opencl)
+  set_tests_properties(device_rusticl_test PROPERTIES
+    ENVIRONMENT "OCL_ICD_VENDORS=${POSTINGD_RUSTICL};RUSTICL_ENABLE=llvmpipe")
+else()
+  postingd_skipped_test(device_rusticl_test "no rusticl")
+endif()

@@ -297,6 +297,10 @@ TEST_F(DeviceHostLogic, OpenClPrefersADiscreteGpuAndKnowsAnEmulator) {
   EXPECT_EQ(worst_first.front().Kind(), DeviceKind::kSimulator);
   EXPECT_EQ(worst_first[2].Kind(), DeviceKind::kAccelerator);
   EXPECT_EQ(worst_first.back().Kind(), DeviceKind::kGpu);
+
+  const OpenClTraits clover = {"AMD Radeon RX 580", "Clover", kGpu, false, "OpenCL C 1.1 "};
+  EXPECT_LT(clover.Merit(), worst_first.front().Merit());
+  EXPECT_EQ(clover.Obstacle(), "has only OpenCL C 1.1, and the kernels need OpenCL C 1.2");
 }
 
 }  // namespace
