@@ -11,13 +11,10 @@ if(NOT POSTINGD_PROGRAMS)
   return()
 endif()
 
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS ctl/*.cc)
+list(FILTER command_sources EXCLUDE REGEX "/ctl/main\\.cc$")
 postingd_library(postingctl_commands
-  SOURCES ctl/backend_text.cc ctl/info_command.cc ctl/list_text.cc
-          ctl/load_command.cc ctl/query_commands.cc ctl/query_file.cc ctl/query_input.cc
-          ctl/query_vectors.cc ctl/search_command.cc ctl/term_file.cc
-          ctl/term_lookup.cc ctl/compare/command.cc ctl/compare/html.cc ctl/compare/measure.cc
-          ctl/compare/text.cc ctl/export/ciff_writer.cc ctl/export/command.cc
-          ctl/export/pisa_writer.cc
+  SOURCES ${command_sources}
   LINKS postingd_client postingd_input absl::strings ZLIB::ZLIB)
 target_compile_options(postingctl_commands PRIVATE -O2)
 

@@ -15,10 +15,25 @@
 
 namespace postingd {
 
+// CLI11 shows a flag that may be repeated as "--any TERM ...", even if it takes only one value each
+// time. This formatter keeps the dots for the flags that do take several values at once.
+class HelpFormatter : public CLI::Formatter {
+ public:
+  std::string make_option_opts(const CLI::Option* option) const override {
+    constexpr std::string_view kDots = " ...";
+    std::string text = Formatter::make_option_opts(option);
+    const size_t dots = text.rfind(kDots);
+    if (dots != std::string::npos && !option->get_allow_extra_args())
+      text.erase(dots, kDots.size());
+    return text;
+  }
+};
+
 class CommandLine {
  public:
   CommandLine(const std::string& name, const std::string& description, const std::string& examples)
       : app_(description, name) {
+    app_.formatter(std::make_shared<HelpFormatter>());
     app_.set_version_flag("--version", name + " " + Version());
     app_.require_subcommand(0, 1);
     app_.footer("Examples:\n" + examples);

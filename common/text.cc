@@ -94,6 +94,16 @@ std::string_view TakeLine(std::string_view& text) {
   return line;
 }
 
+std::string_view TakeLineWithAnyEnd(std::string_view& text) {
+  const std::string_view line(text.begin(), std::ranges::find_if(text, [](char byte) {
+                                return byte == '\r' || byte == '\n';
+                              }));
+  text.remove_prefix(line.size());
+  if (text.starts_with('\r')) text.remove_prefix(1);
+  if (text.starts_with('\n')) text.remove_prefix(1);
+  return line;
+}
+
 std::optional<std::string> TakeQuotedLine(std::string_view& text) {
   std::string_view rest = text;
   std::optional<std::string> term = TakeQuoted(rest);

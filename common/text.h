@@ -31,6 +31,9 @@ std::string TermField(std::string_view term);
 
 std::string_view TakeLine(std::string_view& text);
 
+// The same, but a lone CR ends the line too.
+std::string_view TakeLineWithAnyEnd(std::string_view& text);
+
 // A term that TermField put in quotes, which may hold line ends of its own.
 std::optional<std::string> TakeQuotedLine(std::string_view& text);
 

@@ -66,21 +66,12 @@ absl::StatusOr<std::string> ReadAsUtf8(const std::string& path, size_t most_byte
   return InvalidArgument("line {} is not UTF-8; save the file as UTF-8 text", number);
 }
 
-absl::StatusOr<std::string> ReadNamed(const std::string& path, size_t most_bytes) {
-  absl::StatusOr<std::string> text = ReadAsUtf8(path, most_bytes);
-  if (!text.ok()) return WithContext(Printable(path), text.status());
-  return text;
-}
-
 }  // namespace
 
 absl::StatusOr<std::string> ReadText(const std::string& path, size_t most_bytes) {
-  POSTINGD_ASSIGN_OR_RETURN(const std::string text, ReadNamed(path, most_bytes));
-  return WithPlainLineEnds(text);
-}
-
-absl::StatusOr<std::string> ReadListFile(const std::string& path) {
-  return ReadNamed(path, kMaxListFileBytes);
+  const absl::StatusOr<std::string> text = ReadAsUtf8(path, most_bytes);
+  if (!text.ok()) return WithContext(Printable(path), text.status());
+  return WithPlainLineEnds(*text);
 }
 
 absl::StatusOr<std::string> ReadToken(const std::string& path) {

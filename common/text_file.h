@@ -1,4 +1,4 @@
-// Small text files that people write: queries, terms, settings, tokens and certificates.
+// Small text files that configure a program or a client: settings, tokens and certificates.
 #pragma once
 
 #include <string>
@@ -8,15 +8,11 @@
 namespace postingd {
 
 inline constexpr size_t kMaxSettingsFileBytes = 1 << 20;
-inline constexpr size_t kMaxListFileBytes = 1 << 30;
 
 // A UTF-8 or UTF-16 file as UTF-8, with plain line ends and no byte-order mark. "-" is standard
 // input. Here and below an error names the file.
 absl::StatusOr<std::string> ReadText(const std::string& path,
                                      size_t most_bytes = kMaxSettingsFileBytes);
-
-// The same with its line ends as they are, since a term may hold them.
-absl::StatusOr<std::string> ReadListFile(const std::string& path);
 
 // A bearer token: the file's one word.
 absl::StatusOr<std::string> ReadToken(const std::string& path);

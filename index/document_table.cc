@@ -57,8 +57,37 @@ absl::Status DocumentTable::ReadDocIds(std::span<const uint8_t> section) {
   by_doc_id_.resize(size_);
   std::iota(by_doc_id_.begin(), by_doc_id_.end(), 0);
   std::ranges::stable_sort(by_doc_id_, {}, [this](uint32_t record) { return doc_id(record); });
+  first_doc_id_ = doc_id(by_doc_id_.front());
   end_ = uint64_t{doc_id(by_doc_id_.back())} + 1;
+  FillBuckets();
+  FillLengthArray();
   return absl::OkStatus();
+}
+
+void DocumentTable::FillBuckets() {
+  constexpr uint64_t kRecordsPerBucket = 2;
+  while ((end_ - first_doc_id_) >> bucket_shift_ > size_ / kRecordsPerBucket) ++bucket_shift_;
+  for (uint64_t place = 0; place < size_; ++place) {
+    const uint64_t bucket = uint64_t{doc_id(by_doc_id_[place]) - first_doc_id_} >> bucket_shift_;
+    while (bucket_starts_.size() <= bucket) bucket_starts_.push_back(place);
+  }
+}
+
+// The array is centred on the median docID, so that a few docIDs far from the rest do not spoil it.
+void DocumentTable::FillLengthArray() {
+  constexpr uint64_t kMaxDocIdsPerRecord = 16;
+  const uint64_t median = doc_id(by_doc_id_[size_ / 2]), reach = size_ * kMaxDocIdsPerRecord / 2;
+  const uint64_t first = CountBelow(median - std::min(median, reach)),
+                 end = CountBelow(median + reach);
+  if (2 * (end - first) < size_) return;
+  array_first_ = doc_id(by_doc_id_[first]);
+  length_array_.resize((uint64_t{doc_id(by_doc_id_[end - 1])} - array_first_ + 1) * length_width_);
+  // The loop runs backwards, so that a document with several records keeps the first one's length.
+  for (uint64_t place = end; place-- > first;) {
+    const uint64_t record = by_doc_id_[place];
+    std::copy_n(lengths_ + record * length_width_, length_width_,
+                &length_array_[uint64_t{doc_id(record) - array_first_} * length_width_]);
+  }
 }
 
 absl::Status DocumentTable::ReadNames(std::span<const uint8_t> section) {
@@ -92,20 +121,31 @@ std::optional<uint64_t> DocumentTable::Find(DocId wanted) const {
 
 uint64_t DocumentTable::CountBelow(uint64_t bound) const {
   if (doc_ids_ == nullptr) return std::clamp<uint64_t>(bound, first_doc_id_, end_) - first_doc_id_;
+  if (bound <= first_doc_id_) return 0;
+  if (bound >= end_) return size_;
+  const uint64_t bucket = (bound - first_doc_id_) >> bucket_shift_;
+  const auto end = bucket + 1 < bucket_starts_.size()
+                       ? by_doc_id_.begin() + bucket_starts_[bucket + 1]
+                       : by_doc_id_.end();
   const auto is_below = [&](uint32_t record) { return doc_id(record) < bound; };
-  return std::ranges::partition_point(by_doc_id_, is_below) - by_doc_id_.begin();
+  return std::partition_point(by_doc_id_.begin() + bucket_starts_[bucket], end, is_below) -
+         by_doc_id_.begin();
 }
 
 void DocumentTable::Lookup(std::span<const DocId> doc_ids, uint32_t* lengths) const {
   if (doc_ids.empty()) return;
-  if (doc_ids_ != nullptr || doc_ids.front() < first_doc_id_ || doc_ids.back() >= end_) {
+  const bool counts_up = doc_ids_ == nullptr;
+  const uint8_t* const table = counts_up ? lengths_ : length_array_.data();
+  const DocId first = counts_up ? first_doc_id_ : array_first_;
+  const uint64_t table_bytes = counts_up ? size_ * length_width_ : length_array_.size();
+  if (doc_ids.front() < first || uint64_t{doc_ids.back() - first} * length_width_ >= table_bytes) {
     for (const DocId doc_id : doc_ids) {
       const std::optional<uint64_t> record = Find(doc_id);
       *lengths++ = record ? length(*record) : 0;
     }
     return;
   }
-  const auto gather = [&, table = lengths_, first = first_doc_id_]<typename Length>(Length) {
+  const auto gather = [&, table, first]<typename Length>(Length) {
 #pragma GCC unroll 4
     for (const DocId doc_id : doc_ids)
       *lengths++ = Load<Length>(table + (doc_id - first) * sizeof(Length));

@@ -28,7 +28,8 @@ class DocumentTable final : public DocumentLengths {
   bool has_names() const { return has_names_; }
   size_t longest_name() const { return longest_name_; }
 
-  // The document's first record. Takes constant time if the records' docIDs are consecutive.
+  // Returns the document's first record. This takes constant time unless the records' docIDs are
+  // bunched in a small part of their range.
   std::optional<uint64_t> Find(DocId doc_id) const;
 
   // Whether no record has a smaller docID than the one before it. Takes linear time.
@@ -54,6 +55,8 @@ class DocumentTable final : public DocumentLengths {
   absl::Status ReadLengths(std::span<const uint8_t> section, uint64_t first_doc_id);
   absl::Status ReadDocIds(std::span<const uint8_t> section);
   absl::Status ReadNames(std::span<const uint8_t> section);
+  void FillBuckets();
+  void FillLengthArray();
 
   uint64_t size_ = 0, given_ = 0, total_length_ = 0;
   uint64_t end_ = 0;  // One more than the greatest docID that has a record.
@@ -61,7 +64,17 @@ class DocumentTable final : public DocumentLengths {
   uint32_t length_width_ = 0;
   const uint8_t* doc_ids_ = nullptr;  // Null if they count up from the first.
   DocId first_doc_id_ = 0;
-  std::vector<uint32_t> by_doc_id_;  // The records in order, unless they count up.
+
+  // These are used only if the records' docIDs do not count up.
+  std::vector<uint32_t> by_doc_id_;  // The records, sorted by docID.
+  // The docIDs are cut into buckets of 2^bucket_shift_, from `first_doc_id_` on. This gives where
+  // each bucket starts in `by_doc_id_`.
+  std::vector<uint32_t> bucket_starts_;
+  uint32_t bucket_shift_ = 0;
+  // A length for every docID from `array_first_` on, if most of the records lie close together.
+  std::vector<uint8_t> length_array_;
+  DocId array_first_ = 0;
+
   bool has_names_ = false;
   std::span<const uint8_t> names_;
   uint64_t name_count_ = 0;

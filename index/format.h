@@ -46,6 +46,7 @@ inline constexpr Tag kDocumentIds = {'D', 'I', 'D', 'S'};
 inline constexpr Tag kDocumentNames = {'D', 'N', 'A', 'M'};
 inline constexpr Tag kStatedCounts = {'S', 'T', 'A', 'T'};
 inline constexpr Tag kCiffHeader = {'C', 'I', 'F', 'F'};
+inline constexpr Tag kDefaultScorer = {'S', 'C', 'O', 'R'};
 
 inline constexpr uint32_t kRequired = 1;
 

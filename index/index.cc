@@ -17,9 +17,10 @@ static_assert(pdx::kTilePadding >= kInputPadding);
 
 absl::StatusOr<std::unique_ptr<const Index>> Index::Load(const std::string& path,
                                                          const ListDecoder& decoder,
-                                                         Residence residence) {
+                                                         Residence residence,
+                                                         const std::stop_token& stop) {
   auto index =
-      Verify(IndexFile::Read(path, residence), std::filesystem::path(path).stem(), decoder, {});
+      Verify(IndexFile::Read(path, residence), std::filesystem::path(path).stem(), decoder, stop);
   if (!index.ok()) return WithContext(Printable(path), index.status());
   return index;
 }
@@ -74,15 +75,29 @@ std::optional<ListId> Index::Find(std::string_view term) const {
   return found == by_term_.end() ? std::nullopt : std::optional(*found);
 }
 
-const ScoreBounds& Index::score_bounds(const ListDecoder& decoder) const {
-  std::call_once(bounds_measured_, [&] {
-    score_bounds_.AllowFor(ranking_->whole().least_norms);
+absl::Status Index::MeasureScoreBounds(const ListDecoder& decoder, const TimeLimit& limit) const {
+  constexpr uint64_t kPostingsPerStep = 1 << 20;
+  while (!bounds_measured_) {
+    POSTINGD_RETURN_IF_ERROR(limit.Check());
+    const std::lock_guard lock(bounds_mutex_);
+    if (bounds_measured_) break;
     const RelativeLength relative = RelativeToMean(ranking_->totals().mean_length);
-    for (ListId id = 0; id < list_count(); ++id) {
+    for (uint64_t postings = 0; postings < kPostingsPerStep && lists_measured_ < list_count();
+         ++lists_measured_) {
+      const ListId id = lists_measured_;
       score_bounds_.Add(id, MeasureNormBounds(decoder, list(id), frequencies(id),
                                               ranking_->documents(), relative));
+      postings += list(id).count;
     }
-  });
+    score_bounds_.AllowFor(ranking_->whole().least_norms);
+    bounds_measured_ = lists_measured_ == list_count();
+  }
+  return absl::OkStatus();
+}
+
+const ScoreBounds& Index::score_bounds(const ListDecoder& decoder) const {
+  if (!bounds_measured_)
+    MeasureScoreBounds(decoder, TimeLimit(std::chrono::seconds(0))).IgnoreError();
   return score_bounds_;
 }
 

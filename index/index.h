@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -13,6 +14,7 @@
 #include "index/index_file.h"
 #include "index/ranking_data.h"
 #include "index/score_bounds.h"
+#include "index/time_limit.h"
 #include "kernels/cpu/list_decoder.h"
 #include "kernels/query/list_bitmaps.h"
 
@@ -31,9 +33,10 @@ class Index {
   };
 
   // Checks every checksum and, with `decoder`, every tile. An error names the file and the cause.
+  // `stop` cuts the checks short.
   static absl::StatusOr<std::unique_ptr<const Index>> Load(
       const std::string& path, const ListDecoder& decoder,
-      Residence residence = Residence::kPrivate);
+      Residence residence = Residence::kPrivate, const std::stop_token& stop = {});
 
   // The same checks on another process's sealed copy, which it then shares. `stop` cuts them short.
   static absl::StatusOr<std::unique_ptr<const Index>> Map(const Descriptor& memory,
@@ -83,7 +86,11 @@ class Index {
     return ranking_->frequencies(id, entries_[id].count());
   }
 
-  // The index must have frequencies. The first call reads them all, and any others wait for it.
+  // Works out the bounds on scores, unless that has been done. It reads every posting, so `limit`
+  // may stop it, and a later call then goes on from there. The index must have frequencies.
+  absl::Status MeasureScoreBounds(const ListDecoder& decoder, const TimeLimit& limit) const;
+
+  // Returns the bounds on scores, after measuring whatever is left of them with no time limit.
   const ScoreBounds& score_bounds(const ListDecoder& decoder) const;
 
   std::string_view term(ListId id) const {
@@ -161,7 +168,9 @@ class Index {
   std::optional<pdx::DocumentShard> document_shard_;
   ListBitmaps bitmaps_;
   std::optional<RankingData> ranking_;
-  mutable std::once_flag bounds_measured_;
+  mutable std::mutex bounds_mutex_;
+  mutable ListId lists_measured_ = 0;
+  mutable std::atomic<bool> bounds_measured_ = false;
   mutable ScoreBounds score_bounds_;
 };
 

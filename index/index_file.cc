@@ -23,7 +23,7 @@ constexpr std::array kMandatoryTags = {pdx::kTiles, pdx::kLists, pdx::kTerms, pd
                                        pdx::kInfo};
 constexpr std::array kOtherTags = {pdx::kShard,       pdx::kFrequencies,   pdx::kDocumentLengths,
                                    pdx::kDocumentIds, pdx::kDocumentNames, pdx::kStatedCounts,
-                                   pdx::kCiffHeader,  pdx::kDocumentShard};
+                                   pdx::kCiffHeader,  pdx::kDocumentShard, pdx::kDefaultScorer};
 
 std::string TagName(pdx::Tag tag) { return Printable({tag.data(), tag.size()}); }
 

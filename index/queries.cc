@@ -8,8 +8,9 @@ namespace postingd {
 
 absl::StatusOr<std::unique_ptr<const Index>> LoadNamed(const std::string& path,
                                                        const ListDecoder& decoder,
-                                                       Residence residence) {
-  POSTINGD_ASSIGN_OR_RETURN(auto index, Index::Load(path, decoder, residence));
+                                                       Residence residence,
+                                                       const std::stop_token& stop) {
+  POSTINGD_ASSIGN_OR_RETURN(auto index, Index::Load(path, decoder, residence, stop));
   if (IsValidUtf8(index->name())) return index;
   return InvalidArgument("{}: an index's name must be UTF-8; rename the file", Printable(path));
 }

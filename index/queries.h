@@ -15,7 +15,8 @@ inline constexpr uint32_t kStandardPageSize = 1000;
 // Index::Load, for an index that calls will name.
 absl::StatusOr<std::unique_ptr<const Index>> LoadNamed(const std::string& path,
                                                        const ListDecoder& decoder,
-                                                       Residence residence);
+                                                       Residence residence,
+                                                       const std::stop_token& stop = {});
 
 // What a failed reload tells its caller.
 absl::Status ReloadFailure(const absl::Status& cause);

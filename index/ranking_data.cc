@@ -35,6 +35,9 @@ absl::StatusOr<RankingData> RankingData::Read(const IndexFile& file, const Index
   if (file.sections.contains(pdx::kCiffHeader)) {
     POSTINGD_RETURN_IF_ERROR(data.ReadCiffHeader(file.sections.at(pdx::kCiffHeader)));
   }
+  if (file.sections.contains(pdx::kDefaultScorer)) {
+    POSTINGD_RETURN_IF_ERROR(data.ReadDefaultScorer(file.sections.at(pdx::kDefaultScorer)));
+  }
   data.totals_ = data.WorkOutTotals(index.document_count());
   return data;
 }
@@ -103,6 +106,25 @@ absl::Status RankingData::ReadCiffHeader(std::span<const uint8_t> section) {
   return absl::OkStatus();
 }
 
+absl::Status RankingData::ReadDefaultScorer(std::span<const uint8_t> section) {
+  if (section.size() != sizeof(Scorer)) return Damaged("section SCOR has the wrong size");
+  if (section[0] >= kScorerNames.size()) {
+    return InvalidArgument("this release lacks its scorer number {}; upgrade postingd", section[0]);
+  }
+  default_scorer_ = Scorer{section[0]};
+  return absl::OkStatus();
+}
+
+std::optional<double> RankingData::StatedMeanLength() const {
+  const double mean = ciff_header_ ? ciff_header_->average_doclength : 0;
+  return std::isfinite(mean) && mean > 0 ? std::optional(mean) : std::nullopt;
+}
+
+double RankingData::MeanLengthFor(Scorer scorer) const {
+  return scorer == Scorer::kBm25 ? StatedMeanLength().value_or(totals_.mean_length)
+                                 : totals_.mean_length;
+}
+
 bool RankingData::IsPartOfCollection() const {
   return ciff_header_ && (ciff_header_->num_postings_lists < ciff_header_->total_postings_lists ||
                           std::cmp_less(whole_.given_records, ciff_header_->total_docs));
@@ -121,8 +143,8 @@ CollectionTotals RankingData::WorkOutTotals(uint64_t documents) const {
   const bool partial = IsPartOfCollection();
   if (partial && header.total_terms_in_collection > 0)
     totals.total_length = header.total_terms_in_collection;
-  if (partial && std::isfinite(header.average_doclength) && header.average_doclength > 0) {
-    totals.mean_length = header.average_doclength;
+  if (const std::optional<double> stated = StatedMeanLength(); partial && stated) {
+    totals.mean_length = *stated;
   } else if (totals.documents > 0) {
     totals.mean_length =
         static_cast<double>(totals.total_length) / static_cast<double>(totals.documents);

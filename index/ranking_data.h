@@ -7,6 +7,7 @@
 
 #include "index/document_table.h"
 #include "kernels/cpu/list_decoder.h"
+#include "kernels/query/scorer.h"
 
 namespace postingd {
 
@@ -55,6 +56,14 @@ class RankingData {
   // For part of a collection, the whole's, as far as its CIFF header states them.
   const CollectionTotals& totals() const { return totals_; }
 
+  // Returns the mean length that `scorer` uses. Anserini's CIFF files have Lucene's rounded lengths
+  // with the true mean in their header, and Lucene scores with that pair. PISA takes the mean of
+  // the lengths.
+  double MeanLengthFor(Scorer scorer) const;
+
+  // Returns the scorer that `postingd build --scorer` recorded, if it recorded one.
+  std::optional<Scorer> default_scorer() const { return default_scorer_; }
+
   const std::optional<pdx::CiffHeader>& ciff_header() const { return ciff_header_; }
   std::string_view ciff_description() const { return ciff_description_; }
 
@@ -64,6 +73,8 @@ class RankingData {
   absl::Status ReadDocuments(const IndexFile& file, const Index& index);
   absl::Status ReadStated(std::span<const uint8_t> section);
   absl::Status ReadCiffHeader(std::span<const uint8_t> section);
+  absl::Status ReadDefaultScorer(std::span<const uint8_t> section);
+  std::optional<double> StatedMeanLength() const;
   bool IsPartOfCollection() const;
   CollectionTotals WorkOutTotals(uint64_t documents) const;
 
@@ -76,6 +87,7 @@ class RankingData {
   std::optional<pdx::CiffHeader> ciff_header_;
   std::string_view ciff_description_;
   CollectionTotals totals_;
+  std::optional<Scorer> default_scorer_;
 };
 
 }  // namespace postingd

@@ -24,7 +24,24 @@ std::vector<std::pair<ListId, double>> AddUpRepeats(const Selection& terms,
   return sums;
 }
 
+absl::Status ScoresOutOfRange(const ScoringParameters& parameters,
+                              std::span<const Scoring::Term> terms) {
+  // No ordinary k1 or weight comes near this, so whichever passes it is the cause.
+  constexpr double kExtreme = 1e150;
+  if (parameters.scorer != Scorer::kImpact && parameters.k1 > kExtreme) {
+    return InvalidArgument(
+        "k1 is {}, which takes the scores out of the range of a double; lower it", parameters.k1);
+  }
+  return std::ranges::any_of(terms, [](const Scoring::Term& term) { return term.weight > 1; })
+             ? InvalidArgument("a query's scores could overflow; scale its weights down")
+             : InvalidArgument("a query's scores would underflow; scale its weights up");
+}
+
 }  // namespace
+
+void SearchSettings::UseDefaultScorerOf(const Index& index) {
+  if (index.ranking()) scoring.scorer = index.ranking()->default_scorer().value_or(scoring.scorer);
+}
 
 absl::Status SearchSettings::Check(const Index& index) const {
   if (k == 0 || k > kMaxSearchResults)
@@ -44,10 +61,14 @@ absl::Status TermShardsCannotRank(std::string_view index_name) {
                Quoted(index_name));
 }
 
-absl::Status CheckSearchTerms(size_t terms, std::span<const double> weights, size_t filters) {
-  if (std::max(terms, filters) > kMaxSearchTerms) {
-    return InvalidArgument("the query has {} terms{}, and the limit is {}",
-                           std::max(terms, filters), filters > terms ? " in its filters" : "",
+absl::Status TooManySearchTerms() {
+  return InvalidArgument("the query has more than {0} distinct terms, and the limit is {0}",
+                         kMaxSearchTerms);
+}
+
+absl::Status CheckWeightsAndFilters(size_t terms, std::span<const double> weights, size_t filters) {
+  if (filters > kMaxSearchTerms) {
+    return InvalidArgument("the query has {} terms in its filters, and the limit is {}", filters,
                            kMaxSearchTerms);
   }
   if (!weights.empty() && weights.size() != terms) {
@@ -90,10 +111,14 @@ absl::StatusOr<SearchPlan> SearchPlan::Plan(const ListDecoder& decoder,
       query.filters.all.push_back(list);
     }
   }
-  std::optional<Scoring> scoring = Scoring::For(
-      settings.scoring,
-      {ranking.totals().documents, ranking.totals().mean_length, score_bounds.least()}, terms);
-  if (!scoring) return InvalidArgument("a query's scores could overflow; scale its weights down");
+  std::optional<Scoring> scoring =
+      Scoring::For(settings.scoring,
+                   {.documents = ranking.totals().documents,
+                    .mean_length = ranking.MeanLengthFor(settings.scoring.scorer),
+                    .least_norms = score_bounds.least(),
+                    .mean_length_of_norms = ranking.totals().mean_length},
+                   terms);
+  if (!scoring) return ScoresOutOfRange(settings.scoring, terms);
   return SearchPlan(decoder, ranking.documents(), std::move(query), *std::move(scoring),
                     selection.Missing());
 }

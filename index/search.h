@@ -3,6 +3,8 @@
 
 #include <functional>
 #include <span>
+#include <unordered_set>
+#include <utility>
 #include <vector>
 
 #include "index/queries.h"
@@ -11,12 +13,16 @@
 namespace postingd {
 
 inline constexpr uint32_t kMaxSearchResults = 10'000;
-inline constexpr uint32_t kMaxSearchTerms = 1024;  // That score, and as many again that filter.
+// A query may have this many distinct terms that score, and as many terms again in its filters.
+inline constexpr uint32_t kMaxSearchTerms = 1024;
 
 // What all the queries of one call share.
 struct SearchSettings {
   // An error if one is out of its range, or if the index cannot rank.
   absl::Status Check(const Index& index) const;
+
+  // Replaces the scorer by the index's default, if the index has one.
+  void UseDefaultScorerOf(const Index& index);
 
   uint32_t k = 10;
   ScoringParameters scoring = {};
@@ -24,8 +30,25 @@ struct SearchSettings {
 
 absl::Status TermShardsCannotRank(std::string_view index_name);
 
-// An error if a query has too many terms, or weights that are not one for each term, or are bad.
-absl::Status CheckSearchTerms(size_t terms, std::span<const double> weights, size_t filters);
+// The two halves of CheckSearchTerms.
+absl::Status TooManySearchTerms();
+absl::Status CheckWeightsAndFilters(size_t terms, std::span<const double> weights, size_t filters);
+
+// Returns an error if a query has too many distinct terms, or too many terms in its filters, or if
+// its weights are not one valid number for each term. `terms` is any sized range of strings.
+template <typename Terms>
+absl::Status CheckSearchTerms(const Terms& terms, std::span<const double> weights, size_t filters) {
+  if (std::cmp_greater(terms.size(), kMaxSearchTerms)) {
+    std::unordered_set<std::string_view> distinct;
+    size_t step = 0;
+    for (const std::string& term : terms) {
+      YieldIfDue(step++);
+      distinct.insert(term);
+      if (distinct.size() > kMaxSearchTerms) return TooManySearchTerms();
+    }
+  }
+  return CheckWeightsAndFilters(terms.size(), weights, filters);
+}
 
 // The same error, naming the query, if it is one of several.
 absl::Status BlameQuery(size_t place, size_t queries, const absl::Status& status);
@@ -40,8 +63,7 @@ class SearchPlan {
                                             std::span<const double> weights, bool match_all,
                                             const Terms& any_terms, const Terms& not_terms,
                                             DocIdBounds bounds) {
-    POSTINGD_RETURN_IF_ERROR(
-        CheckSearchTerms(terms.size(), weights, any_terms.size() + not_terms.size()));
+    POSTINGD_RETURN_IF_ERROR(CheckSearchTerms(terms, weights, any_terms.size() + not_terms.size()));
     POSTINGD_ASSIGN_OR_RETURN(
         const auto selection,
         BooleanSelection::Resolve(index, terms, std::span<const uint32_t>(), any_terms, not_terms));

@@ -18,6 +18,8 @@ void DescribeRanking(const RankingData& ranking, v1::IndexInfo& info) {
   info.mutable_totals()->set_documents(ranking.totals().documents);
   info.mutable_totals()->set_total_length(ranking.totals().total_length);
   info.mutable_totals()->set_mean_length(ranking.totals().mean_length);
+  if (const auto scorer = ranking.default_scorer())
+    info.set_default_scorer(static_cast<v1::Scorer>(*scorer));
   if (!ranking.ciff_header()) return;
   const pdx::CiffHeader& stored = *ranking.ciff_header();
   v1::CiffHeader& header = *info.mutable_ciff_header();

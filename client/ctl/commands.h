@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "client/ctl/query_input.h"
+#include "client/ctl/queries/query_input.h"
 #include "postingd/client.h"
 
 namespace postingd::client {
@@ -12,11 +12,13 @@ struct ExportFlags {
   std::string output;
   std::string format;      // "pisa", "ciff", "text", or empty to go by the output's name.
   std::string terms_file;  // Empty means every list.
+  std::string encoding;    // Of `terms_file`. Empty means detect.
+  bool for_pisa = false;   // Whether to sort the terms, and to leave out empty lists.
 };
 
 struct SearchFlags {
   SearchQuery query;  // With a file, what each of its queries has apart from terms.
-  SearchOptions options;
+  SearchOptions options = {.use_index_scorer = true};
   QueryFileFlags file;
 };
 

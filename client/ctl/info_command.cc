@@ -4,6 +4,7 @@
 #include "common/shard.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "kernels/query/scorer.h"
 
 namespace postingd::client {
 
@@ -21,6 +22,9 @@ absl::Status RunInfo(const Client& client) {
                  index.has_names() ? "document lengths and names" : "document lengths",
                  index.totals().documents(), index.totals().mean_length(),
                  index.totals().total_length());
+    }
+    if (index.has_default_scorer() && v1::Scorer_IsValid(index.default_scorer())) {
+      fmt::print("  default scorer {}\n", kScorerNames[index.default_scorer()]);
     }
     if (index.has_shard()) {
       fmt::print("  shard {} of {}, build {}\n", index.shard().number(), index.shard().count(),

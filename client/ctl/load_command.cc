@@ -168,7 +168,11 @@ void PrintTally(const Tally& tally, double seconds, unsigned callers, const Opti
 
 absl::Status RunLoad(const Client& client, const Options& options, const Query& query,
                      const SearchFlags& search, const LoadFlags& flags) {
-  POSTINGD_ASSIGN_OR_RETURN(const auto queries, ReadQueries(flags.file, client));
+  POSTINGD_ASSIGN_OR_RETURN(
+      const QueryFile file,
+      ReadQueries(flags.file, flags.search ? QueryUse::kSearchLoad : QueryUse::kListCalls, client));
+  if (flags.search) POSTINGD_RETURN_IF_ERROR(NoteIfBm25RanksVectors(file, search.options, client));
+  const std::vector<NamedQuery>& queries = file.queries;
   POSTINGD_ASSIGN_OR_RETURN(const QueryCall call,
                             flags.search
                                 ? PrepareSearches(client, queries, search, flags.file.path)

@@ -1,9 +1,11 @@
 // The flags of postingctl.
 #include <charconv>
 #include <cstdlib>
+#include <mutex>
 
 #include "client/ctl/commands.h"
 #include "client/ctl/compare/flags.h"
+#include "client/ctl/replica_check.h"
 #include "common/command_line.h"
 
 namespace postingd::client {
@@ -22,6 +24,12 @@ struct Flags {
   CompareFlags compare;
 };
 
+// Both postingctl and the library may find that replicas differ, and once is enough to say so.
+void PrintFirstWarning(const std::string& warning) {
+  static std::once_flag printed;
+  std::call_once(printed, [&] { fmt::print(stderr, "warning: {}\n", warning); });
+}
+
 // Adds a command that runs on a client.
 CLI::App& AddClientCommand(CommandLine& line, Flags& flags, const std::string& name,
                            const std::string& description, const std::string& examples,
@@ -31,7 +39,9 @@ CLI::App& AddClientCommand(CommandLine& line, Flags& flags, const std::string& n
         std::chrono::duration<double>(flags.timeout_seconds));
     std::ranges::copy(flags.servers_before_command, std::back_inserter(flags.options.shards));
     if (name == "compare") flags.options.delivery = Delivery::kPlain;  // It measures the daemon.
+    flags.options.on_warning = PrintFirstWarning;
     POSTINGD_ASSIGN_OR_RETURN(const Client client, Client::Create(flags.options));
+    if (name != "reload") WarnIfReplicasDiffer(flags.options);
     return run(client);
   });
 }
@@ -122,19 +132,26 @@ void AddLists(CLI::App& command, Query& query) {
 // Of a Query or a SearchQuery.
 void AddFilters(CLI::App& command, auto& query) {
   for (CLI::Option* filter :
-       {command.add_option("--any", query.any_terms,
-                           "Only documents with at least one such term; may be repeated"),
+       {command.add_option(
+            "--any", query.any_terms,
+            "Only documents with at least one such term; repeat the flag for each term"),
         command.add_option("--not", query.not_terms,
-                           "Only documents without this term; may be repeated")}) {
+                           "Only documents without this term; repeat the flag for each term")}) {
     filter->type_name("TERM")->configurable(false)->allow_extra_args(false);
   }
+}
+
+void AddEncoding(CLI::App& command, std::string& encoding, const std::string& file_flag) {
+  command.add_option(
+      "--encoding", encoding,
+      "The encoding of the " + file_flag + " file, such as windows-1252 [UTF-8 or UTF-16]");
 }
 
 CLI::Option* AddQueryFile(CLI::App& command, QueryFileFlags& file) {
   CLI::Option* path =
       command
           .add_option("--queries", file.path,
-                      "A query a line: terms between spaces, perhaps after an ID, or a JSON vector")
+                      "Queries as lines of text, CSV, JSON or TREC topics, perhaps compressed")
           ->type_name("FILE");
   AddChoice(command, "--query-format", file.format,
             {{"words", QueryFormat::kWords},
@@ -142,6 +159,7 @@ CLI::Option* AddQueryFile(CLI::App& command, QueryFileFlags& file) {
              {"terms", QueryFormat::kTerms},
              {"vectors", QueryFormat::kVectors}},
             "Whether a line is just terms, starts with ID: or ID<TAB>, is one term, or is JSON");
+  AddEncoding(command, file.encoding, "--queries");
   return path;
 }
 
@@ -150,11 +168,13 @@ void AddRankingFlags(CLI::App& command, SearchFlags& search) {
   command.add_option("-k,--top", options.k, "How many documents, up to 10,000")
       ->check(CLI::Range(1, 10'000).description(""))
       ->capture_default_str();
-  AddChoice(command, "--scorer", options.scorer,
-            {{"bm25", v1::SCORER_BM25},
-             {"bm25-pisa", v1::SCORER_BM25_PISA},
-             {"impact", v1::SCORER_IMPACT}},
-            "BM25 as in Lucene or as in PISA, or the sum of frequencies [bm25]");
+  AddChoice(
+      command, "--scorer", options.scorer,
+      {{"bm25", v1::SCORER_BM25},
+       {"bm25-pisa", v1::SCORER_BM25_PISA},
+       {"impact", v1::SCORER_IMPACT}},
+      "BM25 as in Lucene or as in PISA, or the sum of frequencies [the index's default, or bm25]")
+      ->each([&options](const std::string&) { options.use_index_scorer = false; });
   command.add_option("--k1", options.k1, "How slowly BM25 tires of a repeated term, from 0 up")
       ->check(CLI::Number.description(""))
       ->capture_default_str();
@@ -254,6 +274,7 @@ void AddExport(CommandLine& line, Flags& flags) {
       line, flags, "export", "Write every list in order, as a PISA collection, CIFF or text",
       "  postingctl export -o copy.docs                  # and copy.terms\n"
       "  postingctl export -o copy.docs --frequencies    # and .freqs, .sizes, .documents\n"
+      "  postingctl export -o copy.docs --frequencies --for-pisa\n"
       "  postingctl export -o copy.ciff.gz\n"
       "  postingctl export -o - --delivery packed | sha256sum\n"
       "  postingctl export -o some.tsv --terms wanted.txt",
@@ -266,6 +287,9 @@ void AddExport(CommandLine& line, Flags& flags) {
       ->check(CLI::IsMember({"pisa", "ciff", "text"}));
   command.add_option("--terms", out.terms_file, "Only the terms in this file, one a line")
       ->type_name("FILE");
+  AddEncoding(command, out.encoding, "--terms");
+  command.add_flag("--for-pisa", out.for_pisa,
+                   "Sort the terms and leave out empty lists, as PISA's own programs need");
   AddDecodeFlags(command, flags.query);
 }
 

@@ -1,10 +1,17 @@
 // The commands that ask one thing and print the answer.
 #include "client/ctl/commands.h"
+#include "client/ctl/held_output.h"
 #include "client/ctl/list_text.h"
 #include "common/status.h"
 #include "common/text.h"
 
 namespace postingd::client {
+namespace {
+
+// A listing may be far larger than its index, and its reader may want only the first lines.
+constexpr uint64_t kMaxHeldListingBytes = 256 << 20;
+
+}  // namespace
 
 absl::Status RunReload(const Client& client) {
   const std::vector<ReloadOutcome> outcomes = client.Reload();
@@ -28,17 +35,18 @@ absl::Status RunReload(const Client& client) {
 }
 
 absl::Status RunTerms(const Client& client) {
-  POSTINGD_ASSIGN_OR_RETURN(const auto out, OutputFile::Create("-"));
-  v1::ListTermsResponse page;
-  do {
-    POSTINGD_ASSIGN_OR_RETURN(
-        page, client.ListTerms(page.next_list_id(), UINT32_MAX, page.index_version()));
-    for (int i = 0; i < std::min(page.terms_size(), page.lengths_size()); ++i) {
-      POSTINGD_RETURN_IF_ERROR(
-          out->Write(fmt::format("{}\t{}\n", TermField(page.terms(i)), page.lengths(i))));
-    }
-  } while (page.next_list_id() != 0);
-  return out->Commit();
+  return HeldOutput::Print(kMaxHeldListingBytes, [&](HeldOutput& out) -> absl::Status {
+    v1::ListTermsResponse page;
+    do {
+      POSTINGD_ASSIGN_OR_RETURN(
+          page, client.ListTerms(page.next_list_id(), UINT32_MAX, page.index_version()));
+      for (int i = 0; i < std::min(page.terms_size(), page.lengths_size()); ++i) {
+        POSTINGD_RETURN_IF_ERROR(
+            out.Write(fmt::format("{}\t{}\n", TermField(page.terms(i)), page.lengths(i))));
+      }
+    } while (page.next_list_id() != 0);
+    return absl::OkStatus();
+  });
 }
 
 absl::Status RunDecode(const Client& client, const Options& options, Query query) {
@@ -63,28 +71,31 @@ absl::Status RunDecode(const Client& client, const Options& options, Query query
 }
 
 absl::Status RunDocuments(const Client& client, DocumentQuery query) {
-  POSTINGD_ASSIGN_OR_RETURN(const auto out, OutputFile::Create("-"));
   if (query.doc_ids.empty() && !query.range) query.range = Range();
-  size_t missing = 0;
-  const auto print = [&](const v1::GetDocumentsResponse& page) -> absl::Status {
+  std::vector<uint32_t> missing;
+  const auto print_page = [&](const v1::GetDocumentsResponse& page,
+                              HeldOutput& out) -> absl::Status {
     for (int i = 0; i < page.doc_ids_size(); ++i) {
       if (std::ranges::binary_search(page.missing(), static_cast<uint32_t>(i))) {
-        fmt::print(stderr, "postingctl: missing document {}\n", page.doc_ids(i));
-        ++missing;
+        missing.push_back(page.doc_ids(i));
         continue;
       }
       const std::string name = page.names().empty() ? "" : "\t" + TermField(page.names(i));
       POSTINGD_RETURN_IF_ERROR(
-          out->Write(fmt::format("{}\t{}{}\n", page.doc_ids(i), page.lengths(i), name)));
+          out.Write(fmt::format("{}\t{}{}\n", page.doc_ids(i), page.lengths(i), name)));
     }
     return absl::OkStatus();
   };
-  POSTINGD_RETURN_IF_ERROR(client.StreamDocuments(query, print));
-  POSTINGD_RETURN_IF_ERROR(out->Commit());
-  if (missing == 0) return absl::OkStatus();
+  POSTINGD_RETURN_IF_ERROR(HeldOutput::Print(kMaxHeldListingBytes, [&](HeldOutput& out) {
+    missing.clear();
+    return client.StreamDocuments(query, [&](const auto& page) { return print_page(page, out); });
+  }));
+  for (const uint32_t doc_id : missing)
+    fmt::print(stderr, "postingctl: missing document {}\n", doc_id);
+  if (missing.empty()) return absl::OkStatus();
   return Error(absl::StatusCode::kNotFound,
                "the index lacks {} of the documents; 'postingctl info' shows how many it has",
-               missing);
+               missing.size());
 }
 
 absl::Status RunIntersect(const Client& client, const Options& options, const Query& query,

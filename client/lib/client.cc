@@ -1,11 +1,21 @@
 #include "postingd/client.h"
 
 #include "client/lib/documents.h"
+#include "client/lib/restart.h"
 #include "client/lib/searches.h"
 #include "client/lib/source.h"
 #include "common/status.h"
 
 namespace postingd::client {
+namespace {
+
+// Makes a call that hands over nothing until it ends. `version` is the one that the caller named.
+template <typename Call>
+auto OnOneVersion(const std::string& version, Call call) {
+  return RestartOnReload(call, [&] { return version.empty(); });
+}
+
+}  // namespace
 
 absl::StatusOr<Client> Client::Create(const Options& options) {
   Options own = options;
@@ -21,11 +31,11 @@ Client& Client::operator=(Client&&) noexcept = default;
 Client::~Client() = default;
 
 absl::StatusOr<Lists> Client::Decode(const Query& query) const {
-  return source_->Decode(query, std::nullopt);
+  return OnOneVersion(query.index_version, [&] { return source_->Decode(query, std::nullopt); });
 }
 
 absl::StatusOr<Lists> Client::DecodeInto(const Query& query, std::span<uint32_t> buffer) const {
-  return source_->Decode(query, buffer);
+  return OnOneVersion(query.index_version, [&] { return source_->Decode(query, buffer); });
 }
 
 std::future<absl::StatusOr<Lists>> Client::DecodeAsync(
@@ -44,11 +54,13 @@ absl::StatusOr<CallSummary> Client::Stream(const Query& query, const PieceConsum
 }
 
 absl::StatusOr<Intersection> Client::Intersect(const Query& query) const {
-  return source_->Intersect(query, /*count_only=*/false);
+  return OnOneVersion(query.index_version,
+                      [&] { return source_->Intersect(query, /*count_only=*/false); });
 }
 
 absl::StatusOr<Intersection> Client::CountIntersection(const Query& query) const {
-  return source_->Intersect(query, /*count_only=*/true);
+  return OnOneVersion(query.index_version,
+                      [&] { return source_->Intersect(query, /*count_only=*/true); });
 }
 
 absl::StatusOr<Ranking> Client::Search(const SearchQuery& query,
@@ -59,7 +71,8 @@ absl::StatusOr<Ranking> Client::Search(const SearchQuery& query,
 
 absl::StatusOr<std::vector<Ranking>> Client::SearchMany(std::span<const SearchQuery> queries,
                                                         const SearchOptions& options) const {
-  return SearchInBatches(*source_, queries, options);
+  return OnOneVersion(options.index_version,
+                      [&] { return SearchInBatches(*source_, queries, options); });
 }
 
 absl::StatusOr<v1::DescribeResponse> Client::Describe() const { return source_->Describe(); }
@@ -75,11 +88,15 @@ absl::StatusOr<v1::ListTermsResponse> Client::ListTerms(uint32_t first_list_id, 
 
 absl::StatusOr<v1::GetDocumentsResponse> Client::GetDocuments(const DocumentQuery& query) const {
   v1::GetDocumentsResponse all;
-  POSTINGD_RETURN_IF_ERROR(StreamDocuments(query, [&](v1::GetDocumentsResponse page) {
+  const auto append = [&](v1::GetDocumentsResponse page) {
     for (uint32_t& place : *page.mutable_missing()) place += all.doc_ids_size();
     page.clear_more();
     all.MergeFrom(page);
     return absl::OkStatus();
+  };
+  POSTINGD_RETURN_IF_ERROR(OnOneVersion(query.index_version, [&] {
+    all.Clear();
+    return StreamDocuments(query, append);
   }));
   return all;
 }

@@ -154,6 +154,28 @@ bool Connection::ShouldRetry(const grpc::Status& status, const grpc::ClientConte
          attempts < 3;
 }
 
+// A reload changes the version for good. Only replicas that differ bring back the one before.
+void Connection::NoteVersion(const std::string& version) {
+  if (!replicated_ || version.empty()) return;
+  std::unique_lock lock(versions_mutex_);
+  if (warned_of_versions_ || version == latest_version_) return;
+  warned_of_versions_ = version == version_before_;
+  version_before_ = std::exchange(latest_version_, version);
+  if (!warned_of_versions_) return;
+  const std::string warning = ReplicasDiffer(address_, version, version_before_);
+  lock.unlock();
+  options_.on_warning ? options_.on_warning(warning)
+                      : fmt::print(stderr, "postingd: warning: {}\n", warning);
+}
+
+std::string ReplicasDiffer(const std::string& address, const std::string& version,
+                           const std::string& other) {
+  return fmt::format(
+      "the replicas at {} hold different versions of the index, {} and {}, so answers may come "
+      "from either; unless a reload is under way, give them all the same file",
+      Printable(address), Printable(version), Printable(other));
+}
+
 absl::Status Connection::Explain(const grpc::Status& status) const {
   if (status.ok()) return absl::OkStatus();
   const auto code = static_cast<absl::StatusCode>(status.error_code());
@@ -186,7 +208,11 @@ absl::Status Connection::Explain(const grpc::Status& status) const {
 }
 
 bool MayPass(const absl::Status& error) {
-  return absl::IsUnavailable(error) || absl::IsCancelled(error) || absl::IsResourceExhausted(error);
+  // The same code also refuses a request or a reply that is too large, and always will be.
+  const bool overloaded = absl::IsResourceExhausted(error) &&
+                          error.message().find("larger than max") == absl::string_view::npos &&
+                          error.message().find(" the limit of ") == absl::string_view::npos;
+  return absl::IsUnavailable(error) || absl::IsCancelled(error) || overloaded;
 }
 
 std::string MethodPath(const std::string& method) { return "/postingd.v1.Decoder/" + method; }

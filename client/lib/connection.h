@@ -46,6 +46,9 @@ class Connection {
   bool ShouldRetry(const grpc::Status& status, const grpc::ClientContext& context, int attempts,
                    const ChannelPool::Loan& channel) const;
 
+  // Takes the version of the index that gave an answer, and warns once if replicas differ.
+  void NoteVersion(const std::string& version);
+
   // gRPC's error, as one line that says what to do.
   absl::Status Explain(const grpc::Status& status) const;
 
@@ -70,7 +73,15 @@ class Connection {
   const std::string address_;
   const Secrets secrets_;
   ChannelPool channels_;
+  const bool replicated_ = IsReplicated(address_);
+  std::mutex versions_mutex_;
+  std::string latest_version_, version_before_;
+  bool warned_of_versions_ = false;
 };
+
+// Returns the warning that the replicas at `address` hold these two versions.
+std::string ReplicasDiffer(const std::string& address, const std::string& version,
+                           const std::string& other);
 
 // Whether a stream that this error broke is worth trying to continue, and how often.
 bool MayPass(const absl::Status& error);

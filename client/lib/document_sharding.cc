@@ -80,6 +80,10 @@ class DocumentSharding final : public Sharding {
     const auto ask = [&](uint32_t shard) {
       SearchOptions pinned = options;
       pinned.index_version = layout.version(shard);
+      // The scorer is named, so that a shard on an older daemon cannot rank by another.
+      if (std::exchange(pinned.use_index_scorer, false) && layout.whole().has_default_scorer()) {
+        pinned.scorer = layout.whole().default_scorer();
+      }
       std::vector<SearchQuery> own;
       own.reserve(places[shard].size());
       for (const size_t i : places[shard]) own.push_back(queries[i]);

@@ -172,6 +172,7 @@ absl::Status Fetch::ParseMessage() {
 void Fetch::End(absl::Status status) {
   if (status.ok() && !parser_.finished())
     status = absl::DataLossError("the server's reply stops short");
+  if (status.ok()) connection_.NoteVersion(parser_.summary().head.index_version());
   channel_ = {};
   const Done done = std::move(done_);
   status.ok() ? done(parser_.summary()) : done(status);

@@ -148,8 +148,10 @@ absl::StatusOr<std::vector<Ranking>> HeldIndex::Search(std::span<const SearchQue
   const TimeLimit limit(options_.timeout);
   POSTINGD_RETURN_IF_ERROR(CheckVersion(options.index_version));
   POSTINGD_ASSIGN_OR_RETURN(const Scorer scorer, ScorerOf(options.scorer));
-  const SearchSettings settings = {options.k, {scorer, options.k1, options.b}};
+  SearchSettings settings = {options.k, {scorer, options.k1, options.b}};
+  if (options.use_index_scorer) settings.UseDefaultScorerOf(index_);
   POSTINGD_RETURN_IF_ERROR(settings.Check(index_));
+  POSTINGD_RETURN_IF_ERROR(index_.MeasureScoreBounds(decoder_, limit));
   std::vector<Ranking> rankings;
   rankings.reserve(queries.size());
   for (const SearchQuery& query : queries) {

@@ -212,6 +212,7 @@ class RemoteSource final : public Source {
         standing_searches_.PutBack(std::move(stream));
         v1::SearchResponse response;
         POSTINGD_RETURN_IF_ERROR(connection_->Explain(Deserialize(message, response)));
+        connection_->NoteVersion(response.index_version());
         return response;
       }
       const grpc::Status& end = stream->Close();
@@ -245,6 +246,8 @@ class RemoteSource final : public Source {
                                 const google::protobuf::MessageLite& request) const {
     Response response;
     POSTINGD_RETURN_IF_ERROR(connection_->Call(method, request, response));
+    if constexpr (requires { response.index_version(); })
+      connection_->NoteVersion(response.index_version());
     return response;
   }
 

@@ -10,7 +10,7 @@ namespace {
 constexpr size_t kQueriesABatch = 1024, kHitsABatch = 1 << 17, kBytesABatch = 1 << 20;
 
 absl::Status CheckQuery(const SearchQuery& query) {
-  POSTINGD_RETURN_IF_ERROR(CheckSearchTerms(query.terms.size(), query.weights,
+  POSTINGD_RETURN_IF_ERROR(CheckSearchTerms(query.terms, query.weights,
                                             query.any_terms.size() + query.not_terms.size()));
   POSTINGD_RETURN_IF_ERROR(DocIdBounds::From(query.range.first, query.range.last).status());
   return CheckTerms(query);
@@ -59,6 +59,7 @@ void FillRequest(std::span<const SearchQuery> queries, const SearchOptions& opti
                  v1::SearchRequest& request) {
   request.set_k(options.k);
   request.set_scorer(options.scorer);
+  request.set_use_index_scorer(options.use_index_scorer);
   request.set_k1(options.k1);
   request.set_b(options.b);
   request.set_without_names(!options.with_names);

@@ -34,6 +34,7 @@ void AddToWhole(const v1::IndexInfo& part, v1::IndexInfo& whole) {
   whole.set_has_names(part.has_names() && whole.has_frequencies());
   *whole.mutable_totals() = part.totals();
   if (!whole.has_frequencies()) whole.clear_totals();
+  if (part.has_default_scorer()) whole.set_default_scorer(part.default_scorer());
   if (part.has_ciff_header()) *whole.mutable_ciff_header() = part.ciff_header();
   whole.set_lists(part.lists() + (part.has_document_shard() ? 0 : whole.lists()));
   whole.set_doc_ids(whole.doc_ids() + part.doc_ids());
@@ -41,6 +42,33 @@ void AddToWhole(const v1::IndexInfo& part, v1::IndexInfo& whole) {
   for (const std::string& codec : part.codecs()) {
     if (std::ranges::count(whole.codecs(), codec) == 0) whole.add_codecs(codec);
   }
+}
+
+// Returns an error if a server holds a whole index. Only servers that hold the same version can be
+// replicas, so only then does the error advise that.
+absl::Status CheckAllAreShards(
+    const std::vector<ShardLayout::Server>& servers,
+    const std::vector<absl::StatusOr<v1::DescribeResponse>>& descriptions) {
+  std::vector<std::pair<std::string, const v1::IndexInfo*>> held;
+  for (size_t i = 0; i < servers.size(); ++i) {
+    if (!descriptions[i].ok() || descriptions[i]->indexes_size() != 1) continue;
+    held.emplace_back(Printable(servers[i].address), &descriptions[i]->indexes(0));
+  }
+  for (const auto& [address, index] : held) {
+    const v1::Shard shard = PlaceInSet(*index);
+    if (shard.number() < shard.count() && shard.count() <= kMaxShards) continue;
+    for (const auto& [other_address, other] : held) {
+      if (other->version() == index->version()) continue;
+      return BadSet(
+          "{} holds a whole index, not a shard, and {} holds a different one; query them "
+          "separately, or build one index with --shards",
+          address, other_address);
+    }
+    return BadSet("{} holds a whole index, not a shard{}", address,
+                  held.size() == servers.size() ? "; put commas between replicas"
+                                                : "; give its address alone");
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -52,10 +80,14 @@ absl::StatusOr<std::shared_ptr<const ShardLayout>> ShardLayout::Discover(
   for (const Server& server : servers) {
     futures.push_back(std::async(std::launch::async, &Source::Describe, server.source.get()));
   }
+  std::vector<absl::StatusOr<v1::DescribeResponse>> descriptions;
+  descriptions.reserve(servers.size());
+  for (auto& future : futures) descriptions.push_back(future.get());
+  POSTINGD_RETURN_IF_ERROR(CheckAllAreShards(servers, descriptions));
   auto layout = std::make_shared<ShardLayout>();
   absl::Status unanswered;
   for (size_t i = 0; i < servers.size(); ++i) {
-    const absl::StatusOr<v1::DescribeResponse> description = futures[i].get();
+    const absl::StatusOr<v1::DescribeResponse>& description = descriptions[i];
     if (description.ok()) {
       POSTINGD_RETURN_IF_ERROR(layout->Place(servers[i], *description));
     } else if (absl::IsUnavailable(description.status())) {
@@ -87,9 +119,6 @@ absl::Status ShardLayout::Place(const Server& server, const v1::DescribeResponse
   const v1::IndexInfo& index = description.indexes(0);
   const v1::Shard shard = PlaceInSet(index);
   const ShardBy kind = index.has_document_shard() ? ShardBy::kDocuments : ShardBy::kTerms;
-  if (shard.number() >= shard.count() || shard.count() > kMaxShards) {
-    return BadSet("{} holds a whole index, not a shard; put commas between replicas", address);
-  }
   if (shards_.empty()) {
     kind_ = kind;
     shards_.resize(shard.count());

@@ -68,6 +68,30 @@ class Utf8Locale {
   locale_t previous_;
 };
 
+// libarchive composes the UTF-8 names that it reads to Unicode's NFC, so that two members could get
+// one name, and it has no option against that. But it keeps one converter for each pair of
+// encodings, and only a converter that was made for reading composes. This function has it make its
+// converter from UTF-8 to UTF-8 for the other direction first.
+void KeepNamesAsWritten(archive* reader) {
+  const Utf8Locale locale;
+  archive_entry* const entry = archive_entry_new2(reader);
+  if (entry == nullptr) return;
+  archive_entry_copy_pathname(entry, "name");
+  archive_entry_pathname_utf8(entry);
+  archive_entry_free(entry);
+}
+
+// The current member of a stream that goes on to others.
+class BorrowedMember : public ByteSource {
+ public:
+  explicit BorrowedMember(ArchiveStream& stream) : stream_(stream) {}
+
+  absl::StatusOr<size_t> Read(std::span<char> out) override { return stream_.Read(out); }
+
+ private:
+  ArchiveStream& stream_;
+};
+
 // "./a//b" and "/a/b" as "a/b". Such a path is only ever a key, and is never opened.
 std::string MemberPath(const std::filesystem::path& path) {
   return ("/" / path).lexically_normal().relative_path();
@@ -104,7 +128,9 @@ std::optional<Packing> DetectPacking(std::string_view start) {
   return std::nullopt;
 }
 
-ArchiveStream::ArchiveStream(Packing packing) : packing_(packing), archive_(archive_read_new()) {}
+ArchiveStream::ArchiveStream(Packing packing) : packing_(packing), archive_(archive_read_new()) {
+  KeepNamesAsWritten(archive_);
+}
 
 ArchiveStream::~ArchiveStream() { archive_read_free(archive_); }
 
@@ -171,6 +197,8 @@ absl::StatusOr<std::optional<ArchiveStream::Member>> ArchiveStream::NextMember()
   return member;
 }
 
+Input ArchiveStream::CurrentMember() { return Input(std::make_unique<BorrowedMember>(*this)); }
+
 absl::StatusOr<size_t> ArchiveStream::Read(std::span<char> out) {
   const la_ssize_t count = archive_read_data(archive_, out.data(), out.size());
   if (count < 0) return LastError();
@@ -212,8 +240,8 @@ absl::Status ArchiveStream::LastError() const {
   if (cause == nullptr) return Damaged("it ends early");
   if (packing_ == Packing::kZstd && std::strstr(cause, "too much memory") != nullptr) {
     return InvalidArgument(
-        "the zstd data has a window of over 128 MiB; read it with "
-        "`zstd -dc --long=31 FILE | postingd build -`");
+        "the zstd data has a window of over 128 MiB; pipe it in with "
+        "`zstd -dc --long=31 FILE |`, and give - as the file");
   }
   return Damaged(cause);
 }

@@ -22,6 +22,11 @@ inline bool IsArchive(std::optional<Packing> packing) {
   return packing == Packing::kTar || packing == Packing::kZip;
 }
 
+// Whether a file or folder of this name is left out of the listing of a folder or an archive.
+inline bool IsHiddenName(std::string_view name) {
+  return name.starts_with('.') || name == "__MACOSX";
+}
+
 // Packed data, read once from front to back. As a ByteSource, it gives the current member's bytes.
 class ArchiveStream : public ByteSource {
  public:
@@ -41,6 +46,9 @@ class ArchiveStream : public ByteSource {
 
   // Moves to the next member. Gives none after the last, and only if the data was whole.
   absl::StatusOr<std::optional<Member>> NextMember();
+
+  // Returns the bytes of the current member. They may be read only until the next NextMember.
+  Input CurrentMember();
 
   absl::StatusOr<size_t> Read(std::span<char> out) override;
   std::optional<double> Progress() const override;

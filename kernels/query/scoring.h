@@ -7,11 +7,9 @@
 #include <vector>
 
 #include "kernels/query/norm_bounds.h"
+#include "kernels/query/scorer.h"
 
 namespace postingd {
-
-// The numbers are the API's.
-enum class Scorer : uint8_t { kBm25 = 0, kBm25Pisa = 1, kImpact = 2 };
 
 struct ScoringParameters {
   Scorer scorer = Scorer::kBm25;
@@ -22,8 +20,10 @@ struct ScoringParameters {
 // Of the whole collection, even in a shard, since scores must not depend on the sharding.
 struct CollectionStatistics {
   uint64_t documents;
-  double mean_length;
+  double mean_length;  // The mean that scores use.
   Norms least_norms;
+  // The mean that `least_norms` and all other norm bounds were measured against.
+  double mean_length_of_norms = mean_length;
 };
 
 // One query's scoring. Its terms go by their place in the arrays that it was made from.
@@ -34,7 +34,7 @@ class Scoring {
     uint64_t documents;  // That hold it.
   };
 
-  // Empty if a score could be too large for a double.
+  // Returns nothing if the scores would be too large or too small for a double to hold them.
   static std::optional<Scoring> For(const ScoringParameters& parameters,
                                     const CollectionStatistics& collection,
                                     std::span<const Term> terms);
@@ -53,12 +53,12 @@ class Scoring {
   double PartOfRank(size_t term, const NormBounds& bounds, uint32_t k) const;
 
  private:
-  Scoring(const ScoringParameters& parameters, double mean_length);
+  Scoring(const ScoringParameters& parameters, const CollectionStatistics& collection);
 
   // Of a part to its weight.
   double GreatestRatio(const Norms& norms) const;
 
-  // A part is weight / (per_occurrence_ + per_norm_ * norm).
+  // A part is weight / (per_occurrence_ + per_norm_ * norm), for a norm as the bounds measure it.
   double per_occurrence_, per_norm_, base_, per_length_;
   bool whole_ratios_;     // Then bounds can be exact, and so skip tiles that would only tie.
   size_t knot_ = 0;       // The one below b...

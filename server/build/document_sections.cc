@@ -85,16 +85,33 @@ absl::Status AppendName(std::string_view name, SpilledSection& names) {
 
 // The first `named` records must be for docID 0, 1, 2 and so on, unless they are there already.
 absl::Status AddSums(LengthSums& sums, const GivenDocIds& given, uint64_t named,
-                     RecordColumns& columns) {
-  // Records in order are found in constant time, which is worth some empty ones.
-  constexpr uint64_t kFreeRecords = 1 << 16, kRecordsADocument = 4;
-  uint64_t documents = std::max(named, columns.size());
-  POSTINGD_RETURN_IF_ERROR(sums.ForEach([&](DocId doc_id, uint32_t sum) -> absl::Status {
+                     const std::string& spill_dir, RecordColumns& columns) {
+  struct SummedLength {
+    DocId doc_id;
+    uint32_t length;
+  };
+  SpilledSection summed(pdx::kDocumentLengths, spill_dir);
+  uint64_t documents = std::max(named, columns.size()), end = 0;
+  POSTINGD_RETURN_IF_ERROR(sums.ForEach([&](DocId doc_id, uint32_t sum) {
     if (given.contains(doc_id)) return absl::OkStatus();
-    const bool fills =
-        columns.numbered_in_order() && doc_id < kFreeRecords + kRecordsADocument * ++documents;
-    POSTINGD_RETURN_IF_ERROR(columns.FillUpTo(fills ? doc_id : named));
-    return columns.Add(doc_id, sum);
+    ++documents;
+    end = uint64_t{doc_id} + 1;
+    const SummedLength each = {doc_id, sum};
+    return summed.Append(&each, sizeof each);
+  }));
+  // If the unused docIDs get empty records, no record needs its docID stored. That saves four bytes
+  // a document, and so is worth several empty records for each.
+  constexpr uint64_t kFreeRecords = 1 << 16, kRecordsPerDocument = 4;
+  const bool fills =
+      columns.numbered_in_order() && end <= kFreeRecords + kRecordsPerDocument * documents;
+  POSTINGD_RETURN_IF_ERROR(summed.Replay([&](std::string_view part) -> absl::Status {
+    for (size_t i = 0; i < part.size(); i += sizeof(SummedLength)) {
+      const auto [doc_id, length] = Load<SummedLength>(reinterpret_cast<const uint8_t*>(&part[i]));
+      POSTINGD_RETURN_IF_ERROR(
+          columns.FillUpTo(fills ? doc_id : std::min<uint64_t>(doc_id, named)));
+      POSTINGD_RETURN_IF_ERROR(columns.Add(doc_id, length));
+    }
+    return absl::OkStatus();
   }));
   return columns.FillUpTo(named);
 }
@@ -120,7 +137,7 @@ absl::StatusOr<DocumentSections> ReadDocumentSections(ListSource& source, Length
   DocumentSections result = {.has_names = contents.names && records > 0};
   given.SortAndCountRepeats(result);
   const uint64_t with_lengths = columns.size();
-  POSTINGD_RETURN_IF_ERROR(AddSums(sums, given, records, columns));
+  POSTINGD_RETURN_IF_ERROR(AddSums(sums, given, records, spill_dir, columns));
   POSTINGD_RETURN_IF_ERROR(std::move(columns).Finish(with_lengths, result.sections));
   if (result.has_names) result.sections.push_back(std::move(names));
   if (const auto& header = contents.ciff_header) {

@@ -12,8 +12,10 @@
 namespace postingd {
 namespace {
 
-uint64_t BuildOf(const IndexSource& whole, const std::vector<uint64_t>& edges) {
-  const std::string& version = whole.index().version();
+uint64_t BuildOf(const IndexSource& whole, const std::vector<uint64_t>& edges,
+                 std::optional<Scorer> new_scorer) {
+  const std::string version =
+      whole.index().version() + std::string(new_scorer ? ScorerName(*new_scorer) : "");
   const uint64_t content =
       XXH3_64bits_withSeed(version.data(), version.size(), whole.contents().frequencies ? 1 : 0);
   return XXH3_64bits_withSeed(edges.data(), edges.size() * sizeof(uint64_t), content);
@@ -38,7 +40,7 @@ absl::StatusOr<EncodedIndex> EncodeRanges(const IndexSource& whole,
                                           const BuildSettings& settings) {
   const std::vector<uint64_t> edges =
       BalanceRanges(whole.index(), whole.decoder(), settings.shards);
-  const uint64_t build = BuildOf(whole, edges);
+  const uint64_t build = BuildOf(whole, edges, settings.default_scorer);
   EncodedIndex all = {.report = {.paths = paths}};
   BuildSettings one_file = settings;
   one_file.shards = 0;

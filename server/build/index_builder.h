@@ -6,6 +6,7 @@
 
 #include "common/shard.h"
 #include "kernels/codec.h"
+#include "kernels/query/scorer.h"
 #include "server/import/list_source.h"
 
 namespace postingd {
@@ -17,6 +18,9 @@ struct BuildSettings {
   uint32_t shards = 0;  // 0 means one whole index.
   ShardBy shard_by = ShardBy::kTerms;
   std::string spill_dir = {};  // Empty means the system's temporary folder.
+  // Recorded for searches that name no scorer. Without one, an index that is encoded again keeps
+  // its own.
+  std::optional<Scorer> default_scorer = std::nullopt;
   // Told the docIDs read so far.
   std::function<void(uint64_t)> on_progress = [](uint64_t) {};
 };

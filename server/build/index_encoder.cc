@@ -95,6 +95,18 @@ absl::StatusOr<DocumentSections> GatherDocuments(ListSource& source, LengthSums&
   return source.contents().frequencies ? std::move(documents) : DocumentSections();
 }
 
+// `stored` is the source if that is an index. An index without frequencies has no `sections`, and
+// needs no scorer.
+absl::Status AddDefaultScorer(const IndexSource* stored, const BuildSettings& settings,
+                              std::vector<SpilledSection>& sections) {
+  if (sections.empty()) return absl::OkStatus();
+  std::optional<Scorer> scorer = settings.default_scorer;
+  if (!scorer && stored != nullptr) scorer = stored->index().ranking()->default_scorer();
+  if (!scorer) return absl::OkStatus();
+  return sections.emplace_back(pdx::kDefaultScorer, settings.spill_dir)
+      .Append(&*scorer, sizeof *scorer);
+}
+
 }  // namespace
 
 absl::StatusOr<EncodedIndex> EncodeIndex(ListSource& source, const std::string& path,
@@ -124,8 +136,9 @@ absl::StatusOr<EncodedIndex> EncodeIndex(ListSource& source, const std::string& 
     settings.on_progress(report.doc_ids);
   }
   report.documents = std::max(report.documents, source.DocumentCount().value_or(0));
-  POSTINGD_ASSIGN_OR_RETURN(const DocumentSections documents,
+  POSTINGD_ASSIGN_OR_RETURN(DocumentSections documents,
                             GatherDocuments(source, sums, settings.spill_dir));
+  POSTINGD_RETURN_IF_ERROR(AddDefaultScorer(stored, settings, documents.sections));
   if (documents.sections.empty()) report.frequency_bytes.reset();
   report.has_names = documents.has_names;
   if (documents.repeated_records > 0) {

@@ -6,6 +6,7 @@
 
 #include "absl/status/status.h"
 #include "common/shard.h"
+#include "kernels/query/scorer.h"
 #include "server/build/generator.h"
 #include "server/cli/logging.h"
 #include "server/import/import.h"
@@ -26,6 +27,7 @@ struct OutputFlags {
   unsigned threads = 1;
   uint32_t shards = 0;
   ShardBy shard_by = ShardBy::kTerms;
+  std::optional<Scorer> default_scorer = std::nullopt;
 };
 
 struct BenchFlags {

@@ -64,8 +64,9 @@ std::string SpillDirFor(const OutputFlags& output) {
 
 absl::Status WriteIndex(ListSource& source, const OutputFlags& output) {
   const Codec& codec = *FindCodec(output.codec);
-  BuildSettings settings = {&codec,        codec.parameter.standard, output.threads,
-                            output.shards, output.shard_by,          SpillDirFor(output)};
+  BuildSettings settings = {
+      &codec,          codec.parameter.standard, output.threads,       output.shards,
+      output.shard_by, SpillDirFor(output),      output.default_scorer};
   if (!output.parameter.empty()) {
     POSTINGD_ASSIGN_OR_RETURN(const std::vector<double> values,
                               ParseParameter(codec, output.parameter));
@@ -83,6 +84,13 @@ absl::Status WriteIndex(ListSource& source, const OutputFlags& output) {
     fmt::print(stderr, "note: the index has frequencies ({} bits each) and document lengths{}\n",
                BitsADocId(*report.frequency_bytes, report.doc_ids),
                report.has_names ? " and names" : "");
+  }
+  if (output.default_scorer && !report.frequency_bytes) {
+    PrintNotes({UnusedFlagNote("--scorer", "an index without frequencies")});
+  } else if (!output.default_scorer && report.frequency_bytes && source.contents().from_vectors) {
+    PrintNotes(
+        {"searches will rank by BM25 unless they name a scorer; if these vectors are from a "
+         "learned sparse model, build with --scorer impact"});
   }
   if (report.diverted_lists > 0) {
     fmt::print(
@@ -179,6 +187,9 @@ absl::Status RunVerify(const std::string& path) {
         "   {}\n",
         BitsADocId(ranking->frequency_bytes(), index->doc_id_count()),
         ranking->totals().mean_length, ranking->documents().has_names() ? "yes" : "no");
+    if (const std::optional<Scorer> scorer = ranking->default_scorer()) {
+      fmt::print("  default scorer  {}\n", ScorerName(*scorer));
+    }
   }
   return absl::OkStatus();
 }

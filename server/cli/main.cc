@@ -42,7 +42,7 @@ void AddInputFlags(CLI::App& command, InputFlags& input) {
   ImportOptions& options = input.options;
   command
       .add_option("INPUT", input.path,
-                  "A CIFF, PISA, text, JSON Lines or .pdx file, a folder, an archive, or - for "
+                  "A CIFF, PISA, text, JSON or .pdx file, a folder, an archive, or - for "
                   "standard input")
       ->required();
   AddChoice(command, "--format", options.format,
@@ -89,6 +89,12 @@ void AddOutputFlags(CLI::App& command, OutputFlags& output) {
             {{"terms", ShardBy::kTerms}, {"documents", ShardBy::kDocuments}},
             "Give each shard some lists, or a range of docIDs, which search needs [terms]")
       ->needs(shards);
+  std::vector<std::pair<std::string, std::optional<Scorer>>> scorers;
+  scorers.reserve(kScorerNames.size());
+  for (const std::string_view name : kScorerNames)
+    scorers.emplace_back(name, static_cast<Scorer>(scorers.size()));
+  AddChoice(command, "--scorer", output.default_scorer, scorers,
+            "The scorer for searches that name none; impact suits learned sparse weights");
   command.add_option("--threads", output.threads, "Threads that encode")
       ->check(CLI::Range(1U, kMostThreads))
       ->capture_default_str();
@@ -235,7 +241,7 @@ void AddServe(CommandLine& line, Flags& flags) {
   AddSize(command, "--max-reply-bytes", settings.max_reply_bytes, 4096, 1 << 30,
           "The largest unary reply, up to 1GiB");
   AddSize(command, "--reply-memory", settings.reply_memory, 1 << 20, uint64_t{1} << 40,
-          "Memory for the replies in flight; at least twice the largest");
+          "Memory for the calls in flight; at least twice the largest reply");
   command.option_defaults()->always_capture_default();
   command.add_option("--listen", settings.listen, "Where to listen; port 0 picks a free one")
       ->type_name("HOST:PORT|unix:PATH");
@@ -243,7 +249,8 @@ void AddServe(CommandLine& line, Flags& flags) {
       .add_option("--threads", settings.threads, "Threads that decode, and as many for the network")
       ->check(CLI::Range(1U, kMostThreads));
   AddPollLimit(command, settings.poll_microseconds);
-  command.add_option("--max-queued", settings.max_queued, "Calls that may wait for reply memory");
+  command.add_option("--max-queued", settings.max_queued,
+                     "Calls of like size that may wait for memory");
   command.add_option("--max-streams", settings.max_streams, "Streams at once")
       ->check(CLI::Range(1, 1 << 20));
   command

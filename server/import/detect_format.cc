@@ -4,6 +4,7 @@
 
 #include "common/input/archive_stream.h"
 #include "common/input/compression.h"
+#include "common/input/json_splitter.h"
 #include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
@@ -20,19 +21,6 @@ std::string FirstMarks(std::string_view start) {
   std::erase_if(marks, [](char byte) { return byte == 0 || byte == ' ' || byte == '\t'; });
   // A byte-order mark is made of these.
   return marks.erase(0, marks.find_first_not_of("\xEF\xBB\xBF\xFE\xFF\r\n"));
-}
-
-// Whether `marks` begin with `opening`, and then {"key":.
-bool StartsWithJsonObject(std::string_view marks, std::string_view opening = "") {
-  const auto take = [&](std::string_view mark) {
-    marks.remove_prefix(std::min(marks.find_first_not_of("\r\n"), marks.size()));
-    if (!marks.starts_with(mark)) return false;
-    marks.remove_prefix(mark.size());
-    return true;
-  };
-  if (!take(opening) || !take("{") || !take("\"")) return false;
-  marks.remove_prefix(std::min(marks.find_first_of("\"\n"), marks.size()));
-  return take("\"") && take(":");
 }
 
 // Whether `start` begins as a tar header does: with a name, and zeros to the end of its field.
@@ -58,12 +46,9 @@ absl::StatusOr<InputFormat> DetectFormat(std::string_view start, const std::stri
   if (start.starts_with(std::string_view(pdx::kMagic.data(), pdx::kMagic.size()))) {
     return InvalidArgument("is a .pdx index, which is read only as a plain file, by its own name");
   }
-  const std::string marks = FirstMarks(start);
-  if (StartsWithJsonObject(marks)) return InputFormat::kVectors;
-  if (StartsWithJsonObject(marks, "[")) {
-    return InvalidArgument("is a JSON array; write one document a line, as `jq -c '.[]'` does");
-  }
-  if (HasJsonName(path) && (marks.starts_with('{') || marks.find("\n{\"") != std::string::npos)) {
+  if (StartsWithJsonObject(start)) return InputFormat::kVectors;
+  if (const std::string marks = FirstMarks(start);
+      HasJsonName(path) && (marks.starts_with('{') || marks.find("\n{\"") != std::string::npos)) {
     return InputFormat::kVectors;
   }
   if (const InputFormat named = FormatByName(path); named != InputFormat::kDetect) return named;

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <functional>
 #include <utility>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_split.h"
 #include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
@@ -96,6 +99,29 @@ absl::StatusOr<FolderIndexes> FindIndexes(FileTree& tree, const FileTree::Listin
   return indexes;
 }
 
+// Whether the file's name has a word such as "queries", as in dev.queries.jsonl or
+// topics-2019.json.
+bool IsNamedAsQueries(const std::string& path) {
+  const std::string name = absl::AsciiStrToLower(NameOf(path));
+  for (const absl::string_view word : absl::StrSplit(name, absl::ByAnyChar("._- 0123456789"))) {
+    if (word == "queries" || word == "query" || word == "topics" || word == "qrels") return true;
+  }
+  return false;
+}
+
+// Data sets ship their queries beside their documents, in the same format. The queries stay among
+// `files` only if there is nothing else.
+void LeaveOutQueries(std::vector<std::string>& files, std::vector<std::string>& notes) {
+  if (std::ranges::all_of(files, IsNamedAsQueries)) return;
+  const auto queries = std::ranges::stable_partition(files, std::not_fn(IsNamedAsQueries));
+  if (queries.empty()) return;
+  notes.push_back(fmt::format(
+      "files skipped because their names say that they hold queries: {}, the first {}; rename a "
+      "file to have it read as documents",
+      queries.size(), Printable(queries.front())));
+  files.erase(queries.begin(), queries.end());
+}
+
 // Sets `found.vector_files` if the folder is one of vectors. A file that may be a damaged one of
 // them is among them, because leaving it out would renumber the documents after it.
 absl::Status FindVectorFiles(FoundCollection& found, const FileTree::Listing& listing,
@@ -122,6 +148,11 @@ absl::Status FindVectorFiles(FoundCollection& found, const FileTree::Listing& li
   }
   if (!is_vectors) return absl::OkStatus();
   if (files.empty()) return InvalidArgument("holds no JSON Lines, which --format asks for");
+  LeaveOutQueries(files, found.notes);
+  if (files.size() > 1) {
+    found.notes.push_back(fmt::format("read {} files as documents, from {} to {}", files.size(),
+                                      Quoted(NameOf(files.front())), Quoted(NameOf(files.back()))));
+  }
   found.vector_files = std::move(files);
   if (!skipped.empty()) {
     found.notes.push_back(
@@ -252,6 +283,7 @@ absl::Status Locate(FoundCollection& found, const ImportOptions& options) {
   POSTINGD_ASSIGN_OR_RETURN(found.tree, OpenArchive(found.path, std::move(file), *packing,
                                                     options.spill_dir, HasIndexName));
   if (IsSpreadsheet(*found.tree)) return InvalidArgument("is a spreadsheet; save it as CSV");
+  found.notes = found.tree->Notes();
   return Enter(found, "", options);
 }
 

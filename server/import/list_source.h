@@ -43,6 +43,7 @@ struct Contents {
   bool names = false;
   std::optional<pdx::CiffHeader> ciff_header = std::nullopt;
   std::string_view ciff_description = {};  // At most kMaxDescriptionBytes. The source owns it.
+  bool from_vectors = false;  // Whether the frequencies were the weights of JSON vectors.
 };
 
 // A collection, read once from front to back. Not thread-safe.

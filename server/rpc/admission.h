@@ -1,64 +1,94 @@
 #pragma once
 
+#include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <functional>
 #include <list>
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <vector>
 
 namespace postingd {
 
 // A share of a budget, given back when the last copy goes.
 using Permit = std::shared_ptr<const void>;
 
-// Hands out a budget, first come first served, with a bounded queue. Safe to call from many
-// threads. It must outlive its permits.
+// Hands out a budget to calls, and keeps those that must wait in bounded queues.
+//
+// The caller sorts calls into size classes. Each class has a queue, in order of arrival, and a
+// reserve that no other class can take. The classes that need more than their reserves take turns
+// at the shared part of the budget. So a crowd of calls in one class cannot starve another class.
+//
+// Safe to call from many threads. It must outlive its permits.
 class Admission {
  public:
   struct Waiter {
     const void* owner = nullptr;
-    size_t places = 1;  // How much of the queue it takes.
-    // Runs on whichever thread frees the room, so it must only hand the permit on.
+    // Runs on whichever thread frees the room, so it must only hand the permit on. A waiter
+    // without this function is never queued.
     std::function<void(Permit)> on_admitted;
   };
 
-  explicit Admission(uint64_t budget, size_t queue_places = 0)
-      : budget_(budget), queue_places_(queue_places) {}
+  // There is a size class for each of `reserves`, and each class's queue has `queue_places`.
+  explicit Admission(uint64_t shared, size_t queue_places = 0,
+                     const std::vector<uint64_t>& reserves = {0});
 
   // Returns a permit if there is room now, a null one if `waiter` was queued, and nothing if the
-  // queue is full too. An amount past the whole budget counts as the whole budget.
-  std::optional<Permit> Enter(uint64_t amount, Waiter waiter);
+  // queue is full too. An amount past all that its class could get counts as that much. A class
+  // past the last counts as the last.
+  std::optional<Permit> Enter(uint64_t amount, Waiter waiter, size_t size_class = 0);
 
-  // Null if there is no room now.
-  Permit TryEnter(uint64_t amount) { return Enter(amount, {.places = SIZE_MAX}).value_or(nullptr); }
+  // Returns a permit in the last class if there is room now, and a null one otherwise.
+  Permit TryEnter(uint64_t amount) { return Enter(amount, {}, SIZE_MAX).value_or(nullptr); }
 
   // The same, for what a call could do without. It leaves half of the budget to the others.
   Permit TryEnterSpare(uint64_t amount) {
-    return in_use() + amount <= budget_ / 2 ? TryEnter(amount) : nullptr;
+    return in_use() + amount <= shared_ / 2 ? TryEnter(amount) : nullptr;
   }
 
-  // Takes `owner` out of the queue, if it is still there.
+  // Takes `owner` out of its queue, if it is still there.
   void Withdraw(const void* owner);
 
-  uint64_t in_use() const;
-  size_t waiting() const;
+  // These count the classes from `first_class` to `last_class`, both included.
+  uint64_t in_use(size_t first_class = 0, size_t last_class = SIZE_MAX) const;
+  size_t waiting(size_t first_class = 0, size_t last_class = SIZE_MAX) const;
 
  private:
   struct Queued {
     uint64_t amount;
+    size_t size_class;
     Waiter waiter;
   };
 
-  Permit MakePermit(uint64_t amount);
-  void Release(uint64_t amount);
+  struct SizeClass {
+    // Returns how much of the shared part the class would use if it took `more`.
+    uint64_t SharedUse(uint64_t more = 0) const {
+      return std::max(in_use + more, reserve) - reserve;
+    }
 
-  const uint64_t budget_;
+    uint64_t reserve = 0, in_use = 0;
+    std::list<Queued> queue;
+  };
+
+  // These two need `mutex_`. Only the class whose turn it is may take from the shared part.
+  bool HasRoom(const SizeClass& wanting, uint64_t amount, bool has_turn) const;
+  void AdmitWaiters(std::list<Queued>& admitted);
+
+  Permit MakePermit(uint64_t amount, size_t size_class);
+  void Release(uint64_t amount, size_t size_class);
+
+  const uint64_t shared_;
   const size_t queue_places_;
   mutable std::mutex mutex_;
-  uint64_t in_use_ = 0;
-  size_t places_taken_ = 0;
-  std::list<Queued> queue_;
+  std::vector<SizeClass> classes_;
+  std::list<SizeClass*> turns_;  // The classes that have a queue. The first has the turn.
 };
+
+// Returns the size class of `size`: 0 up to `first_limit`, and one more for each factor of four.
+inline size_t SizeClassOf(uint64_t size, uint64_t first_limit) {
+  return size <= first_limit ? 0 : (std::bit_width((size - 1) / first_limit) + 1) / 2;
+}
 
 }  // namespace postingd

@@ -3,6 +3,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/cord.h"
 #include "common/status.h"
+#include "common/text.h"
 #include "server/rpc/request_bytes.h"
 
 namespace postingd {
@@ -12,7 +13,7 @@ namespace {
 constexpr uint64_t kCallOverheadBytes = 16 << 10;
 // A larger request is parsed on a worker...
 constexpr uint64_t kQuickRequestBytes = 2 << 10;
-// ...and one larger than this needs a permit, and takes a place in the queue for each such amount.
+// ...and one larger than this needs a permit for its bytes.
 constexpr uint64_t kSmallRequestBytes = 64 << 10;
 
 absl::Status Overloaded(Traffic& traffic, std::string_view cause) {
@@ -69,9 +70,9 @@ void Call::OnRequest() {
   if (!inflated.ok() && !absl::IsResourceExhausted(inflated)) return Fail(inflated);
   if (endpoint_.role == Role::kAnyone) {
     const bool tiny = small && request_.Length() <= kTokenlessRequestBytes;
-    return tiny ? Prepare() : Fail(RequestTooLarge(kTokenlessRequestBytes));
+    return tiny ? Prepare(nullptr) : Fail(RequestTooLarge(kTokenlessRequestBytes));
   }
-  if (small && request_.Length() <= kQuickRequestBytes) return Prepare();
+  if (small && request_.Length() <= kQuickRequestBytes) return AwaitRequestMemory();
   if (!small) {
     if (const absl::Status full = ReserveForRequest(request_.Length()); !full.ok())
       return Fail(full);
@@ -79,7 +80,7 @@ void Call::OnRequest() {
   endpoint_.workers.Post([self = shared_from_this()] {
     const absl::Status status = Inflate(self->request_, kMaxRequestBytes,
                                         std::bind_front(&Call::ReserveForRequest, self.get()));
-    status.ok() ? self->Prepare() : self->Admit(status, 0);
+    status.ok() ? self->AwaitRequestMemory() : self->Fail(status);
   });
 }
 
@@ -115,27 +116,58 @@ void Call::EndRequest(bool answered) {
 void Call::OnDone() {
   if (!context_.IsCancelled()) return;
   cancelled_ = true;
-  traffic_.short_calls.Withdraw(this);
-  traffic_.long_calls.Withdraw(this);
+  traffic_.request_memory.Withdraw(this);
+  traffic_.query_slots.Withdraw(this);
+  traffic_.reply_memory.Withdraw(this);
 }
 
-void Call::Prepare() {
+void Call::Enter(Admission& admission, uint64_t amount, size_t size_class,
+                 void (Call::*next)(Permit)) {
+  // This may run deep inside gRPC, where the call must not be advanced or destroyed.
+  auto later = [self = shared_from_this(), next](Permit permit) mutable {
+    WorkerPool& workers = self->endpoint_.workers;
+    workers.Post([call = std::move(self), next, permit = std::move(permit)]() mutable {
+      ((*call).*next)(std::move(permit));
+    });
+  };
+  std::optional<Permit> permit = admission.Enter(amount, {this, std::move(later)}, size_class);
+  if (!permit) return Fail(Overloaded(traffic_, "its queue for calls of this size is full"));
+  if (*permit) {
+    (this->*next)(*std::move(permit));
+  } else if (cancelled_) {
+    admission.Withdraw(this);  // OnDone came too early to find it there.
+  }
+}
+
+void Call::AwaitRequestMemory() {
   if (cancelled_) return;
+  footprint_ = endpoint_.measure(request_);
+  if (footprint_.parsed > kMaxParsedRequestBytes) {
+    return Fail(InvalidArgument("once parsed, the request would pass the limit of {}; split it",
+                                HumanBytes(kMaxParsedRequestBytes)));
+  }
+  const uint64_t memory = footprint_.parsed + footprint_.planned;
+  Enter(traffic_.request_memory, memory, SizeClassOf(memory, Traffic::kLightRequestBytes),
+        &Call::Prepare);
+}
+
+void Call::Prepare(Permit request_memory) {
+  if (cancelled_) return;
+  request_memory_ = std::move(request_memory);
   if (endpoint_.shape == Shape::kStream) {
     stream_permit_ = traffic_.streams.TryEnter(1);
     if (!stream_permit_)
       return Fail(Overloaded(traffic_, "it has as many streams as --max-streams allows"));
   }
-  const uint64_t request_size = request_.Length();
   absl::StatusOr<Reply> reply = endpoint_.method(request_);
-  if (!reply.ok() || !reply->prepare_on_worker) return Admit(std::move(reply), request_size);
+  if (!reply.ok() || !reply->prepare_on_worker) return AwaitQuerySlot(std::move(reply));
   endpoint_.workers.Post(
-      [self = shared_from_this(), prepare = std::move(reply->prepare_on_worker), request_size] {
-        if (!self->cancelled_) self->Admit(prepare(), request_size);
+      [self = shared_from_this(), prepare = std::move(reply->prepare_on_worker)] {
+        if (!self->cancelled_) self->AwaitQuerySlot(prepare());
       });
 }
 
-void Call::Admit(absl::StatusOr<Reply> reply, uint64_t request_size) {
+void Call::AwaitQuerySlot(absl::StatusOr<Reply> reply) {
   request_permits_.clear();
   if (!reply.ok()) return Fail(reply.status());
   reply_ = *std::move(reply);
@@ -144,29 +176,23 @@ void Call::Admit(absl::StatusOr<Reply> reply, uint64_t request_size) {
   if (reply_.index != nullptr) {
     index_use_.emplace(traffic_.index_users, *reply_.index, endpoint_.name, context_);
   }
+  if (reply_.query_effort == 0) return AwaitReplyMemory(nullptr);
+  Enter(traffic_.query_slots, 1, SizeClassOf(reply_.query_effort, Traffic::kLightQueryPostings),
+        &Call::AwaitReplyMemory);
+}
 
-  // A parsed request is a few times the size of its serialised form.
-  const uint64_t memory = kCallOverheadBytes + 4 * request_size + reply_.memory;
-  const bool is_short = memory <= Traffic::kShortCallBytes && reply_.most_steps == 1;
-  Admission& lane = is_short ? traffic_.short_calls : traffic_.long_calls;
-  // This may run deep inside gRPC, where the call must not be advanced or destroyed.
-  auto later = [self = shared_from_this()](Permit permit) mutable {
-    WorkerPool& workers = self->endpoint_.workers;
-    workers.Post([call = std::move(self), permit = std::move(permit)]() mutable {
-      call->StartReply(std::move(permit));
-    });
-  };
-  std::optional<Permit> permit =
-      lane.Enter(memory, {this, 1 + request_size / kSmallRequestBytes, std::move(later)});
-  if (!permit) return Fail(Overloaded(traffic_, "its reply memory and its queue are full"));
-  if (*permit) {
-    StartReply(*std::move(permit));
-  } else if (cancelled_) {
-    lane.Withdraw(this);  // OnDone came too early to find it there.
-  }
+void Call::AwaitReplyMemory(Permit query_slot) {
+  if (cancelled_) return;
+  query_slot_ = std::move(query_slot);
+  const uint64_t memory = kCallOverheadBytes + footprint_.parsed + reply_.memory;
+  // A slow reader can hold a stream's memory for long, so no stream counts as a short reply.
+  const size_t size_class = std::max<size_t>(SizeClassOf(memory, Traffic::kShortReplyBytes),
+                                             reply_.most_steps > 1 ? 1 : 0);
+  Enter(traffic_.reply_memory, memory, size_class, &Call::StartReply);
 }
 
 void Call::StartReply(Permit permit) {
+  request_memory_ = nullptr;
   {
     const std::lock_guard lock(mutex_);
     memory_permit_ = std::move(permit);
@@ -232,6 +258,7 @@ void Call::Build(const Step& step, PendingStep& pending) {
   if (cancelled_) return;
   step.build({context_, traffic_.buffers, memory_permit_, cancelled_, backends_},
              [self = shared_from_this(), &pending](absl::StatusOr<Messages> messages) {
+               if (self->reply_.query_effort > 0) self->query_slot_ = nullptr;
                {
                  const std::lock_guard lock(self->mutex_);
                  pending.messages = std::move(messages);
@@ -269,6 +296,10 @@ void Call::Send(const grpc::ByteBuffer& message, bool last) {
 
 void Call::Fail(const absl::Status& status) {
   outcome_ = status.code();
+  // A caller who does not read the error must not keep other calls waiting.
+  request_permits_.clear();
+  request_memory_ = nullptr;
+  query_slot_ = nullptr;
   if (status.GetPayload(kAdviceKey)) ++traffic_.advice_to_stream;
   status.ForEachPayload([this](absl::string_view key, const absl::Cord& value) {
     context_.AddTrailingMetadata(std::string(key), std::string(value));

@@ -16,6 +16,7 @@
 #include "server/rpc/metrics.h"
 #include "server/rpc/raw_service.h"
 #include "server/rpc/reply.h"
+#include "server/rpc/request_footprint.h"
 #include "server/rpc/traffic.h"
 
 namespace postingd {
@@ -25,6 +26,7 @@ struct Endpoint {
   std::string name;
   Shape shape;
   Role role;
+  RequestMeter measure;
   Method method;
   RawService& service;
   int number;  // In the service.
@@ -59,8 +61,16 @@ class Call : public std::enable_shared_from_this<Call> {
   void OnRequest();
   absl::Status ReserveForRequest(uint64_t bytes);
   void EndRequest(bool answered);
-  void Prepare();
-  void Admit(absl::StatusOr<Reply> reply, uint64_t request_size);
+
+  // Waits for a permit, and then passes it to `next`: at once on this thread, or later on a worker.
+  // Fails the call if the queue is full.
+  void Enter(Admission& admission, uint64_t amount, size_t size_class, void (Call::*next)(Permit));
+
+  // These are the stages between a request's arrival and its reply, in order.
+  void AwaitRequestMemory();
+  void Prepare(Permit request_memory);
+  void AwaitQuerySlot(absl::StatusOr<Reply> reply);
+  void AwaitReplyMemory(Permit query_slot);
   void StartReply(Permit permit);
   void Advance();
   void SendNext(std::unique_lock<std::mutex>& lock);
@@ -84,7 +94,10 @@ class Call : public std::enable_shared_from_this<Call> {
   std::chrono::steady_clock::time_point arrived_;
   std::atomic<absl::StatusCode> outcome_ = absl::StatusCode::kOk;
   std::atomic<uint32_t> backends_ = 0;
-  std::vector<Permit> request_permits_;
+  RequestFootprint footprint_;
+  std::vector<Permit> request_permits_;  // For the request's bytes, until they are parsed.
+  // The first is held until the reply is admitted, and the second until the reply is built.
+  Permit request_memory_, query_slot_;
   Permit stream_permit_, memory_permit_;
   Reply reply_;
   std::optional<IndexUsers::Entry> index_use_;

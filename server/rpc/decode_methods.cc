@@ -106,7 +106,7 @@ class ChunkedReply {
         std::min(kLaunchDocIds * sizeof(DocId), offer->device->backend->pinned_room() / 4);
     if ((step.plans.size() + 1) * chunk_ > most_bytes) return false;
     // Twice, because the step's buffer is rounded up to a power of two.
-    Permit permit = traffic_.long_calls.TryEnterSpare(2 * BufferPool::Footprint(chunk_));
+    Permit permit = traffic_.reply_memory.TryEnterSpare(2 * BufferPool::Footprint(chunk_));
     if (permit) step.permits.push_back(std::move(permit));
     return step.permits.size() == step.plans.size();
   }

@@ -92,6 +92,7 @@ absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
       effort < kLeastParallelDocIds ? Executor::kInline : Executor::kWorker,
       [call](const BuildScope& scope) { return call->Build(scope); });
   reply.index = index;
+  if (effort >= kLeastParallelDocIds) reply.query_effort = effort;
   return reply;
 }
 

@@ -5,6 +5,7 @@
 #include "server/rpc/gatekeeper.h"
 #include "server/rpc/local_readers.h"
 #include "server/rpc/reply.h"
+#include "server/rpc/request_footprint.h"
 #include "server/rpc/settings.h"
 #include "server/rpc/traffic.h"
 
@@ -29,13 +30,17 @@ class Methods {
   absl::StatusOr<Reply> DecodeStream(v1::DecodeRequest& request) const;
   absl::StatusOr<Reply> DecodeEach(v1::DecodeRequest& request) const;
   absl::StatusOr<Reply> Intersect(v1::IntersectRequest& request) const;
-  absl::StatusOr<Reply> Search(v1::SearchRequest& request) const;
   absl::StatusOr<Reply> Describe(v1::DescribeRequest& request) const;
   absl::StatusOr<Reply> ListTerms(v1::ListTermsRequest& request) const;
   absl::StatusOr<Reply> GetLengths(v1::GetLengthsRequest& request) const;
   absl::StatusOr<Reply> GetDocuments(v1::GetDocumentsRequest& request) const;
   absl::StatusOr<Reply> Reload(v1::ReloadRequest& request) const;
   absl::StatusOr<Reply> AttachLocal(v1::AttachLocalRequest& request) const;
+
+  // A SearchRequest may hold millions of queries, of which a reply answers only the first few
+  // thousand. So Search takes the request's bytes, and parses one query at a time.
+  absl::StatusOr<Reply> Search(grpc::ByteBuffer& serialized) const;
+  static RequestFootprint MeasureSearch(const grpc::ByteBuffer& request);
 
  private:
   const ServerSettings& settings_;

@@ -107,13 +107,18 @@ class Readings final : public prometheus::Collectable {
     sheet.Level("postingd_streams_in_flight", "Open streams.", {}, traffic_.streams.in_use());
     sheet.Level("postingd_local_readers", "Clients that read an index in their own process.", {},
                 local_readers_.count());
-    for (const auto& [name, lane] :
-         {std::pair{"short", &traffic_.short_calls}, {"long", &traffic_.long_calls}}) {
-      sheet.Level("postingd_queued_calls", "Calls that wait for reply memory.", {{"lane", name}},
-                  lane->waiting());
-      sheet.Level("postingd_admitted_bytes", "Reply memory that calls hold.", {{"lane", name}},
-                  lane->in_use());
-    }
+    const auto add_lane = [&](const char* lane, size_t waiting, uint64_t bytes) {
+      sheet.Level("postingd_queued_calls", "Calls that wait to be admitted.", {{"lane", lane}},
+                  waiting);
+      sheet.Level("postingd_admitted_bytes", "Memory that admitted calls hold.", {{"lane", lane}},
+                  bytes);
+    };
+    const Admission& replies = traffic_.reply_memory;
+    add_lane("short", replies.waiting(0, 0), replies.in_use(0, 0));
+    add_lane("long", replies.waiting(1), replies.in_use(1));
+    add_lane("requests", traffic_.request_memory.waiting(), traffic_.request_memory.in_use());
+    sheet.Level("postingd_queued_calls", "Calls that wait to be admitted.", {{"lane", "queries"}},
+                traffic_.query_slots.waiting());
   }
 
   const Catalog& catalog_;

@@ -69,9 +69,11 @@ struct Reply {
     return Reply{.prepare_on_worker = std::move(prepare)};
   }
 
-  uint64_t memory = 0;         // The most that its steps take at once, unless they get more.
-  unsigned most_steps = 1;     // How many may exist at once.
-  std::function<Step()> next;  // Never called from two threads at once.
+  uint64_t memory = 0;  // The most that its steps take at once, unless they get more.
+  // For a query that a worker answers in one step: about how many postings it reads. Otherwise 0.
+  uint64_t query_effort = 0;
+  unsigned most_steps = 1;               // How many may exist at once.
+  std::function<Step()> next;            // Never called from two threads at once.
   Executor planner = Executor::kInline;  // Where that is called.
   const Index* index = nullptr;          // The one that it keeps in memory, if it may last long.
   std::function<absl::StatusOr<Reply>()> prepare_on_worker = nullptr;

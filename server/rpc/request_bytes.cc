@@ -21,12 +21,13 @@ bool IsCompressed(const grpc::ByteBuffer& request) {
   return core != nullptr && core->data.raw.compression != GRPC_COMPRESS_NONE;
 }
 
+constexpr int kBytesBetweenYields = 16 << 10;
+
 class YieldingReader final : public grpc::ProtoBufferReader {
  public:
   using ProtoBufferReader::ProtoBufferReader;
 
   bool Next(const void** data, int* size) override {
-    constexpr int kBytesBetweenYields = 16 << 10;
     YieldIfDue();
     if (!ProtoBufferReader::Next(data, size)) return false;
     if (*size > kBytesBetweenYields)
@@ -40,6 +41,11 @@ class YieldingReader final : public grpc::ProtoBufferReader {
 absl::Status RequestTooLarge(uint64_t most_bytes) {
   return Error(absl::StatusCode::kResourceExhausted, "the request is larger than the limit of {}",
                HumanBytes(most_bytes));
+}
+
+absl::Status InvalidRequest(const google::protobuf::MessageLite& message) {
+  return InvalidArgument("the request is not a valid {}; are its terms UTF-8?",
+                         message.GetTypeName());
 }
 
 absl::Status Inflate(grpc::ByteBuffer& request, uint64_t most_bytes,
@@ -84,6 +90,15 @@ bool Parse(grpc::ByteBuffer& request, google::protobuf::MessageLite& message) {
   const absl::Cleanup take = [&request] { request.Clear(); };
   YieldingReader reader(&request);
   return reader.status().ok() && message.ParseFromZeroCopyStream(&reader);
+}
+
+bool Parse(std::string_view bytes, google::protobuf::MessageLite& message) {
+  if (std::cmp_less_equal(bytes.size(), kBytesBetweenYields)) {
+    return message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
+  }
+  const grpc::Slice slice(bytes.data(), bytes.size(), grpc::Slice::STATIC_SLICE);
+  grpc::ByteBuffer buffer(&slice, 1);
+  return Parse(buffer, message);
 }
 
 }  // namespace postingd

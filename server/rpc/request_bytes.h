@@ -22,7 +22,13 @@ absl::Status Inflate(grpc::ByteBuffer& request, uint64_t most_bytes,
 
 absl::Status RequestTooLarge(uint64_t most_bytes);
 
+// Returns the error for bytes that are not a message of the same type as `message`.
+absl::Status InvalidRequest(const google::protobuf::MessageLite& message);
+
 // Takes the bytes. Returns whether they are such a message.
 bool Parse(grpc::ByteBuffer& request, google::protobuf::MessageLite& message);
+
+// The same for bytes in one piece, which it leaves as they are.
+bool Parse(std::string_view bytes, google::protobuf::MessageLite& message);
 
 }  // namespace postingd

@@ -5,7 +5,9 @@
 #include "index/search.h"
 #include "proto/index_messages.h"
 #include "server/rpc/methods.h"
+#include "server/rpc/request_bytes.h"
 #include "server/rpc/wire.h"
+#include "server/rpc/wire_fields.h"
 
 namespace postingd {
 namespace {
@@ -26,23 +28,53 @@ std::span<const double> WeightsOf(const v1::SearchQuery& query) {
   return {query.weights().data(), static_cast<size_t>(query.weights_size())};
 }
 
-// Checks the request's settings against the index, and then the form of every query.
-absl::StatusOr<SearchSettings> CheckSearch(const v1::SearchRequest& request, const Index& index) {
+bool IsQueryField(const WireField& field) {
+  return field.number == v1::SearchRequest::kQueriesFieldNumber && field.has_length();
+}
+
+// Parses all of a request but its queries, and returns how many queries it has.
+absl::StatusOr<size_t> ParseAllButQueries(std::string_view bytes, v1::SearchRequest& request) {
+  size_t queries = 0;
+  std::string others;
+  const bool valid = VisitWireFields(bytes, [&](const WireField& field) {
+    IsQueryField(field) ? static_cast<void>(++queries) : static_cast<void>(others += field.whole);
+    return true;
+  });
+  if (!valid || !request.ParseFromString(others)) return InvalidRequest(request);
+  return queries;
+}
+
+absl::StatusOr<SearchSettings> SettingsOf(const v1::SearchRequest& request, const Index& index) {
   SearchSettings settings;
   POSTINGD_ASSIGN_OR_RETURN(settings.scoring.scorer, ScorerOf(request.scorer()));
+  if (request.use_index_scorer()) settings.UseDefaultScorerOf(index);
   if (request.has_k()) settings.k = request.k();
   if (request.has_k1()) settings.scoring.k1 = request.k1();
   if (request.has_b()) settings.scoring.b = request.b();
   POSTINGD_RETURN_IF_ERROR(settings.Check(index));
-  for (int i = 0; i < request.queries_size(); ++i) {
-    YieldIfDue(i);
-    const v1::SearchQuery& query = request.queries(i);
-    absl::Status status = CheckSearchTerms(query.terms_size(), WeightsOf(query),
-                                           query.any_terms_size() + query.not_terms_size());
-    status.Update(BoundsOf(query.range()).status());
-    POSTINGD_RETURN_IF_ERROR(BlameQuery(i, request.queries_size(), status));
-  }
   return settings;
+}
+
+// Parses each of the `count` queries in a request's bytes, checks its form, and passes it to
+// `take`, which returns a status. Stops at the first error.
+template <typename Take>
+absl::Status ForEachQuery(std::string_view bytes, size_t count, Take take) {
+  size_t place = 0;
+  const auto parse_and_take = [&](std::string_view content) -> absl::Status {
+    v1::SearchQuery query;
+    if (!Parse(content, query)) return InvalidRequest(v1::SearchRequest());
+    absl::Status form = CheckSearchTerms(query.terms(), WeightsOf(query),
+                                         query.any_terms_size() + query.not_terms_size());
+    form.Update(BoundsOf(query.range()).status());
+    POSTINGD_RETURN_IF_ERROR(BlameQuery(place++, count, form));
+    return take(query);
+  };
+  absl::Status status;
+  VisitWireFields(bytes, [&](const WireField& field) {
+    if (IsQueryField(field)) status = parse_and_take(field.content);
+    return status.ok();
+  });
+  return status;
 }
 
 absl::StatusOr<SearchPlan> PlanOf(const v1::SearchQuery& query, const Index& index,
@@ -97,10 +129,19 @@ struct SearchCall {
 
 }  // namespace
 
-absl::StatusOr<Reply> Methods::Search(v1::SearchRequest& request) const {
+RequestFootprint Methods::MeasureSearch(const grpc::ByteBuffer& request) {
+  return MeasureRequest(request, *v1::SearchRequest::descriptor(),
+                        v1::SearchRequest::kQueriesFieldNumber);
+}
+
+absl::StatusOr<Reply> Methods::Search(grpc::ByteBuffer& serialized) const {
+  const FlatRequest flat(serialized);
+  serialized.Clear();
+  v1::SearchRequest request;
+  POSTINGD_ASSIGN_OR_RETURN(const size_t queries, ParseAllButQueries(flat.bytes(), request));
   POSTINGD_ASSIGN_OR_RETURN(auto served, catalog_.FindFor(request));
   const Index& index = *served->index;
-  POSTINGD_ASSIGN_OR_RETURN(const SearchSettings settings, CheckSearch(request, index));
+  POSTINGD_ASSIGN_OR_RETURN(const SearchSettings settings, SettingsOf(request, index));
   const DocumentTable& documents = index.ranking()->documents();
   const bool with_names = !request.without_names() && documents.has_names();
   const auto call = std::make_shared<SearchCall>(
@@ -108,19 +149,22 @@ absl::StatusOr<Reply> Methods::Search(v1::SearchRequest& request) const {
 
   const uint64_t hit_bytes = kBytesAHit + (with_names ? documents.longest_name() : 0);
   uint64_t bytes = 0, effort = 0, working_memory = 0;
-  for (const v1::SearchQuery& query : request.queries()) {
+  const auto add_to_page = [&](const v1::SearchQuery& query) -> absl::Status {
+    if (call->more) return absl::OkStatus();
     YieldIfDue();
     POSTINGD_ASSIGN_OR_RETURN(SearchPlan plan, PlanOf(query, index, backends_.decoder(), settings));
     const uint64_t terms = query.terms_size() + query.any_terms_size() + query.not_terms_size();
     const uint64_t own = kPlanBytes + terms * kPlanBytesATerm + plan.most_results() * hit_bytes;
     call->more = bytes > 0 && bytes + own > std::min(kSearchPageBytes, call->most_bytes);
-    if (call->more) break;
+    if (call->more) return absl::OkStatus();
     bytes += own;
     effort += kEffortAQuery + terms * kEffortATerm + plan.most_results() * kEffortAHit +
               plan.postings() + WindowEffort(terms, plan.postings(), index.document_count());
     working_memory = std::max(working_memory, plan.memory());
     call->plans.push_back(std::move(plan));
-  }
+    return absl::OkStatus();
+  };
+  POSTINGD_RETURN_IF_ERROR(ForEachQuery(flat.bytes(), queries, add_to_page));
 
   // The reply is in memory twice while it is serialised. Each thread of the network runs one search
   // at a time, so what those work in needs no permit.
@@ -130,6 +174,7 @@ absl::StatusOr<Reply> Methods::Search(v1::SearchRequest& request) const {
                           quick ? Executor::kInline : Executor::kWorker,
                           [call](const BuildScope& scope) { return call->Build(scope); });
   reply.index = &index;
+  if (!quick) reply.query_effort = effort;
   return reply;
 }
 

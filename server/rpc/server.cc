@@ -91,8 +91,9 @@ class GrpcServer final : public Server {
     Route(decoder_, "DecodeStream", methods_, &Methods::DecodeStream);
     Route(decoder_, "DecodeEach", methods_, &Methods::DecodeEach);
     Route(decoder_, "Intersect", methods_, &Methods::Intersect);
-    Route(decoder_, "Search", methods_, &Methods::Search);
-    Route(decoder_, "SearchEach", methods_, &Methods::Search);
+    for (const char* name : {"Search", "SearchEach"}) {
+      Route(decoder_, name, Methods::MeasureSearch, std::bind_front(&Methods::Search, &methods_));
+    }
     Route(decoder_, "Describe", methods_, &Methods::Describe);
     Route(decoder_, "ListTerms", methods_, &Methods::ListTerms);
     Route(decoder_, "GetLengths", methods_, &Methods::GetLengths);
@@ -193,8 +194,7 @@ class GrpcServer final : public Server {
 
   void Maintain() override {
     // Each call that wants room may push out one reader that has stalled only briefly.
-    const size_t wanting = traffic_.short_calls.waiting() + traffic_.long_calls.waiting() +
-                           traffic_.refusals.exchange(0);
+    const size_t wanting = traffic_.reply_memory.waiting() + traffic_.refusals.exchange(0);
     size_t stalled = traffic_.stalls.CancelStalled(Seconds(settings_.stall_seconds));
     stalled += traffic_.stalls.CancelStalled(2s, wanting - std::min(wanting, stalled));
     if (stalled > 0) spdlog::warn("cancelled {} calls whose readers had stalled", stalled);
@@ -275,14 +275,19 @@ class GrpcServer final : public Server {
     const auto parse_and_handle = [&owner,
                                    handler](grpc::ByteBuffer& bytes) -> absl::StatusOr<Reply> {
       Request request;
-      if (!Parse(bytes, request)) {
-        return InvalidArgument("the request is not a valid {}; are its terms UTF-8?",
-                               request.GetTypeName());
-      }
+      if (!Parse(bytes, request)) return InvalidRequest(request);
       return (owner.*handler)(request);
     };
+    const auto measure = [](const grpc::ByteBuffer& bytes) {
+      return MeasureRequest(bytes, *Request::descriptor());
+    };
+    Route(service, name, measure, parse_and_handle, role);
+  }
+
+  void Route(RawService& service, const std::string& name, const RequestMeter& measure,
+             const Method& method, Role role = Role::kReader) {
     const int number = service.NumberOf(name);
-    endpoints_.push_back({name, service.ShapeOf(number), role, parse_and_handle, service, number,
+    endpoints_.push_back({name, service.ShapeOf(number), role, measure, method, service, number,
                           traffic_,
                           role == Role::kAnyone ? traffic_.idle_reflections : traffic_.idle_calls,
                           backends_.workers(), slow_worker_, gatekeeper_});

@@ -13,21 +13,21 @@ namespace postingd {
 
 // The resources that all of a server's calls compete for.
 struct Traffic {
-  // A call that needs no more memory than this has a lane of its own, so that exports and slow
-  // readers cannot hold it up.
-  static constexpr uint64_t kShortCallBytes = 192 << 10;
+  // The upper limits of the first size class in each of the three budgets below.
+  static constexpr uint64_t kLightRequestBytes = 4 << 10;
+  static constexpr uint64_t kLightQueryPostings = 1 << 20;
+  static constexpr uint64_t kShortReplyBytes = 192 << 10;
 
-  explicit Traffic(const ServerSettings& settings)
-      : short_calls(settings.reply_memory / 8, settings.max_queued),
-        long_calls(settings.reply_memory - settings.reply_memory / 8, settings.max_queued),
-        streams(settings.max_streams),
-        large_requests(4 * kMaxRequestBytes),
-        buffers(settings.reply_memory),
-        load(settings.threads) {}
+  explicit Traffic(const ServerSettings& settings);
 
-  Admission short_calls, long_calls;  // In bytes of memory.
-  Admission streams;                  // In streams.
-  Admission large_requests;           // In bytes of requests that wait to be parsed.
+  // A call passes these in turn, and never waits for one while it holds a later one. The first and
+  // the last add up to --reply-memory.
+  Admission request_memory;  // For a request as it is parsed and planned, in bytes.
+  Admission query_slots;     // For running a search or an intersection on a worker, in calls.
+  Admission reply_memory;    // For building and sending a reply, in bytes.
+
+  Admission streams;         // In streams.
+  Admission large_requests;  // In bytes of requests that wait to be parsed.
   BufferPool buffers;
   LoadMeter load;
   StallWatch stalls;

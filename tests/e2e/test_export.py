@@ -131,3 +131,30 @@ def test_files_left_by_an_earlier_export_draw_a_note(export, tmp_path):
         "postingctl", f"--server=file:{tmp_path}/a.pdx", "export", "-o", tmp_path / "out.docs"
     )
     assert "out.freqs is not from this export" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["a.parquet", "a.npz", "a.jsonl", "A.JSON", "a.pdx", "a.tsv.GZ"])
+def test_the_extension_of_a_format_that_is_not_written_needs_a_format(daemon, tmp_path, name):
+    assert "export does not write" in daemon.ctl("export", "-o", tmp_path / name, status=1).stderr
+    assert not list(tmp_path.iterdir())
+    daemon.ctl("export", "-o", tmp_path / name, "--format", "text", "--range", "2-3")
+    assert (tmp_path / name).read_text().startswith("motto\t2,3\n")
+
+
+def test_an_export_for_pisa_has_sorted_terms_and_no_empty_list(tmp_path):
+    text = "zebra\t1:2\né\t0:1,2:3\nnone\t\nant\t2:4\nZoo\t0:5\n"
+    run("postingd", "build", "-", "-o", tmp_path / "a.pdx", input=text)
+
+    def export(index, name, *flags):
+        server = ["--server", f"file:{tmp_path / index}"]
+        return run("postingctl", *server, "export", "--frequencies", "-o", tmp_path / name, *flags)
+
+    notes = export("a.pdx", "same.docs").stderr
+    assert "not sorted in byte order" in notes and "empty list, and this export has 1" in notes
+    assert (tmp_path / "same.terms").read_text() == "zebra\né\nnone\nant\nZoo\n"
+    assert "PISA's own" not in export("a.pdx", "sorted.docs", "--for-pisa").stderr
+    run("postingd", "build", tmp_path / "sorted.docs", "-o", tmp_path / "b.pdx")
+    export("b.pdx", "b.tsv")
+    assert (tmp_path / "b.tsv").read_text() == "Zoo\t0:5\nant\t2:4\nzebra\t1:2\né\t0:1,2:3\n"
+    export("a.pdx", "cut.docs", "--for-pisa", "--range", "2-2")
+    assert (tmp_path / "cut.terms").read_text() == "ant\né\n"

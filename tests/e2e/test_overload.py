@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 from calls import refusal
-from harness import as_pisa, build_index, command_for, wait_until
+from harness import as_pisa, build_index, command_for, run, wait_until
 
 WATCHED = ["--metrics-listen", "127.0.0.1:0"]
 ROOM_FOR_ONE_STREAM = [
@@ -128,3 +128,57 @@ def test_a_unary_reply_of_very_many_lists_is_refused_with_advice(serve, index, p
     stub = serve(index, "--reply-memory", "4MiB", "--max-reply-bytes", "2MiB").stub()
     error = refusal(stub.Decode, pb.DecodeRequest(list_ids=[0] * 6000, batch={}))
     assert "5461 lists" in error.details() and "DecodeStream" in error.details()
+
+
+@pytest.mark.parametrize(("heavy_terms", "memory"), [(8, "1GiB"), (200, "128MiB")])
+def test_no_crowd_of_heavy_searches_starves_a_light_one(serve, tmp_path, pb, heavy_terms, memory):
+    """The first crowd could take every thread, and the second all the memory."""
+    dense = ["--distribution", "uniform", "--density", 0.3, "--terms", 200, "--documents", 300_000]
+    run("postingd", "generate", "-o", tmp_path / "a.pdx", *dense)
+    daemon = serve(tmp_path / "a.pdx", *WATCHED, "--reply-memory", memory, "--threads", 2)
+    terms = [f"t{number}" for number in range(200)]
+    heavy = pb.SearchRequest(queries=[{"terms": terms[:heavy_terms]}] * (1600 // heavy_terms))
+    crowd = daemon.stub()
+    calls = [crowd.Search.future(heavy) for _ in range(400)]
+    wait_until(lambda: daemon.metric("postingd_queued_calls") >= 300)
+    light = pb.SearchRequest(queries=[{"terms": terms[:4]}])
+    assert len(daemon.stub().Search(light).rankings[0].doc_ids) == 10
+    assert daemon.metric("postingd_queued_calls") >= 250, "it waited for the crowd"
+    for call in calls:
+        call.cancel()
+    wait_until(lambda: daemon.metric("postingd_calls_in_flight") == 0)
+    wait_until(lambda: daemon.metric("postingd_admitted_bytes") == 0)
+
+
+def test_a_search_of_a_million_queries_is_checked_whole_and_answered_in_pages(whole_daemon, pb):
+    send = whole_daemon.channel().unary_unary("/postingd.v1.Decoder/Search")
+    million = pb.SearchRequest(queries=[{}]).SerializeToString() * 1_000_000
+    page = pb.SearchResponse.FromString(send(million))
+    assert page.more and 1000 < len(page.rankings) < 10_000
+    faulty = pb.SearchRequest(queries=[{"weights": [1]}]).SerializeToString()
+    assert "query 1000001 of 1000001: " in refusal(send, million + faulty).details()
+    assert "not a valid postingd.v1.SearchRequest" in refusal(send, million + b"\n\x05").details()
+
+
+@pytest.mark.parametrize(
+    ("method", "field"),
+    [
+        ("Decode", b"\n\0"),  # Empty terms.
+        ("GetLengths", b"\n\0"),
+        ("Describe", b"\x78\0"),  # A field that the message does not have.
+        ("Search", b"\x7a\0"),
+    ],
+)
+def test_a_request_that_would_swell_when_parsed_is_refused_first(whole_daemon, method, field):
+    send = whole_daemon.channel().unary_unary(f"/postingd.v1.Decoder/{method}")
+    error = refusal(send, field * 3_000_000)
+    assert error.code().name == "INVALID_ARGUMENT" and "once parsed" in error.details()
+
+
+def test_a_waiting_call_counts_its_parsed_request(serve, index, endless, pb):
+    daemon = serve(index, *ROOM_FOR_ONE_STREAM, *WATCHED)
+    stream = stall(daemon, endless)
+    waiting = daemon.stub().Decode.future(pb.DecodeRequest(terms=[""] * 900 + ["long"]))
+    wait_until(lambda: daemon.metric("postingd_admitted_bytes", lane="requests") > 900 * 32)
+    stream.cancel()
+    assert len(waiting.result().lists) == 901

@@ -168,3 +168,10 @@ def test_an_export_to_a_name_for_standard_output_appends(daemon, lists, tmp_path
     assert (tmp_path / "log").read_bytes() == b"old" + as_pisa(lists)
     assert "--format" in daemon.ctl("export", "-o", tmp_path / "a.csv", status=1).stderr
     assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_the_help_shows_dots_only_where_several_values_may_follow():
+    for command in ["intersect", "search", "decode"]:
+        text = run("postingctl", command, "--help").stdout
+        assert "TERM TEXT ..." in text
+        assert not [line for line in text.splitlines() if line.startswith("  -") and "..." in line]

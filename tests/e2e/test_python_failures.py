@@ -177,10 +177,10 @@ def test_a_broken_stream_continues_on_the_same_version(break_stream, index, list
     assert arrays[1::2] == [None] * 125
 
 
-def test_a_broken_stream_never_continues_on_another_version(break_stream, index, tmp_path):
-    successor = build_index(tmp_path / index.name, NEW)
-    with pytest.raises(postingd.IndexChangedError, match="broke off.*is now version"):
-        break_stream(successor, resume_timeout=120)
+def test_a_broken_stream_starts_again_on_another_version(break_stream, index, tmp_path):
+    successor = build_index(tmp_path / index.name, {"long": [5]})
+    arrays = break_stream(successor, resume_timeout=120)
+    assert [array.tolist() for array in arrays[::2]] == [[5]] * 125
 
 
 def test_a_broken_stream_is_given_up_in_the_end(break_stream):
@@ -306,3 +306,11 @@ def test_an_address_may_name_its_resolver(daemon):
             ]:
                 with pytest.raises(postingd.RequestError, match=words):
                     wrong()
+
+
+def test_a_request_past_the_size_limit_is_the_callers_fault_and_is_not_retried(daemon, monkeypatch):
+    monkeypatch.setattr("postingd._caller.time.sleep", pytest.fail)
+    monkeypatch.setattr("postingd._queries._LISTS_A_REQUEST", 1)
+    with pytest.raises(postingd.RequestError, match="larger than max") as raised:
+        postingd.Client(daemon.address).lengths(["motto", "x" * (17 << 20)])
+    assert isinstance(raised.value, postingd.OverloadedError)

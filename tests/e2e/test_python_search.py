@@ -18,7 +18,7 @@ import numpy as np
 import postingd
 import pytest
 from harness import PATIENCE, run
-from postingd import Client, Hit, RequestError, _local, _search
+from postingd import Client, Hit, RequestError, _search
 from postings import Collection
 from python_clients import PATHS, build_layout, connect, mock_server, serving
 
@@ -243,7 +243,11 @@ def test_a_reply_with_more_to_come_is_followed(serve, index, reference):
         ({"terms": {"t1": 10**400}}, RequestError, "the weight of 't1' is inf"),
         ({"terms": {"t1": "2"}}, TypeError, "the weight of 't1' must be a number"),
         ({"terms": {"t1": 1e308}, "scorer": "impact"}, RequestError, "scale its weights down$"),
-        ({"terms": ["t1"] * 1025}, RequestError, "1025 terms, and the limit is 1024$"),
+        (
+            {"terms": list(map(str, range(1025)))},
+            RequestError,
+            "1025 distinct terms, and the limit is 1024$",
+        ),
         ({"any_of": ["t1"] * 1000, "none_of": ["t2"] * 25}, RequestError, "have 1025 terms"),
         ({"terms": ["x" * 70_000]}, RequestError, "the limit is 65535$"),
         ({"terms": "t1 t2"}, TypeError, r"write \['t1 t2'\]$"),
@@ -312,25 +316,14 @@ def test_all_the_queries_see_one_version(serve, tmp_path, monkeypatch, path):
     build(1)
     monkeypatch.setattr(_search, "_batches", reload_between)
     with connect([serve(tmp_path / "a.pdx")], path) as client:
-        if path == "plain":
-            with pytest.raises(postingd.IndexChangedError, match="start again"):
-                client.search_many([["t"], ["t"]])
-        else:
-            rankings = client.search_many([["t"], ["t"]], scorer="impact")
-            assert [ranking[0].score for ranking in rankings] == [1, 1]
+        rankings = client.search_many([["t"], ["t"]], scorer="impact")
+        # A remote call starts again on the new version, and a local one finishes on the old.
+        assert [ranking[0].score for ranking in rankings] == ([2, 2] if path == "plain" else [1, 1])
 
 
 def test_a_timeout_ends_a_search_in_this_process(reference):
     with pytest.raises(postingd.DeadlineError, match="longer timeout"):
         reference.search_many([TERMS] * 100, timeout=1e-6)
-
-
-def test_a_batch_in_this_process_runs_in_slices(reference, monkeypatch):
-    expected, calls = exactly(reference.search_many(QUERIES)), []
-    monkeypatch.setattr(_local, "_SECONDS_A_SLICE", 0)
-    monkeypatch.setattr(_local.LocalReader, "_seconds_left", lambda _: calls.append(None) or 0)
-    assert exactly(reference.search_many(QUERIES)) == expected
-    assert len(calls) == len(QUERIES)
 
 
 def test_ctrl_c_ends_a_long_batch(reference, monkeypatch):

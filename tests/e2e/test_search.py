@@ -105,7 +105,11 @@ def test_filters_choose_documents_and_add_nothing(whole_daemon, collection, pb):
         ({"b": 1.01}, {}, "b is 1.01"),
         ({"b": math.nan}, {}, "b is nan"),
         ({"scorer": 9}, {}, "no scorer"),
-        ({}, {"terms": ["a"] * 1025}, "query 2 of 2: the query has 1025 terms"),
+        (
+            {},
+            {"terms": list(map(str, range(1025)))},
+            "query 2 of 2: the query has more than 1024 distinct",
+        ),
         ({}, {"not_terms": ["a"] * 1025}, "in its filters"),
         ({}, {"terms": ["a", "b"], "weights": [1]}, "2 terms and 1 weights"),
         ({}, {"terms": ["a", "b"], "weights": [1, -1]}, "weight of term 2 is -1"),
@@ -230,7 +234,10 @@ def test_a_query_file_gives_a_run(tmp_path, content, expected):
         ),
         ('{"vector": {"a": "1"}}', "topics: line 1: the weight"),
         ('{"vector": {"a": 1}}\n{"vector": {"a"', "topics: line 2: cut off"),
-        ("a\n" + "a " * 1025, 'topics: query "2": the query has 1025 terms'),
+        (
+            "a\n" + "x ".join(map(str, range(1025))),
+            'topics: query "2": the query has more than 1024',
+        ),
     ],
     ids=["negative", "quoted", "cut", "long"],
 )

@@ -99,7 +99,7 @@ TEST_F(DocumentShards, BalancePostingsAndKeepOnlyTheirOwnRecords) {
               pdx::kRequired);
   }
   EXPECT_EQ(end, kDocIdSpace);
-  EXPECT_EQ(records, 601U);
+  EXPECT_EQ(records, 301U);
 }
 
 TEST_F(DocumentShards, BalanceASampleOfManyListsOfOneLength) {

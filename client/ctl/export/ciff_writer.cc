@@ -5,7 +5,7 @@
 #include "absl/strings/match.h"
 #include "client/ctl/export/gzip_writer.h"
 #include "client/ctl/export/writer.h"
-#include "client/ctl/term_lookup.h"
+#include "client/ctl/queries/term_lookup.h"
 #include "common/text.h"
 #include "common/version.h"
 #include "index/format.h"

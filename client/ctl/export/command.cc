@@ -6,16 +6,24 @@
 #include "client/ctl/commands.h"
 #include "client/ctl/export/writer.h"
 #include "client/ctl/list_text.h"
-#include "client/ctl/term_file.h"
+#include "client/ctl/queries/term_file.h"
+#include "client/lib/restart.h"
+#include "common/input/compression.h"
 #include "common/progress_bar.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "common/text_file.h"
 
 namespace postingd::client {
 namespace {
 
-constexpr std::string_view kUnwrittenExtensions[] = {".csv", ".gz", ".zst", ".xz", ".bz2"};
+// A file with one of these extensions would mislead its readers if it held PISA's format.
+constexpr std::string_view kUnwrittenExtensions[] = {
+    ".7z",      ".arrow",   ".avro",    ".br",     ".bz2",    ".csv", ".db",   ".duckdb",
+    ".feather", ".gz",      ".h5",      ".hdf5",   ".html",   ".ipc", ".json", ".jsonl",
+    ".lz4",     ".mat",     ".msgpack", ".mtx",    ".ndjson", ".npy", ".npz",  ".ods",
+    ".orc",     ".parquet", ".pdx",     ".pickle", ".pkl",    ".pq",  ".pt",   ".safetensors",
+    ".sql",     ".sqlite",  ".sqlite3", ".tar",    ".tgz",    ".xls", ".xlsx", ".xml",
+    ".xz",      ".yaml",    ".yml",     ".zip",    ".zst",    ".zstd"};
 
 class TextWriter final : public ExportWriter {
  public:
@@ -32,7 +40,7 @@ absl::StatusOr<std::string> FormatOf(const ExportFlags& flags) {
   if (!flags.format.empty()) return flags.format;
   const std::string name = absl::AsciiStrToLower(flags.output);
   if (name.ends_with(".ciff") || name.ends_with(".ciff.gz")) return "ciff";
-  const std::string extension = std::filesystem::path(flags.output).extension();
+  const std::string extension = std::filesystem::path(name).extension();
   if (std::ranges::count(kUnwrittenExtensions, extension) > 0) {
     return InvalidArgument(
         "export does not write {} files; name a .tsv, .docs, .ciff or .ciff.gz, or give --format",
@@ -49,19 +57,21 @@ absl::StatusOr<std::unique_ptr<ExportWriter>> OpenWriter(const std::string& form
   return std::make_unique<TextWriter>(std::move(file));
 }
 
-}  // namespace
-
-absl::Status RunExport(const Client& client, const Options& options, Query query,
-                       const ExportFlags& flags) {
-  POSTINGD_ASSIGN_OR_RETURN(const std::string format, FormatOf(flags));
-  query.with_frequencies |= format == "ciff";
+absl::StatusOr<std::vector<std::string>> AllTermsOf(const Client& client,
+                                                    const std::string& version) {
   std::vector<std::string> terms;
-  if (flags.terms_file.empty()) {
-    query.span = kAllLists;
-  } else {
-    POSTINGD_ASSIGN_OR_RETURN(const std::string text, ReadListFile(flags.terms_file));
-    POSTINGD_ASSIGN_OR_RETURN(terms, ParseTerms(text, flags.terms_file, LookUpWith(client)));
-  }
+  v1::ListTermsResponse page;
+  do {
+    POSTINGD_ASSIGN_OR_RETURN(page, client.ListTerms(page.next_list_id(), UINT32_MAX, version));
+    terms.insert(terms.end(), page.terms().begin(), page.terms().end());
+  } while (page.next_list_id() != 0);
+  return terms;
+}
+
+// Exports one version of the index. `terms` are those of --terms.
+absl::Status ExportOnce(const Client& client, const Options& options, Query query,
+                        const ExportFlags& flags, const std::string& format,
+                        std::vector<std::string> terms) {
   // This fails, with the server's advice, unless the client's options single out one index.
   POSTINGD_RETURN_IF_ERROR(client.GetLengths({}).status());
   POSTINGD_ASSIGN_OR_RETURN(const v1::DescribeResponse server, client.Describe());
@@ -76,11 +86,20 @@ absl::Status RunExport(const Client& client, const Options& options, Query query
         "build every shard with them");
   }
 
-  const Export what = {client, *index, flags.output, query,
-                       flags.terms_file.empty() ? nullptr : &terms};
+  if (flags.for_pisa) {
+    if (flags.terms_file.empty()) {
+      POSTINGD_ASSIGN_OR_RETURN(terms, AllTermsOf(client, query.index_version));
+    }
+    std::ranges::sort(terms);
+    terms.erase(std::ranges::unique(terms).begin(), terms.end());
+  }
+  const bool by_term = flags.for_pisa || !flags.terms_file.empty();
+  if (!by_term) query.span = kAllLists;
+
+  const Export what = {client, *index, flags.output, query, by_term ? &terms : nullptr};
   POSTINGD_ASSIGN_OR_RETURN(const auto writer, OpenWriter(format, what));
   query.with_terms = writer->needs_terms();
-  uint64_t lists = 0, doc_ids = 0, missing = 0;
+  uint64_t lists = 0, doc_ids = 0, missing = 0, left_out = 0;
   Deliveries deliveries;
   {
     ProgressBar bar("exporting");
@@ -93,6 +112,8 @@ absl::Status RunExport(const Client& client, const Options& options, Query query
         if (piece.missing) {
           ReportMissing(query, piece.request_index);
           ++missing;
+        } else if (flags.for_pisa && IsEmptyList(piece)) {
+          ++left_out;
         } else {
           POSTINGD_RETURN_IF_ERROR(writer->Write(piece));
         }
@@ -111,8 +132,32 @@ absl::Status RunExport(const Client& client, const Options& options, Query query
   }
   POSTINGD_RETURN_IF_ERROR(writer->Commit());
   ReportDeliveries(options, deliveries);
-  fmt::print(stderr, "exported {} lists, {} docIDs\n", lists - missing, doc_ids);
+  if (left_out > 0) fmt::print(stderr, "note: empty lists left out: {}\n", WithCommas(left_out));
+  fmt::print(stderr, "exported {} lists, {} docIDs\n", lists - missing - left_out, doc_ids);
   return MissingLists(missing);
+}
+
+}  // namespace
+
+absl::Status RunExport(const Client& client, const Options& options, Query query,
+                       const ExportFlags& flags) {
+  POSTINGD_ASSIGN_OR_RETURN(const std::string format, FormatOf(flags));
+  if (flags.for_pisa && format != "pisa") {
+    return InvalidArgument("--for-pisa is for PISA's format, not {}; name a .docs file", format);
+  }
+  query.with_frequencies |= format == "ciff";
+  std::vector<std::string> terms;
+  if (!flags.terms_file.empty()) {
+    POSTINGD_ASSIGN_OR_RETURN(const std::string text,
+                              ReadTextAndPrintNotes(flags.terms_file, flags.encoding));
+    POSTINGD_ASSIGN_OR_RETURN(
+        terms, ParseTerms(text, WithoutCompressionSuffix(flags.terms_file), LookUpWith(client)));
+  }
+  // A regular file appears only once it is whole, but a pipe's reader has had part of the export.
+  std::error_code ignored;
+  const bool may_restart = flags.output != "-" && !std::filesystem::is_other(flags.output, ignored);
+  return RestartOnReload([&] { return ExportOnce(client, options, query, flags, format, terms); },
+                         [&] { return may_restart; });
 }
 
 }  // namespace postingd::client

@@ -72,7 +72,12 @@ class PisaWriter final : public ExportWriter {
   bool needs_terms() const override { return terms_.has_value(); }
 
   absl::Status Write(const Piece& piece) override {
-    if (terms_ && piece.offset == 0) POSTINGD_RETURN_IF_ERROR(terms_->Write(piece.term));
+    if (terms_ && piece.offset == 0) {
+      terms_are_sorted_ &= !last_term_ || *last_term_ < piece.term;
+      last_term_ = piece.term;
+      POSTINGD_RETURN_IF_ERROR(terms_->Write(piece.term));
+    }
+    empty_lists_ += IsEmptyList(piece) ? 1 : 0;
     if (freqs_ != nullptr)
       POSTINGD_RETURN_IF_ERROR(WriteSequencePiece(piece, piece.frequencies, *freqs_));
     return WriteSequencePiece(piece, piece.doc_ids, *docs_);
@@ -84,6 +89,7 @@ class PisaWriter final : public ExportWriter {
     for (const auto& [extension, file] : siblings_) POSTINGD_RETURN_IF_ERROR(file->Commit());
     POSTINGD_RETURN_IF_ERROR(docs_->Commit());
     if (docs_->is_regular()) NoteOlderSiblings();
+    NoteWhatPisaCannotRead();
     return absl::OkStatus();
   }
 
@@ -132,6 +138,24 @@ class PisaWriter final : public ExportWriter {
     }
   }
 
+  void NoteWhatPisaCannotRead() const {
+    if (!terms_are_sorted_) {
+      fmt::print(
+          stderr,
+          "note: the terms are not sorted in byte order, so PISA's own programs will not find "
+          "most of them; --for-pisa sorts them\n");
+    }
+    if (empty_lists_ > 0) {
+      fmt::print(stderr,
+                 "note: PISA's own programs stop at an empty list, and this export has {}; "
+                 "--for-pisa leaves them out\n",
+                 WithCommas(empty_lists_));
+    }
+  }
+
+  std::optional<std::string> last_term_;
+  bool terms_are_sorted_ = true;
+  uint64_t empty_lists_ = 0;
   std::string base_;
   std::unique_ptr<OutputFile> docs_;
   std::map<std::string, std::unique_ptr<OutputFile>> siblings_;  // By extension.

@@ -18,6 +18,10 @@ struct Export {
   const std::vector<std::string>* terms;  // Null for every list.
 };
 
+inline bool IsEmptyList(const Piece& piece) {
+  return piece.offset == 0 && piece.doc_ids.empty() && piece.remaining == 0;
+}
+
 // Nothing takes its name until Commit, which first puts every file on the disk.
 class ExportWriter {
  public:

@@ -52,6 +52,9 @@ struct Options {
   uint32_t poll_us = 300;
   // Whether the client may make the settings for the whole process that docs/clients.md lists.
   bool tune_process = true;
+  // Takes a warning of one line, such as that replicas hold different versions. It may be called on
+  // any thread. Without it, warnings go to standard error.
+  std::function<void(const std::string&)> on_warning = nullptr;
 };
 
 // What one server holds after a reload, or why it changed nothing.
@@ -64,6 +67,9 @@ class Source;
 
 // A connection to a server, or to the shards of an index, made when it is first needed. Safe to
 // call from many threads. Every error is one line that says what went wrong and what to do.
+//
+// Each answer comes from one version of the index. If a reload interrupts a call that has handed
+// nothing over yet, and that names no version, the call starts again on the new version.
 class Client {
  public:
   // Reads and checks the index of a file: address.

@@ -28,6 +28,8 @@ struct SearchOptions {
   bool with_names = true;
   // If set, fail unless the index has this version.
   std::string index_version = {};
+  // If set, and the index was built with `--scorer`, that scorer is used in place of `scorer`.
+  bool use_index_scorer = false;
 };
 
 struct Hit {

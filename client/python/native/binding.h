@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "common/status.h"
+#include "index/time_limit.h"
 #include "kernels/cpu/list_decoder.h"
 
 namespace postingd::python {
@@ -26,8 +27,14 @@ void BindIndex(nb::module_& module);
 void BindSearch(nb::module_& module);
 void BindTiles(nb::module_& module);
 
-// Raises the PostingdError that goes with `status`, unless it is OK. Needs the GIL.
+// Unless `status` is OK, raises the PostingdError that goes with it, or the exception of the signal
+// handler that ended the call. Needs the GIL.
 void Check(const absl::Status& status);
+
+// Returns the limit of a call that has this postingd._connection.Deadline, which must outlive it.
+// The limit also ends the call when a signal handler raises, as Ctrl-C's does, or when the deadline
+// is abandoned. Needs the GIL, though the limit may be checked without it.
+TimeLimit LimitOf(nb::handle deadline);
 
 template <typename T>
 T Unwrap(absl::StatusOr<T> result) {
@@ -58,6 +65,18 @@ auto ToNumpy(std::vector<T> values) {
 // Work on fewer docIDs ends sooner than a thread could get the GIL back.
 inline constexpr uint64_t kDocIdsWorthTheGil = 1 << 14;
 
+// Calls `take`, which takes the GIL. While Python exits, versions before 3.14 unwind a daemon
+// thread that asks for the GIL, and that would abort in nanobind. Such a thread sleeps here
+// instead.
+template <typename Take>
+void TakeGilOrSleep(Take take) {
+  try {
+    take();
+  } catch (...) {
+    while (true) pause();
+  }
+}
+
 // Returns `work()`, which must not touch Python's objects.
 template <typename Work>
 auto WithoutGil(Work work, bool worthwhile = true) {
@@ -70,12 +89,7 @@ auto WithoutGil(Work work, bool worthwhile = true) {
   } catch (const std::exception&) {
     failure = std::current_exception();
   }
-  try {
-    PyEval_RestoreThread(state);
-  } catch (...) {
-    // Python is exiting, and before 3.14 it unwinds a daemon thread, which would abort in nanobind.
-    while (true) pause();
-  }
+  TakeGilOrSleep([&] { PyEval_RestoreThread(state); });
   if (failure) std::rethrow_exception(failure);
   return *std::move(result);
 }

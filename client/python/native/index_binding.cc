@@ -5,6 +5,8 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include <future>
+
 #include "binding.h"
 #include "index/document_page.h"
 #include "index/lease.h"
@@ -48,15 +50,15 @@ class SelectedLists {
     return counts;
   }
 
-  void DecodeInto(const Array<uint32_t>& out, double seconds) const {
-    const TimeLimit limit(Seconds{seconds});
+  void DecodeInto(const Array<uint32_t>& out, nb::handle deadline) const {
+    const TimeLimit limit = LimitOf(deadline);
     if (out.size() < doc_ids_) throw nb::value_error("the array is too small");
     Check(WithoutGil([&] { return cursor_.Decode(SpanOf(out), limit); },
                      doc_ids_ >= kDocIdsWorthTheGil));
   }
 
-  void DecodeFrequenciesInto(const Array<uint32_t>& out, double seconds) const {
-    const TimeLimit limit(Seconds{seconds});
+  void DecodeFrequenciesInto(const Array<uint32_t>& out, nb::handle deadline) const {
+    const TimeLimit limit = LimitOf(deadline);
     Check(CheckHasFrequencies(*index_));
     if (out.size() < doc_ids_) throw nb::value_error("the array is too small");
     Check(WithoutGil([&] { return cursor_.DecodeFrequencies(SpanOf(out), limit); },
@@ -85,8 +87,8 @@ struct HeldIndex {
   }
 
   nb::object Intersect(const Terms& terms, const Terms& any_terms, const Terms& not_terms,
-                       DocId first, DocId last, bool count_only, double seconds) const {
-    const TimeLimit limit(Seconds{seconds});
+                       DocId first, DocId last, bool count_only, nb::handle deadline) const {
+    const TimeLimit limit = LimitOf(deadline);
     const auto selection = Unwrap(
         BooleanSelection::Resolve(*index, terms, std::span<uint32_t>(), any_terms, not_terms));
     Intersection shared =
@@ -100,8 +102,8 @@ struct HeldIndex {
   }
 
   nb::tuple Search(const std::vector<WeightedTerms>& queries, const SearchOptions& options,
-                   double slice, double seconds) const {
-    return python::Search(*index, queries, options, Seconds{slice}, Seconds{seconds});
+                   nb::handle deadline) const {
+    return python::Search(*index, queries, options, LimitOf(deadline));
   }
 
   nb::tuple ListTerms(uint32_t first_number, uint32_t size) const {
@@ -127,8 +129,8 @@ struct HeldIndex {
 
   nb::tuple GetDocuments(const std::vector<DocId>& doc_ids,
                          std::optional<std::pair<DocId, DocId>> range, bool with_names,
-                         double seconds) const {
-    const TimeLimit limit(Seconds{seconds});
+                         nb::handle deadline) const {
+    const TimeLimit limit = LimitOf(deadline);
     DocumentChoice choice = {.doc_ids = doc_ids,
                              .names = with_names ? NamesWanted::kIfHeld : NamesWanted::kNever};
     if (range) choice.range = Unwrap(DocIdBounds::From(range->first, range->second));
@@ -164,6 +166,8 @@ struct HeldIndex {
       totals["total_length"] = ranking->totals().total_length;
       totals["mean_length"] = ranking->totals().mean_length;
       info["totals"] = totals;
+      if (const auto scorer = ranking->default_scorer())
+        info["default_scorer"] = static_cast<int>(*scorer);
       info["has_frequencies"] = true;
       info["has_names"] = ranking->documents().has_names();
     }
@@ -176,7 +180,20 @@ struct HeldIndex {
 HeldIndex OpenFile(const nb::bytes& path) {
   const ListDecoder& decoder = Decoder();
   const std::string name = StringOf(path);
-  return {Unwrap(WithoutGil([&] { return LoadNamed(name, decoder, Residence::kPrivate); }))};
+  // Another thread loads the file, so that this one can notice Ctrl-C.
+  std::stop_source stop;
+  auto loading = std::async(std::launch::async, [&] {
+    return LoadNamed(name, decoder, Residence::kPrivate, stop.get_token());
+  });
+  const auto is_loaded = [&] {
+    return loading.wait_for(std::chrono::milliseconds(100)) == std::future_status::ready;
+  };
+  while (!WithoutGil(is_loaded)) {
+    if (PyErr_CheckSignals() == 0) continue;
+    stop.request_stop();
+    throw nb::python_error();
+  }
+  return {Unwrap(loading.get())};
 }
 
 struct HeldLease {

@@ -7,11 +7,26 @@ namespace postingd::python {
 
 void Check(const absl::Status& status) {
   if (status.ok()) return;
+  if (PyErr_Occurred() != nullptr) throw nb::python_error();
   const nb::object error =
       nb::module_::import_("postingd._errors")
           .attr("from_status")(absl::StatusCodeToString(status.code()), MessageOf(status));
   PyErr_SetObject(error.type().ptr(), error.ptr());
   throw nb::python_error();
+}
+
+TimeLimit LimitOf(nb::handle deadline) {
+  const nb::object left = deadline.attr("left")();
+  // To TimeLimit, zero means no limit.
+  const Seconds timeout(left.is_none() ? 0 : std::max(nb::cast<double>(left), 1e-9));
+  return TimeLimit(timeout, [deadline] {
+    PyGILState_STATE state = {};
+    TakeGilOrSleep([&] { state = PyGILState_Ensure(); });
+    const bool ends =
+        PyErr_CheckSignals() != 0 || nb::getattr(deadline, "abandoned", Py_False).is(Py_True);
+    PyGILState_Release(state);
+    return ends ? absl::CancelledError("the call was interrupted") : absl::OkStatus();
+  });
 }
 
 const ListDecoder& Decoder() {

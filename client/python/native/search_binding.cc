@@ -1,5 +1,6 @@
 #include "search_binding.h"
 
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
@@ -40,19 +41,20 @@ struct Rankings {
   std::vector<std::vector<uint32_t>> missing;  // Likewise.
 };
 
-absl::StatusOr<Rankings> RankFirst(const Index& index, const ListDecoder& decoder,
-                                   const std::vector<WeightedTerms>& queries,
-                                   const SearchOptions& options, Seconds slice,
-                                   const TimeLimit& limit) {
-  POSTINGD_RETURN_IF_ERROR(options.settings.Check(index));
+absl::StatusOr<Rankings> RankAll(const Index& index, const ListDecoder& decoder,
+                                 const std::vector<WeightedTerms>& queries,
+                                 const SearchOptions& options, const TimeLimit& limit) {
+  SearchSettings settings = options.settings;
+  if (options.use_index_scorer) settings.UseDefaultScorerOf(index);
+  POSTINGD_RETURN_IF_ERROR(settings.Check(index));
+  POSTINGD_RETURN_IF_ERROR(index.MeasureScoreBounds(decoder, limit));
   const DocumentTable& documents = index.ranking()->documents();
   const std::function check = [&] { return limit.Check(); };
-  const auto start = std::chrono::steady_clock::now();
   Rankings found;
   for (const auto& [terms, weights] : queries) {
     POSTINGD_ASSIGN_OR_RETURN(
         const SearchPlan plan,
-        SearchPlan::Resolve(index, decoder, options.settings, terms, weights, options.match_all,
+        SearchPlan::Resolve(index, decoder, settings, terms, weights, options.match_all,
                             options.any_terms, options.not_terms, options.bounds));
     POSTINGD_ASSIGN_OR_RETURN(const std::vector<ScoredDocument> best, plan.Run(check));
     for (const auto& [doc_id, score] : best) {
@@ -62,15 +64,15 @@ absl::StatusOr<Rankings> RankFirst(const Index& index, const ListDecoder& decode
     }
     found.ends.push_back(found.doc_ids.size());
     found.missing.push_back(plan.missing());
-    if (std::chrono::steady_clock::now() - start >= slice) break;
   }
   return found;
 }
 
-void InitOptions(SearchOptions* options, uint32_t k, uint8_t scorer, double k1, double b,
-                 bool match_all, Terms any_terms, Terms not_terms, DocId first, DocId last,
-                 bool with_names) {
-  new (options) SearchOptions{{k, {static_cast<Scorer>(scorer), k1, b}},
+void InitOptions(SearchOptions* options, uint32_t k, std::optional<uint8_t> scorer, double k1,
+                 double b, bool match_all, Terms any_terms, Terms not_terms, DocId first,
+                 DocId last, bool with_names) {
+  new (options) SearchOptions{{k, {static_cast<Scorer>(scorer.value_or(0)), k1, b}},
+                              !scorer.has_value(),
                               match_all,
                               std::move(any_terms),
                               std::move(not_terms),
@@ -81,17 +83,18 @@ void InitOptions(SearchOptions* options, uint32_t k, uint8_t scorer, double k1, 
 }  // namespace
 
 nb::tuple Search(const Index& index, const std::vector<WeightedTerms>& queries,
-                 const SearchOptions& options, Seconds slice, Seconds timeout) {
-  const TimeLimit limit(timeout);
+                 const SearchOptions& options, const TimeLimit& limit) {
   const ListDecoder& decoder = Decoder();
   Rankings found =
-      Unwrap(WithoutGil([&] { return RankFirst(index, decoder, queries, options, slice, limit); }));
+      Unwrap(WithoutGil([&] { return RankAll(index, decoder, queries, options, limit); }));
   return nb::make_tuple(ToNumpy(std::move(found.doc_ids)), ToNumpy(std::move(found.scores)),
                         std::move(found.names), found.ends, found.missing);
 }
 
 void BindSearch(nb::module_& module) {
-  nb::class_<SearchOptions>(module, "SearchOptions").def("__init__", InitOptions);
+  nb::class_<SearchOptions>(module, "SearchOptions")
+      .def("__init__", InitOptions, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
+           nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg());
   nb::class_<HitNames>(module, "HitNames").def("between", &HitNames::Between);
 }
 

@@ -13,6 +13,7 @@ using WeightedTerms = std::pair<Terms, std::vector<double>>;
 // What all the queries of a call share.
 struct SearchOptions {
   SearchSettings settings;
+  bool use_index_scorer;
   bool match_all;
   Terms any_terms, not_terms;
   DocIdBounds bounds;
@@ -21,6 +22,6 @@ struct SearchOptions {
 
 // Needs the GIL, and releases it for the work.
 nb::tuple Search(const Index& index, const std::vector<WeightedTerms>& queries,
-                 const SearchOptions& options, Seconds slice, Seconds timeout);
+                 const SearchOptions& options, const TimeLimit& limit);
 
 }  // namespace postingd::python

@@ -12,17 +12,6 @@
 namespace postingd {
 namespace {
 
-// The current member of a stream that goes on to others.
-class BorrowedMember : public ByteSource {
- public:
-  explicit BorrowedMember(ArchiveStream& stream) : stream_(stream) {}
-
-  absl::StatusOr<size_t> Read(std::span<char> out) override { return stream_.Read(out); }
-
- private:
-  ArchiveStream& stream_;
-};
-
 class ArchiveTree : public FileTree {
  public:
   ArchiveTree(std::string path, Packing packing, const std::string& spill_dir)
@@ -40,15 +29,18 @@ class ArchiveTree : public FileTree {
   // Learns the members. Of two with one path the later counts, as when unpacking.
   absl::Status Scan(ArchiveStream& stream, bool copy, PathTest keep_start = nullptr) {
     copied_ = copy;
+    members_.clear();
+    replaced_.clear();
     for (uint64_t number = 0;; ++number) {
       POSTINGD_ASSIGN_OR_RETURN(const auto member, stream.NextMember());
       if (!member) return absl::OkStatus();
       if (!member->is_file) continue;
+      if (members_.contains(member->path)) replaced_.push_back(member->path);
       const uint64_t begin = copies_.size();
       if (copy) POSTINGD_RETURN_IF_ERROR(WithContext(Printable(member->path), Copy(stream)));
       Place& place = members_[member->path] = {number, member->link, begin, copies_.size()};
       if (keep_start != nullptr && keep_start(member->path)) {
-        place.start = StartOfFile(Decompress(Input(std::make_unique<BorrowedMember>(stream))));
+        place.start = StartOfFile(Decompress(stream.CurrentMember()));
       }
     }
   }
@@ -97,6 +89,13 @@ class ArchiveTree : public FileTree {
 
   bool is_archive() const override { return true; }
 
+  std::vector<std::string> Notes() const override {
+    if (replaced_.empty()) return {};
+    return {fmt::format(
+        "files of the archive that a later one with the same path replaced: {}, the first {}",
+        replaced_.size(), Quoted(replaced_[0]))};
+  }
+
  private:
   struct Place {
     uint64_t number;  // Among all the archive's members.
@@ -128,6 +127,7 @@ class ArchiveTree : public FileTree {
   std::string path_;
   Packing packing_;
   std::map<std::string, Place> members_;
+  std::vector<std::string> replaced_;  // The paths of members that a later member replaced.
   SpillFile copies_;
   bool copied_ = false;
   std::vector<char> block_;

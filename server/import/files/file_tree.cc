@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <utility>
 
+#include "common/input/archive_stream.h"
 #include "common/input/compression.h"
 #include "common/status.h"
 

@@ -40,6 +40,9 @@ class FileTree {
 
   virtual bool is_archive() const = 0;
 
+  // Returns what the user should be told about how the files were found.
+  virtual std::vector<std::string> Notes() const { return {}; }
+
   // `path` if that is a file, or else its compressed form, such as `path`.gz.
   std::optional<std::string> Find(const std::string& path) const;
 };
@@ -49,11 +52,6 @@ absl::StatusOr<std::string> StartOfFile(absl::StatusOr<Input> file);
 
 // The file system, in which "-" is standard input.
 std::shared_ptr<FileTree> FilesOnDisk();
-
-// Whether a file or folder of this name is left out of listings.
-inline bool IsHiddenName(std::string_view name) {
-  return name.starts_with('.') || name == "__MACOSX";
-}
 
 // "a/b.docs" as "a/" and "b.docs".
 inline std::string FolderOf(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }

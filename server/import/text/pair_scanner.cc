@@ -14,7 +14,9 @@ namespace {
 constexpr size_t kLongestPair = 128;
 
 // A spreadsheet puts quotes around a field with commas.
-bool SeparatesPairs(char byte) { return byte == ',' || byte == ' ' || byte == '\t' || byte == '"'; }
+bool SeparatesPairs(char byte) {
+  return byte == ',' || byte == ' ' || byte == '\t' || byte == '"' || byte == ';' || byte == '|';
+}
 
 bool EndsPair(char byte) { return SeparatesPairs(byte) || byte == '\n' || byte == '\r'; }
 

@@ -34,6 +34,10 @@ struct Reading {
     return digits;
   }
 
+  size_t MaxPairs() const {
+    return rows.empty() ? 0 : std::ranges::max_element(rows, {}, &SampleRow::pairs)->pairs;
+  }
+
   // The highest rank wins; each part counts only where those before it are equal.
   auto Rank() const {
     const bool tab = separator.byte == '\t';
@@ -48,8 +52,8 @@ struct Reading {
     // More digits after the terms means that the terms end sooner: `a: 1,2` is not the term "a: 1".
     const size_t digits = DigitsIn(RowKind::kDocIds);
     const size_t without_numbers = Count(RowKind::kTermOnly) + Count(RowKind::kHeader);
-    return std::tuple(list_lines, has_header, with_numbers, tab && with_numbers > 0, good, digits,
-                      without_numbers, faulty);
+    return std::tuple(list_lines, MaxPairs() > 0, has_header, with_numbers, tab && with_numbers > 0,
+                      good, digits, without_numbers, faulty);
   }
 
   Separator separator;
@@ -73,7 +77,8 @@ absl::StatusOr<Reading> ChooseSeparator(std::string_view start, bool whole,
     return other.Count(RowKind::kDocIds) == best.Count(RowKind::kDocIds) &&
            other.DigitsIn(RowKind::kDocIds) != best.DigitsIn(RowKind::kDocIds);
   });
-  if (rival != readings.end() && best.separator.byte != '\t' && best.Count(RowKind::kHeader) == 0) {
+  if (rival != readings.end() && best.separator.byte != '\t' && best.Count(RowKind::kHeader) == 0 &&
+      best.MaxPairs() < 2) {
     notes.push_back(fmt::format("each term was read up to a {}; --separator {} reads up to a {}",
                                 best.separator.name, rival->separator.name, rival->separator.name));
   }
@@ -183,6 +188,7 @@ absl::StatusOr<TextDialect> DetectDialect(std::string_view start, bool whole,
                             ChooseSeparator(start, whole, options.separator, dialect.notes));
   dialect.separator = reading.separator.byte;
   dialect.separator_name = reading.separator.name;
+  dialect.may_have_pairs = dialect.separator != ':' || reading.MaxPairs() > 0;
   const std::vector<SampleRow>& rows = reading.rows;
   const size_t skipped = CountRowsBeforeData(rows, options.header);
   if (skipped == 0) return dialect;

@@ -15,6 +15,8 @@ namespace postingd {
 struct TextDialect {
   char separator = '\t';
   std::string_view separator_name = "tab";
+  // Whether a list may be written as docID:frequency pairs.
+  bool may_have_pairs = true;
   // The line on which the data starts, after any title and header.
   uint64_t first_line = 1;
   size_t term_column = 0;

@@ -138,7 +138,7 @@ absl::StatusOr<bool> TextRows::ReadRow(PostingList& row) {
   bool complete = true;
   frequency_.text.clear();
   const bool may_hold_pairs =
-      dialect_.separator == '\t' && (style_ == Style::kUnknown || style_ == Style::kPairs);
+      dialect_.may_have_pairs && (style_ == Style::kUnknown || style_ == Style::kPairs);
   const size_t last_needed = std::max(dialect_.term_column, dialect_.doc_id_column);
   for (size_t column = 0; column <= last_needed || !EndsLine(input_.PeekByte()); ++column) {
     if (column == dialect_.doc_id_column && column + 1 == dialect_.columns) {

@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
 #include "common/input/row_scanner.h"
 #include "server/import/text/column_names.h"
 
@@ -43,20 +45,46 @@ void Classify(SampleRow& row) {
   }
 }
 
-bool HoldsPairs(const SampleRow& row) {
-  return row.kind == RowKind::kFaulty && row.fields.size() == 2 &&
-         row.fields[1].find(':') != std::string::npos &&
-         row.fields[1].find_first_not_of("0123456789:,. ") == std::string::npos;
+// Returns how many docID:frequency pairs follow the row's term, or 0 if anything else does.
+size_t CountPairs(const SampleRow& row, char separator) {
+  if (row.fields.size() < 2) return 0;
+  // Without the space, `12:30:5` is more likely to be a term that holds a colon.
+  if (separator == ':' && row.text.find(": ") == std::string_view::npos) return 0;
+  const std::string rest =
+      absl::StrJoin(row.fields.begin() + 1, row.fields.end(), std::string(1, separator));
+  size_t pairs = 0;
+  for (const absl::string_view pair :
+       absl::StrSplit(rest, absl::ByAnyChar(",;| \t"), absl::SkipEmpty())) {
+    const size_t colon = pair.find_first_not_of("0123456789");
+    if (colon == 0 || colon >= pair.size() - 1 || pair[colon] != ':' ||
+        pair.find_first_not_of("0123456789.eE+-", colon + 1) != absl::string_view::npos) {
+      return 0;
+    }
+    ++pairs;
+  }
+  return pairs;
 }
 
-// Rows of docID:frequency pairs are data, unless other rows suggest another reading of the colons.
-void AcceptPairs(std::vector<SampleRow>& rows) {
-  const auto agrees = [](const SampleRow& row) {
-    return HoldsPairs(row) || row.kind == RowKind::kTermOnly || row.kind == RowKind::kHeader;
-  };
-  if (!std::ranges::all_of(rows, agrees)) return;
+// Marks the rows of docID:frequency pairs as data, unless the colons may end terms instead, as they
+// do in `route 66:1`. Any rows above the first of them are left to be judged as titles.
+void AcceptPairs(std::vector<SampleRow>& rows, char separator) {
+  size_t rows_above = 0, rows_of_pairs = 0, rows_against = 0, max_pairs = 0;
+  for (const SampleRow& row : rows) {
+    const size_t pairs = CountPairs(row, separator);
+    max_pairs = std::max(max_pairs, pairs);
+    if (pairs > 0) {
+      ++rows_of_pairs;
+    } else if (row.kind != RowKind::kTermOnly && row.kind != RowKind::kHeader) {
+      ++(rows_of_pairs == 0 ? rows_above : rows_against);
+    }
+  }
+  const bool unanimous = rows_above + rows_against == 0 && separator != ' ';
+  // A row of several pairs has too many colons to be a term and its docIDs.
+  const bool evident = (separator == '\t' || max_pairs > 1) && rows_of_pairs > rows_against;
+  if (!unanimous && !evident) return;
   for (SampleRow& row : rows) {
-    if (HoldsPairs(row)) row.kind = RowKind::kDocIds;
+    row.pairs = CountPairs(row, separator);
+    if (row.pairs > 0) row.kind = RowKind::kDocIds;
   }
 }
 
@@ -91,7 +119,7 @@ std::vector<SampleRow> SampleRows(std::string_view start, bool whole, char separ
     if (cut && row.digits == 0) break;
     if (row.text.find_first_not_of(blanks) != std::string::npos) rows.push_back(std::move(row));
   }
-  if (separator == '\t') AcceptPairs(rows);
+  AcceptPairs(rows, separator);
   return rows;
 }
 

@@ -23,6 +23,7 @@ struct SampleRow {
   uint64_t next_line = 0;
   RowKind kind = RowKind::kWords;
   size_t digits = 0;  // After the first field.
+  size_t pairs = 0;   // How many docID:frequency pairs it has, if it is read as such.
 };
 
 // The first rows of `start` that are not blank, as `separator` splits them. `whole` says that the

@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "common/input/json_record.h"
 #include "common/input/text_encoding.h"
-#include "common/input/vector_parser.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "server/import/posting_grouper.h"
@@ -13,23 +13,6 @@
 
 namespace postingd {
 namespace {
-
-// Overwrites `line` with the next one, without its LF.
-absl::Status ReadVectorLine(Input& text, std::string& line) {
-  line.clear();
-  // Joining files leaves their byte-order marks at the starts of lines.
-  text.SkipPrefix(kByteOrderMark);
-  while (text.PeekByte() != Input::kEnd && !text.SkipPrefix("\n")) {
-    const std::string_view bytes = text.Peek(1);
-    const std::string_view part = bytes.substr(0, bytes.find('\n'));
-    if (line.size() + part.size() > kMaxVectorLineBytes) {
-      return InvalidArgument("longer than {}", HumanBytes(kMaxVectorLineBytes));
-    }
-    line += part;
-    text.Skip(part.size());
-  }
-  return absl::OkStatus();
-}
 
 class VectorReader : public ListReader {
  public:
@@ -43,25 +26,27 @@ class VectorReader : public ListReader {
   // `prefix` names the file, if it is one of a folder.
   absl::Status Gather(Input file, const std::string& prefix) {
     POSTINGD_ASSIGN_OR_RETURN(Input text, DecodeText(std::move(file), encoding_, notes_));
-    VectorParser parser(kEncodingAdvice);
-    DocumentVector document;
-    std::string line;
-    for (uint64_t number = 1; text.PeekByte() != Input::kEnd; ++number) {
-      const auto place = [&] { return fmt::format("{}line {}", prefix, number); };
-      absl::Status status = ReadVectorLine(text, line);
-      if (!text.status().ok()) break;
-      if (status.ok() && line.find_first_not_of(" \t\r") == std::string::npos) continue;
-      if (status.ok()) status = parser.Parse(line, document);
-      if (status.ok()) status = NumberTerms(document, place);
-      if (!status.ok()) return WithContext(place(), status);
+    JsonRecordReader reader(text, {.id = {"id", "_id", "docno", "doc_id", "docid"},
+                                   .text = {"contents", "text", "title"}});
+    const auto place = [&] { return fmt::format("{}line {}", prefix, reader.line()); };
+    for (JsonRecord document;;) {
+      const absl::StatusOr<bool> found = reader.Next(document);
+      if (!found.ok())
+        return Error(found.status().code(), "{}{}", prefix, MessageOf(found.status()));
+      if (!*found) break;
+      if (const absl::Status status = NumberTerms(document, place); !status.ok()) {
+        return WithContext(place(), status);
+      }
       if (policy_.kept()) {
         const absl::Status flaw = AddRecord(document);
         if (!flaw.ok()) POSTINGD_RETURN_IF_ERROR(policy_.DropIf(WithContext(place(), flaw)));
       }
       POSTINGD_RETURN_IF_ERROR(AddPostings());
     }
-    if (text.status().ok()) return absl::OkStatus();
-    return Error(text.status().code(), "{}{}", prefix, MessageOf(text.status()));
+    if (note_on_ignored_keys_.empty() && !reader.note_on_ignored_keys().empty()) {
+      note_on_ignored_keys_ = prefix + reader.note_on_ignored_keys();
+    }
+    return absl::OkStatus();
   }
 
   absl::Status Finish() { return grouper_.Finish(); }
@@ -80,7 +65,7 @@ class VectorReader : public ListReader {
   }
 
   Contents contents() const override {
-    return {.lengths = Contents::Lengths::kAll, .names = has_ids_};
+    return {.lengths = Contents::Lengths::kAll, .names = has_ids_, .from_vectors = true};
   }
 
   std::optional<uint64_t> DocumentCount() const override { return documents_; }
@@ -90,6 +75,7 @@ class VectorReader : public ListReader {
 
   std::vector<std::string> Notes() const override {
     std::vector<std::string> notes = notes_;
+    if (!note_on_ignored_keys_.empty() && policy_.kept()) notes.push_back(note_on_ignored_keys_);
     if (repeats_ > 0 && policy_.kept()) {
       notes.push_back(
           fmt::format("weights added to an earlier one of their term and vector: {}, the first {}",
@@ -105,7 +91,11 @@ class VectorReader : public ListReader {
   };
 
   // Gives each distinct term of the document a place in postings_, with a frequency of 0.
-  absl::Status NumberTerms(const DocumentVector& document, const auto& describe_line) {
+  absl::Status NumberTerms(const JsonRecord& document, const auto& describe_line) {
+    if (!document.has_vector) {
+      return InvalidArgument(R"(has no "vector", as in {})",
+                             R"({"id": "D7", "vector": {"ant": 3}})");
+    }
     if (documents_ > UINT32_MAX) return InvalidArgument("there are more documents than docIDs");
     postings_.clear();
     entry_places_.clear();
@@ -128,7 +118,7 @@ class VectorReader : public ListReader {
   }
 
   // Also fills in the frequencies of postings_.
-  absl::Status AddRecord(const DocumentVector& document) {
+  absl::Status AddRecord(const JsonRecord& document) {
     uint64_t length = 0;
     for (size_t i = 0; i < document.entries.size(); ++i) {
       const auto& [term, weight] = document.entries[i];
@@ -173,6 +163,7 @@ class VectorReader : public ListReader {
   bool has_ids_ = false;
   uint64_t repeats_ = 0;
   std::string first_repeat_;
+  std::string note_on_ignored_keys_;
   std::vector<std::string> notes_;
 };
 

@@ -11,9 +11,7 @@
 
 namespace postingd {
 
-inline constexpr size_t kMaxVectorLineBytes = size_t{16} << 20;
-
-// These invert JSON Lines of vectors, which they read whole before they return. Lists come in the
+// These functions invert JSON vectors, which they read whole before they return. Lists come in the
 // order in which their terms first appear.
 absl::StatusOr<std::unique_ptr<ListReader>> OpenVectors(Input file, const ImportOptions& options,
                                                         FrequencyPolicy& policy);

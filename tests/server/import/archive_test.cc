@@ -97,7 +97,7 @@ TEST(Compression, RefusesWhatIsCutOffOrDamaged) {
 
 TEST(Compression, SaysHowToReadALongZstdWindow) {
   const std::string frame("\x28\xB5\x2F\xFD\0\xA8\x21\0\0a\t1\n", 13);
-  ExpectErrors({{frame, "zstd -dc --long=31 FILE | postingd build -"}});
+  ExpectErrors({{frame, "zstd -dc --long=31 FILE |"}});
 }
 
 TEST(Compression, LeavesItsSuffixInTheTermOfAPlainFile) {

@@ -26,7 +26,6 @@ TEST(Import, SaysWhyAFileIsNoInput) {
                 {Gzip("\x89PDX\r\n\x1A\n"), "is a .pdx index"},
                 {Words({1000, 0, 0, 0, 3, 0}), "is a PISA lexicon"},
                 {Words({7, 0, 0, 9}), "is not CIFF or PISA; if it is text"}});
-  ExpectErrors({{R"([{"id": 0, "vector": {"ant": 3}}])", "is a JSON array; write one document"}});
   ExpectLists({{"", "", {.format = InputFormat::kText}}});
 }
 

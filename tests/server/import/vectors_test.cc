@@ -1,3 +1,4 @@
+#include "common/input/json_splitter.h"
 #include "server/import/vectors/vector_reader.h"
 #include "tests/server/import/imported.h"
 
@@ -38,6 +39,37 @@ TEST(Vectors, ReadsAFileHoweverItWasSaved) {
        {VectorLine("1", R"("a": 1.256, "b": 1e-05)"), "a\t0:126\nb\t0:0\n", {.scale = 100}}});
 }
 
+TEST(Vectors, ReadsEveryLayoutOfJson) {
+  const std::string first = R"({"id": "a", "vector": {"12": 3}})";
+  const std::string second = R"({"id": "b", "contents": "}\"{\\", "vector": {"40": 6}})";
+  for (const std::string& bytes : {
+           first + '\r' + second + '\r',
+           first + second,
+           "[" + first + ", " + second + "]",
+           "[\r\n" + first + "\r\n]\r\n[" + second + "]",
+           "{\n  \"id\": \"a\",\n  \"vector\": {\n    \"12\": 3\n  }\n}\n" + second,
+           R"({"_id": "a", "vector": {"12": 3, "40": null, "7": false}})" + second,
+           R"({"docno": "a", "_id": {"$oid": 1}, "vector": {"12": 3}})" + second,
+           R"({"doc_id": "a", "vector": {"size": 99, "values": [3], "indices": [12]}})" + second,
+       }) {
+    const Imported imported = ImportBytes(bytes);
+    EXPECT_EQ(imported.postings, "12\t0:3\n40\t1:6\n") << bytes << imported.error;
+    EXPECT_EQ(imported.records, "0 3 a\n1 6 b\n") << bytes;
+    EXPECT_THAT(imported.notes, IsEmpty());
+  }
+  EXPECT_THAT(
+      ImportBytes(R"({"url": "a", "contents": "", "vector": {}})").notes,
+      ElementsAre(HasSubstr("line 1 has no \"id\", and these keys were ignored: \"url\";")));
+}
+
+TEST(Vectors, ReadsAnEscapeThatStraddlesTwoBuffers) {
+  const std::string start = R"({"contents": ")";
+  for (size_t shift = 0; shift < 4; ++shift) {
+    const std::string text(Input::kLongestPeek + 62 + shift - start.size(), 'x');
+    ExpectPostings({{start + text + R"(\"}", "vector": {"a": 2}})", "a\t0:2\n"}});
+  }
+}
+
 TEST(Vectors, ReadsAFolderInTheOrderOfItsNames) {
   const ScratchDir dir;
   dir.Write("2.json", VectorLine("2", R"("a": 2)"));
@@ -48,7 +80,13 @@ TEST(Vectors, ReadsAFolderInTheOrderOfItsNames) {
   const Imported imported = Import(dir.path(), {.spill_bytes = 24});
   EXPECT_EQ(imported.postings, "b\t0:1,2:3\na\t0:1,1:2\n");
   EXPECT_EQ(imported.records, "0 2 10\n1 2 2\n2 3 3\n");
-  EXPECT_THAT(imported.notes, ElementsAre(HasSubstr("1, the first " + dir.Path("README"))));
+  EXPECT_THAT(
+      imported.notes,
+      ElementsAre(HasSubstr("read 3 files as documents, from \"10.jsonl.gz\" to \"part-3\""),
+                  HasSubstr("1, the first " + dir.Path("README"))));
+  dir.Write("dev.queries.jsonl", VectorLine("7", R"("a": 9)"));
+  EXPECT_EQ(Import(dir.path()).postings, imported.postings);
+  EXPECT_THAT(Import(dir.path()).notes[0], HasSubstr("queries: 1, the first " + dir.Path("dev.q")));
   EXPECT_THAT(OpenInput(dir.path(), {}).value()->Files(), ::testing::Contains(last));
 
   dir.Write("VERSION", "1");
@@ -70,7 +108,6 @@ TEST(Vectors, DoesWithoutUnsoundWeightsAndNames) {
        {lines("1", "-1"), "is negative"},
        {lines("1", "NaN"), "is not a number", {.scale = 100}},
        {lines("1", "\"3\""), "is not a number"},
-       {lines("1", "[1, {}]"), "is not a number"},
        {lines("1", "4294967296"), "is past the largest frequency"},
        {lines("[1]", "1"), "\"id\" is not a valid string or number"},
        {lines(R"("\ud800")", "1"), "\"id\" is not a valid string or number"},
@@ -82,14 +119,18 @@ TEST(Vectors, RefusesWithTheLineAndTheCause) {
   ExpectErrors(
       {{good + "\n{\"id\": 1}", "line 3: has no \"vector\""},
        {good + R"({"vector": [0.1, 0.2]})", "line 2: \"vector\" is not an object"},
-       {good + R"({"vector": {}} {"vector": {}})", "line 2: more follows the object"},
+       {good + VectorLine("1", R"("tokens": ["a"], "weights": [1])"),
+        "line 2: \"tokens\" in \"vector\" is an array"},
+       {good + VectorLine("1", R"("indices": [1, 2], "values": [1])"),
+        "has 2 \"indices\" and 1 \"values\""},
+       {"[\r" + good + "\r\n", "line 4: cut off: the array that starts on line 1 is never closed"},
        {good + "[1]", "line 2: cut off, or not one whole JSON object"},
        {good + VectorLine("1", R"("a": 1 "b": 2)"), "line 2: cut off, or not one whole"},
-       {"{\n  \"vector\": {}\n}\n", "line 1: cut off, or not one whole JSON object"},
-       {good + VectorLine("1", R"("\q": 1)"), "line 2: a key has a faulty \\ escape"},
+       {"{\n  \"vector\": {}\n}\n{\n  \"vector\": {\n" + good, "line 4: cut off, or not one whole"},
+       {good + VectorLine("1", R"("\q": 1)"), "line 2: a string has a faulty \\ escape"},
        {good + VectorLine("1", "\"\xE9\": 1"), "line 2: not UTF-8; name the file's encoding"},
        {VectorLine("1", '"' + std::string(65536, 'x') + "\": 1"), "is longer than 65535 bytes"},
-       {good + std::string(kMaxVectorLineBytes + 1, ' '), "line 2: longer than 16"},
+       {good + std::string(kMaxJsonObjectBytes + 1, ' ').insert(0, "{"), "line 2: longer than 16"},
        {Gzip(good).substr(0, 30), "the gzip data is cut off"}});
   for (size_t size = 1; size + 1 < good.size(); ++size) {
     ExpectErrors({{good + good.substr(0, size), "line 2: cut off"}});

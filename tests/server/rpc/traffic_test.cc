@@ -17,12 +17,12 @@ TEST(Admission, ServesWaitersInOrderAndRefusesPastItsQueue) {
   Admission admission(10, 2);
   std::array<Permit, 2> admitted;
   const auto into = [](Permit& permit) {
-    return Admission::Waiter{&permit, 1, [&permit](Permit given) { permit = std::move(given); }};
+    return Admission::Waiter{&permit, [&permit](Permit given) { permit = std::move(given); }};
   };
   Permit first = admission.TryEnter(6);
   EXPECT_EQ(admission.Enter(1000, into(admitted[0])), Permit());
   EXPECT_EQ(admission.Enter(1, into(admitted[1])), Permit()) << "it fits, but came later";
-  EXPECT_EQ(admission.Enter(1, {}), std::nullopt);
+  EXPECT_EQ(admission.Enter(1, into(first)), std::nullopt);
   first = nullptr;
   EXPECT_TRUE(admitted[0] && !admitted[1]);
   admitted[0] = nullptr;
@@ -34,10 +34,51 @@ TEST(Admission, AWithdrawnWaiterMakesWayForTheNext) {
   Admission admission(10, 2);
   const Permit held = admission.TryEnter(5);
   Permit next;
-  admission.Enter(9, {&admission, 1, [](const Permit&) { FAIL(); }});
-  admission.Enter(5, {&next, 1, [&](Permit given) { next = std::move(given); }});
+  admission.Enter(9, {&admission, [](const Permit&) { FAIL(); }});
+  admission.Enter(5, {&next, [&](Permit given) { next = std::move(given); }});
   admission.Withdraw(&admission);
   EXPECT_TRUE(next);
+}
+
+TEST(Admission, ACrowdInOneClassLeavesAnotherItsReserveAndItsQueue) {
+  std::vector<Permit> admitted;
+  Admission admission(10, 1, {2, 0});
+  const Admission::Waiter waiter = {&admitted,
+                                    [&](Permit given) { admitted.push_back(std::move(given)); }};
+  const Permit heavy = *admission.Enter(10, waiter, 1);
+  EXPECT_EQ(admission.Enter(10, waiter, 1), Permit());
+  EXPECT_EQ(admission.Enter(10, waiter, 1), std::nullopt);
+  Permit light = *admission.Enter(2, waiter, 0);
+  EXPECT_TRUE(light);
+  EXPECT_EQ(admission.Enter(2, waiter, 0), Permit());
+  light = nullptr;
+  EXPECT_EQ(admitted.size(), 1U);
+  EXPECT_EQ(admission.in_use(0, 0), 2U);
+  EXPECT_EQ(admission.waiting(1), 1U);
+  admission.Withdraw(&admitted);
+  admitted.clear();
+}
+
+TEST(Admission, ClassesTakeTurnsAtTheSharedPart) {
+  Admission admission(10, 3, {0, 0});
+  std::string order;
+  Permit held = admission.TryEnter(10);
+  for (const char name : std::string("HHHll")) {
+    const auto on_admitted = [&, name](Permit given) {
+      order += name;
+      held = std::move(given);
+    };
+    admission.Enter(name == 'H' ? 10 : 6, {&order, on_admitted}, name == 'H' ? 1 : 0);
+  }
+  while (held) std::exchange(held, nullptr).reset();
+  EXPECT_EQ(order, "HlHlH");
+}
+
+TEST(Admission, SizeClassesGrowFourfold) {
+  for (const auto& [size, expected] :
+       {std::pair{0, 0}, {10, 0}, {11, 1}, {40, 1}, {41, 2}, {160, 2}, {161, 3}}) {
+    EXPECT_EQ(SizeClassOf(size, 10), expected) << size;
+  }
 }
 
 TEST(Admission, LeavesHalfOfItsBudgetToThoseWhoNeedIt) {
@@ -84,8 +125,7 @@ TEST(Admission, ManyThreadsStayWithinTheBudgetAndShareNoBuffer) {
       const auto turn = std::make_shared<std::promise<Permit>>();
       Permit permit =
           admission
-              .Enter(1 << 12,
-                     {&own, 1, [turn](Permit given) { turn->set_value(std::move(given)); }})
+              .Enter(1 << 12, {&own, [turn](Permit given) { turn->set_value(std::move(given)); }})
               .value();
       const ReplyBuffer buffer =
           pool.Acquire(100, permit ? std::move(permit) : turn->get_future().get()).value();

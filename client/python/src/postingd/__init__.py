@@ -16,6 +16,7 @@ from postingd._errors import (
     PostingdError,
     RequestError,
     ShardSetError,
+    TooLargeError,
     UnavailableError,
 )
 from postingd._info import (
@@ -55,5 +56,6 @@ __all__ = [
     "ShardSetError",
     "TermInfo",
     "Tls",
+    "TooLargeError",
     "UnavailableError",
 ]

@@ -74,7 +74,7 @@ class Attacher:
         if self._stop.requested:
             raise errors.closed_client()
         if os.getpid() != self._process:
-            raise errors.RequestError("this client is from before a fork; make one in each process")
+            raise errors.forked_client()
         if not self._started:
             threading.Thread(target=self._run, name="postingd-attacher", daemon=True).start()
             self._started = True

@@ -9,7 +9,13 @@ import grpc
 
 from postingd._api import Message, Reply, malformed_reply, message_class, parse_reply
 from postingd._connection import Connection, trailer_keys
-from postingd._errors import IndexChangedError, OverloadedError, PostingdError, UnavailableError
+from postingd._errors import (
+    IndexChangedError,
+    OverloadedError,
+    PostingdError,
+    TooLargeError,
+    UnavailableError,
+)
 from postingd._extension import native
 from postingd._payload import Payload, doc_ids_of, frequencies_of
 from postingd._reader import Fields, Operation
@@ -111,6 +117,8 @@ class Caller:
     def _note(self, reply: Reply) -> None:
         self._operation.note_answer(reply.head.index_version)
         self._failures = 0
+        if self._connection.replicated:
+            self._connection.versions.note(reply.head.index_version)
 
     def _wait_or_raise(self, failure: grpc.RpcError) -> None:
         """Returns if the call is worth making again."""
@@ -124,7 +132,7 @@ class Caller:
         # Replicas reload one by one, so the next may still have the version.
         if another_replica and isinstance(error, UnavailableError | IndexChangedError):
             return
-        if not self._operation.answered:
+        if not self._operation.answered or isinstance(error, TooLargeError):
             raise error from None
         passing = isinstance(error, UnavailableError | OverloadedError)
         if not passing or time.monotonic() >= self._give_up_at:

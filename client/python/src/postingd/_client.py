@@ -203,7 +203,7 @@ class Client:
         terms: Query,
         k: int = 10,
         *,
-        scorer: Scorer = "bm25",
+        scorer: Scorer | None = None,
         k1: float = 0.9,
         b: float = 0.4,
         match_all: bool = False,
@@ -216,10 +216,11 @@ class Client:
     ) -> Ranking:
         """Returns the k best documents that score above 0. The index must have frequencies.
 
-        terms: Up to 1,024, or a mapping of as many to their weights. They are taken as they are,
-            with no stemming. A repeated term's weights add up.
+        terms: Up to 1,024 distinct terms, or a mapping of as many to their weights. They are
+            taken as they are, with no stemming. A repeated term's weights add up.
         k: From 1 to 10,000.
         scorer, k1, b: "bm25" is Lucene's, "bm25-pisa" is PISA's, and "impact" is the frequency.
+            None means the scorer that the index was built with, or "bm25" if it has none.
         match_all: Whether a document must hold every term, and not just one.
         any_of, none_of: Filters, as for `intersect`. They add nothing to a score.
         names: Whether to fetch the documents' names.
@@ -235,7 +236,7 @@ class Client:
         queries: Iterable[Query],
         k: int = 10,
         *,
-        scorer: Scorer = "bm25",
+        scorer: Scorer | None = None,
         k1: float = 0.9,
         b: float = 0.4,
         match_all: bool = False,

@@ -12,12 +12,13 @@ from postingd import _errors as errors
 from postingd._address import Target, as_one_target, is_replicated
 from postingd._api import SERVICE, Delivery, Message
 from postingd._credentials import Tls, channel_credentials
+from postingd._replica_versions import ReplicaVersions
 
 _FOREVER = 1e8  # Seconds. gRPC's clock overflows not far beyond.
 
+# gRPC's SingleThreadedUnaryStream would read streams a little faster, but it never frees a stream
+# that was cancelled or timed out before all its events were read, nor that stream's connection.
 _OPTIONS: dict[str, Any] = {
-    # Reads a stream on the caller's thread, which saves a hand-over for each message.
-    "SingleThreadedUnaryStream": 1,
     "grpc.max_receive_message_length": -1,
     "grpc.http2.max_pings_without_data": 0,
     # Otherwise all the channels to one address would share a connection.
@@ -81,8 +82,12 @@ class Deadline:
 
     def restart(self) -> None:
         self._started = time.monotonic()
+        # Set when the caller has stopped waiting, so that work on other threads ends too.
+        self.abandoned = False
 
     def left(self) -> float | None:
+        if self.abandoned:
+            return 0
         if self.seconds is None or self.seconds > _FOREVER:
             return None
         return max(0, self._started + self.seconds - time.monotonic())
@@ -107,6 +112,7 @@ class Connection:
         )
         self._stream: Any = self._stream_channel.unary_stream(f"/{SERVICE}/DecodeStream")
         self._methods: dict[str, Any] = {}
+        self.versions = ReplicaVersions(address)
 
     def to_replica(self, replica: Target) -> "Connection":
         settings = self.settings

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from postingd._api import DocIds, joined, malformed_reply
+from postingd._api import SCORERS, DocIds, joined, malformed_reply
 from postingd._ranking import Ranking, merged
 from postingd._reader import (
     Allocator,
@@ -28,10 +28,11 @@ T = TypeVar("T")
 
 
 class DocumentShardReader:
-    def __init__(self, shards: Shards, ranges: Sequence[range]) -> None:
+    def __init__(self, shards: Shards, ranges: Sequence[range], default_scorer: str | None) -> None:
         """The ranges are in the shards' order, and together have every docID."""
         self._shards = shards
         self._ranges = ranges
+        self._default_scorer = default_scorer
         self.shard_count = len(ranges)
 
     def decode(self, fields: Fields) -> list[Decoded]:
@@ -65,6 +66,9 @@ class DocumentShardReader:
         return sum(self._ask(lambda reader: reader.count_intersection(query), query.bounds))
 
     def search(self, queries: list[WeightedTerms], options: SearchOptions) -> list[Ranking]:
+        # The scorer is named, so that a shard on an older daemon cannot rank by another.
+        if options.scorer is None and self._default_scorer in SCORERS:
+            options = options._replace(scorer=SCORERS.index(self._default_scorer))
         parts = self._ask(lambda reader: reader.search(queries, options), options.bounds)
         return [merged(each, options.k, options.with_names) for each in _side_by_side(parts)]
 

@@ -33,6 +33,13 @@ class OverloadedError(PostingdError):
     """The server has no room for the call now."""
 
 
+class TooLargeError(RequestError, OverloadedError):
+    """The request or its reply passes a limit on size, so trying it again cannot help.
+
+    It is an OverloadedError too, because that is what earlier releases raise for it.
+    """
+
+
 class IndexChangedError(PostingdError):
     """The index is no longer the version that was asked for, or that the call began on."""
 
@@ -45,8 +52,14 @@ def closed_client() -> RequestError:
     return RequestError("the client is closed; make a new one")
 
 
+def forked_client() -> RequestError:
+    return RequestError("this client is from before a fork; make one in each process")
+
+
 def from_status(code: str, cause: str, trailers: Container[str] = ()) -> PostingdError:
     """For a gRPC code's name and its message, from a server or from an index in this process."""
+    if code == "RESOURCE_EXHAUSTED" and ("larger than max" in cause or " the limit of " in cause):
+        return TooLargeError(cause)
     if code != "FAILED_PRECONDITION":
         return _BY_CODE.get(code, PostingdError)(cause)
     if "postingd-index-version" in trailers:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from postingd._api import Message, backend_name
+from postingd._api import SCORERS, Message, backend_name
 from postingd._errors import RequestError
 
 
@@ -46,6 +46,8 @@ class IndexInfo:
     has_names: bool = field(default=False, kw_only=True, compare=False)
     # Set if it has frequencies. A shard gives those of the whole index.
     totals: CollectionTotals | None = field(default=None, kw_only=True, compare=False)
+    # The scorer for searches that name none. Set if the index was built with --scorer.
+    default_scorer: str | None = field(default=None, kw_only=True, compare=False)
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,15 @@ def index_info(index: Message) -> IndexInfo:
         has_frequencies=index.has_frequencies,
         has_names=index.has_names,
         totals=_totals(index.totals) if index.HasField("totals") else None,
+        default_scorer=_default_scorer(index),
     )
+
+
+def _default_scorer(index: Message) -> str | None:
+    if not index.HasField("default_scorer"):
+        return None
+    number = index.default_scorer
+    return SCORERS[number] if 0 <= number < len(SCORERS) else str(number)
 
 
 def _shard_info(index: Message) -> ShardInfo | None:

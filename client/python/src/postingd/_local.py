@@ -26,7 +26,6 @@ from postingd._results import Postings
 from postingd._terms import TermColumn
 
 _NO_SPAN = {"first": 0, "count": 0}
-_SECONDS_A_SLICE = 0.1  # Of a search. Python notices Ctrl-C only between slices.
 
 
 class LocalReader:
@@ -65,19 +64,13 @@ class LocalReader:
         filters = options.match_all, options.any_terms, options.not_terms
         bounds = options.bounds["first"], options.bounds["last"]
         shared = native.SearchOptions(*scoring, *filters, *bounds, options.with_names)
+        doc_ids, scores, names, ends, missing = self._index.search(queries, shared, self._deadline)
         rankings: list[Ranking] = []
-        while True:
-            rest, start = queries[len(rankings) :], 0
-            doc_ids, scores, names, ends, missing = self._index.search(
-                rest, shared, _SECONDS_A_SLICE, self._seconds_left()
-            )
-            for query, end, places in zip(rest, ends, missing, strict=False):
-                own = partial(names.between, start, end) if options.with_names else None
-                lacking = options.terms_at(places, query)
-                rankings.append(Ranking(doc_ids[start:end], scores[start:end], own, lacking))
-                start = end
-            if len(rankings) == len(queries):
-                return rankings
+        for query, (start, end), places in zip(queries, pairwise([0, *ends]), missing, strict=True):
+            own = partial(names.between, start, end) if options.with_names else None
+            lacking = options.terms_at(places, query)
+            rankings.append(Ranking(doc_ids[start:end], scores[start:end], own, lacking))
+        return rankings
 
     def term_page(self, first_list_id: int, page_size: int) -> TermPage:
         text, offsets, lengths, list_ids, following = self._index.list_terms(
@@ -88,7 +81,7 @@ class LocalReader:
     def document_page(self, fields: Fields) -> DocumentPage:
         bounds = (fields["range"]["first"], fields["range"]["last"]) if "range" in fields else None
         doc_ids, names = fields.get("doc_ids", []), fields["names"] != "NAMES_NEVER"
-        page = self._index.get_documents(doc_ids, bounds, names, self._seconds_left())
+        page = self._index.get_documents(doc_ids, bounds, names, self._deadline)
         return DocumentPage.of(*page)
 
     def _decode(
@@ -105,17 +98,12 @@ class LocalReader:
         frequencies = None
         if "with_frequencies" in fields:
             frequencies = allocate(selected.doc_ids + native.OUTPUT_SLACK)
-            selected.decode_frequencies_into(frequencies, self._seconds_left())
+            selected.decode_frequencies_into(frequencies, self._deadline)
         doc_ids = allocate(selected.doc_ids + native.OUTPUT_SLACK)
-        selected.decode_into(doc_ids, self._seconds_left())
+        selected.decode_into(doc_ids, self._deadline)
         return selected, doc_ids, frequencies
 
     def _intersect(self, query: BooleanQuery, count_only: bool) -> Any:
         lists = query.terms, query.any_terms, query.not_terms
         first, last = query.bounds["first"], query.bounds["last"]
-        return self._index.intersect(*lists, first, last, count_only, self._seconds_left())
-
-    def _seconds_left(self) -> float:
-        """For the native module, to which 0 means no limit."""
-        left = self._deadline.left()
-        return 0 if left is None else max(left, 1e-9)
+        return self._index.intersect(*lists, first, last, count_only, self._deadline)

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from postingd._connection import Deadline
+
 CODECS: list[int]
 MOST_TILE_DOC_IDS: int
 OUTPUT_SLACK: int  # Decoding is quickest into an array with this many docIDs to spare.
@@ -35,14 +37,14 @@ class SelectedLists:
     def missing(self) -> list[int]: ...
     def counts(self) -> list[int]: ...
     def count_array(self) -> NDArray[np.uint32]: ...
-    def decode_into(self, out: NDArray[np.uint32], seconds: float, /) -> None: ...
-    def decode_frequencies_into(self, out: NDArray[np.uint32], seconds: float, /) -> None: ...
+    def decode_into(self, out: NDArray[np.uint32], deadline: Deadline, /) -> None: ...
+    def decode_frequencies_into(self, out: NDArray[np.uint32], deadline: Deadline, /) -> None: ...
 
 class SearchOptions:
     def __init__(
         self,
         k: int,
-        scorer: int,
+        scorer: int | None,
         k1: float,
         b: float,
         match_all: bool,
@@ -83,7 +85,7 @@ class Index:
         first: int,
         last: int,
         count_only: bool,
-        seconds: float,
+        deadline: Deadline,
         /,
     ) -> Any:
         """An array, or its length."""
@@ -92,11 +94,10 @@ class Index:
         self,
         queries: list[tuple[list[str], list[float]]],
         options: SearchOptions,
-        slice_seconds: float,
-        seconds: float,
+        deadline: Deadline,
         /,
     ) -> tuple[NDArray[np.uint32], NDArray[np.float64], HitNames, list[int], list[list[int]]]:
-        """Ranks the first of the queries: at least one, and none after `slice_seconds`.
+        """Ranks the queries.
 
         Returns their hits' docIDs, scores and names end to end, and for each query where its hits
         end and the places of its missing terms.
@@ -108,7 +109,7 @@ class Index:
         """Terms end to end, their offsets, their lists' lengths and numbers, and the next page."""
 
     def get_documents(
-        self, doc_ids: list[int], bounds: tuple[int, int] | None, names: bool, seconds: float, /
+        self, doc_ids: list[int], bounds: tuple[int, int] | None, names: bool, deadline: Deadline, /
     ) -> tuple[NDArray[np.uint32], NDArray[np.uint32], list[str], list[int], bool]:
         """The `doc_ids`, `lengths`, `names`, `missing` and `more` of a GetDocumentsResponse."""
 

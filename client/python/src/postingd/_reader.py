@@ -45,7 +45,7 @@ class SearchOptions(NamedTuple):
     """What all the queries of a search share."""
 
     k: int
-    scorer: int  # Its number in the API.
+    scorer: int | None  # Its number in the API, or None for the index's default.
     k1: float
     b: float
     match_all: bool

@@ -174,7 +174,8 @@ def _search_fields(queries: list[WeightedTerms], options: SearchOptions) -> Fiel
     return {
         "queries": [{"terms": terms, "weights": weights, **shared} for terms, weights in queries],
         "k": options.k,
-        "scorer": options.scorer,
+        "scorer": options.scorer or 0,
+        "use_index_scorer": options.scorer is None,
         "k1": options.k1,
         "b": options.b,
         "without_names": not options.with_names,

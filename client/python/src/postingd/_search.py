@@ -1,5 +1,6 @@
 """Ranked queries: checked here, so that every path refuses the same ones, and sent in batches."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeAlias
 
@@ -25,7 +26,7 @@ _CHARACTERS_BESIDE_A_TERM = 4  # As much room as its weight and its framing take
 
 def checked_options(
     k: int,
-    scorer: str,
+    scorer: str | None,
     k1: float,
     b: float,
     match_all: bool,
@@ -34,14 +35,14 @@ def checked_options(
     bounds: dict[str, int],
     names: bool,
 ) -> SearchOptions:
-    if scorer not in SCORERS:
+    if scorer is not None and scorer not in SCORERS:
         raise RequestError(f"there is no scorer {scorer!r}; name one of {', '.join(SCORERS)}")
     any_terms, not_terms = checked_terms(any_of, "any_of"), checked_terms(none_of, "none_of")
     if (count := len(any_terms) + len(not_terms)) > _MOST_TERMS:
         raise RequestError(f"any_of and none_of have {count} terms, and the limit is {_MOST_TERMS}")
     return SearchOptions(
         k=checked_number("k", k, 1, _MOST_HITS),
-        scorer=SCORERS.index(scorer),
+        scorer=None if scorer is None else SCORERS.index(scorer),
         k1=checked_real("k1", k1),
         b=checked_real("b", b, 1),
         match_all=bool(match_all),
@@ -55,7 +56,12 @@ def checked_options(
 def checked_query(query: Query) -> WeightedTerms:
     terms = checked_terms(query)
     if len(terms) > _MOST_TERMS:
-        raise RequestError(f"the query has {len(terms)} terms, and the limit is {_MOST_TERMS}")
+        counts = Counter(terms)
+        if len(counts) > _MOST_TERMS:
+            raise RequestError(
+                f"the query has {len(counts)} distinct terms, and the limit is {_MOST_TERMS}"
+            )
+        return list(counts), list(map(float, counts.values()))
     if isinstance(query, list) or not isinstance(query, Mapping):  # The first test is quicker.
         return terms, []
     return terms, [checked_real(f"the weight of {term!r}", query[term]) for term in terms]

@@ -10,6 +10,7 @@ from postingd._connection import Deadline, Settings
 from postingd._document_shards import DocumentShardReader
 from postingd._errors import IndexChangedError, PostingdError, RequestError, ShardSetError
 from postingd._info import Description, IndexInfo, ShardInfo
+from postingd._per_process import PerProcess
 from postingd._reader import Operation
 from postingd._shards import Opener, Shards, blame, named
 from postingd._sources import Source, open_source
@@ -17,6 +18,9 @@ from postingd._sources import Source, open_source
 T = TypeVar("T")
 
 _CALLS_A_SHARD = 32  # In flight at once on a client's own threads, which start when needed.
+
+# Reloads that come faster than a call can finish would otherwise keep it going for ever.
+_MAX_RESTARTS = 8
 
 
 class _Member(NamedTuple):
@@ -33,13 +37,15 @@ class ShardSet:
             raise RequestError("there is no address; give HOST:PORT, or one for each shard")
         self.sources = [open_source(address, settings) for address in addresses]
         self._version = version
-        self._threads = ThreadPoolExecutor(_CALLS_A_SHARD * len(addresses), "postingd")
+        self._threads = PerProcess(
+            partial(ThreadPoolExecutor, _CALLS_A_SHARD * len(addresses), "postingd")
+        )
         self._members: list[_Member] = []  # In shard order, once they are known.
 
     def close(self) -> None:
         for source in self.sources:
             source.close()
-        self._threads.shutdown()
+        self._threads.get().shutdown()
 
     def describe(self, deadline: Deadline) -> Description:
         if len(self.sources) == 1:
@@ -57,13 +63,16 @@ class ShardSet:
         return self._pinned(self._discover(deadline), deadline)
 
     def run(self, work: Callable[[Shards], T], deadline: Deadline) -> T:
-        """Runs `work` on the known shards and, if they have been reloaded since, on the new."""
-        if members := self._members:
+        """Runs `work` on the known shards. If a reload has changed them, it starts again."""
+        members, restarts = self._members, 0
+        while True:
             try:
-                return work(self._pinned(members, deadline))
+                return work(self._pinned(members, deadline) if members else self.current(deadline))
             except IndexChangedError:
-                pass
-        return work(self.current(deadline))
+                # If the client names a version, only what it knew of the shards can be stale.
+                if restarts == _MAX_RESTARTS or (self._version and not members):
+                    raise
+                members, restarts = [], restarts + 1
 
     def _pinned(self, members: list[_Member], deadline: Deadline) -> Shards:
         build = members[0].shard.build
@@ -80,20 +89,25 @@ class ShardSet:
         ranges = [own for member in members if (own := member.shard.doc_id_range) is not None]
         if not ranges:
             return shards
-        return Shards([lambda _: DocumentShardReader(shards, ranges)], self._threads, deadline)
+        scorer = _default_scorer([member.description.index for member in members])
+        reader = DocumentShardReader(shards, ranges, scorer)
+        return Shards([lambda _: reader], self._threads, deadline)
 
     def _discover(self, deadline: Deadline) -> list[_Member]:
-        futures = [self._threads.submit(each.describe, deadline) for each in self.sources]
-        members: dict[int, _Member] = {}
+        futures = [self._threads.get().submit(each.describe, deadline) for each in self.sources]
+        answers: list[tuple[Source, Description]] = []
         unanswered = []
         for source, future in zip(self.sources, futures, strict=True):
             try:
-                answer = future.result()
+                answers.append((source, future.result()))
             except PostingdError as error:
                 is_named = source.address in str(error)
                 unanswered.append(error if is_named else error._within(source.address))
-            else:
-                _place(source, answer, members)
+        members: dict[int, _Member] = {}
+        for source, answer in answers:
+            if answer.index.shard is None:
+                raise _whole_index_error(source, answer, answers, bool(unanswered))
+            _place(_Member(source, answer, answer.index.shard), members)
         count = next((member.shard.count for member in members.values()), 0)
         absent = [shard for shard in range(count) if shard not in members]
         if unanswered:
@@ -108,12 +122,26 @@ class ShardSet:
         return ordered
 
 
-def _place(source: Source, answer: Description, members: dict[int, _Member]) -> None:
-    address, shard = source.address, answer.index.shard
-    if shard is None:
-        raise ShardSetError(
-            f"{address} holds a whole index, not a shard; put commas between replicas"
-        )
+def _whole_index_error(
+    source: Source,
+    answer: Description,
+    answers: list[tuple[Source, Description]],
+    some_silent: bool,
+) -> ShardSetError:
+    """Only servers that hold the same version can be replicas, so only then is that the advice."""
+    fault = f"{source.address} holds a whole index, not a shard"
+    for other, theirs in answers:
+        if theirs.index.version != answer.index.version:
+            return ShardSetError(
+                f"{fault}, and {other.address} holds a different one; query them separately, or "
+                "build one index with --shards"
+            )
+    advice = "give its address alone" if some_silent else "put commas between replicas"
+    return ShardSetError(f"{fault}; {advice}")
+
+
+def _place(member: _Member, members: dict[int, _Member]) -> None:
+    address, shard = member.source.address, member.shard
     other = next(iter(members.values()), None)
     if other and (other.shard.build, other.shard.count) != (shard.build, shard.count):
         raise ShardSetError(
@@ -125,7 +153,7 @@ def _place(source: Source, answer: Description, members: dict[int, _Member]) -> 
             f"{twin.source.address} and {address} both hold "
             f"{named([shard.number], shard.count)}; put commas between replicas"
         )
-    members[shard.number] = _Member(source, answer, shard)
+    members[shard.number] = member
 
 
 def _check_ranges(members: list[_Member]) -> None:
@@ -135,6 +163,11 @@ def _check_ranges(members: list[_Member]) -> None:
     stops = [0, *(None if own is None else own.stop for own in ranges)]
     if starts != stops and any(own is not None for own in ranges):
         raise ShardSetError("the shards' ranges do not fit together; build the shards again")
+
+
+def _default_scorer(parts: Sequence[IndexInfo]) -> str | None:
+    """A shard on an older daemon does not report the scorer, so any shard's word is taken."""
+    return next((part.default_scorer for part in parts if part.default_scorer), None)
 
 
 def _whole_index(parts: Sequence[IndexInfo], first: ShardInfo) -> IndexInfo:
@@ -150,4 +183,5 @@ def _whole_index(parts: Sequence[IndexInfo], first: ShardInfo) -> IndexInfo:
         has_frequencies=all(part.has_frequencies for part in parts),
         has_names=all(part.has_names for part in parts),
         totals=parts[0].totals if all(part.has_frequencies for part in parts) else None,
+        default_scorer=_default_scorer(parts),
     )

@@ -2,11 +2,12 @@
 
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from postingd._connection import Deadline
 from postingd._errors import PostingdError
+from postingd._per_process import PerProcess
 from postingd._reader import Fields, Reader
 
 T = TypeVar("T")
@@ -20,7 +21,9 @@ class Shards:
     shards by document, whose reader has a Shards of its own.
     """
 
-    def __init__(self, shards: list[Opener], threads: Executor, deadline: Deadline) -> None:
+    def __init__(
+        self, shards: list[Opener], threads: PerProcess[ThreadPoolExecutor], deadline: Deadline
+    ) -> None:
         self.deadline = deadline
         self._shards = shards
         self._threads = threads
@@ -52,8 +55,14 @@ class Shards:
         Work that decodes gives its request's `fields`, which bear on the delivery.
         """
         first, *others = range(len(self)) if only is None else only
-        futures = [self._threads.submit(self._ask_one, work, shard, fields) for shard in others]
-        return [self._ask_one(work, first, fields), *(future.result() for future in futures)]
+        submit = self._threads.get().submit
+        futures = [submit(self._ask_one, work, shard, fields) for shard in others]
+        try:
+            return [self._ask_one(work, first, fields), *(future.result() for future in futures)]
+        except BaseException as error:
+            if not isinstance(error, PostingdError):  # Such as Ctrl-C, which only this thread sees.
+                self.deadline.abandoned = True
+            raise
 
     def _ask_one(self, work: Callable[[int, Reader], T], shard: int, fields: Fields | None) -> T:
         try:

@@ -16,6 +16,7 @@ from postingd._connection import Connection, Deadline, Settings
 from postingd._extension import HAS_NATIVE, native, require_native
 from postingd._info import BackendInfo, Description, IndexInfo, description, index_info
 from postingd._local import LocalReader
+from postingd._per_process import PerProcess
 from postingd._reader import Fields, Operation, Reader
 from postingd._remote import RemoteReader
 from postingd._version import __version__
@@ -47,6 +48,7 @@ class _Server:
         self.address = address
         self.last_delivery: Delivery | None = None
         self._closed = False
+        self._process: int | None = None  # The process that made the first call.
         self._delivery = settings.delivery
         if self._delivery == "auto" and not HAS_NATIVE:
             self._delivery = "plain"
@@ -88,6 +90,7 @@ class _Server:
 
     def reload(self, replica: Target, deadline: Deadline) -> tuple[IndexInfo, ...]:
         """A reload must reach every replica, and so bypasses the balancer."""
+        self._check_process()
         connection = self._connection.to_replica(replica)
         try:
             caller = Caller(connection, Operation(deadline))
@@ -100,11 +103,19 @@ class _Server:
         self._closed = True
         if self._attacher:
             self._attacher.close()
-        self._connection.close()
+        if self._process in (None, os.getpid()):  # Otherwise the sockets are the parent's too.
+            self._connection.close()
 
     def _check_open(self) -> None:
         if self._closed:
             raise errors.closed_client()
+        self._check_process()
+
+    def _check_process(self) -> None:
+        """A forked child has its parent's connections, but not the threads that serve them."""
+        self._process = self._process or os.getpid()
+        if self._process != os.getpid():
+            raise errors.forked_client()
 
     def _await_index(self, attacher: Attacher, operation: Operation) -> "native.Index":
         """An iterator that has begun outlasts a restart, as it does by RPC."""
@@ -128,7 +139,7 @@ class _File:
         self.address = address
         self.last_delivery: Delivery | None = None
         self._path, self._name = os.fsencode(Path(path).absolute()), name
-        self._loading = threading.Lock()
+        self._loading = PerProcess(threading.Lock)
         self._index: native.Index | None = native.open_file(self._path)
 
     def reader(self, operation: Operation, fields: Fields | None) -> Reader:
@@ -143,7 +154,7 @@ class _File:
         return [Target(self.address)]
 
     def reload(self, replica: Target, deadline: Deadline) -> tuple[IndexInfo, ...]:
-        with self._loading:
+        with self._loading.get():
             self._held()
             try:
                 self._index = index = native.open_file(self._path)
@@ -152,7 +163,7 @@ class _File:
         return (_info_of(index),)
 
     def close(self) -> None:
-        with self._loading:
+        with self._loading.get():
             self._index = None
 
     def _held(self) -> "native.Index":

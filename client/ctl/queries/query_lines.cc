@@ -1,13 +1,13 @@
-#include "client/ctl/query_file.h"
+#include "client/ctl/queries/query_lines.h"
 
 #include <algorithm>
 #include <set>
 #include <utility>
 
-#include "client/ctl/query_vectors.h"
-#include "client/ctl/term_file.h"
+#include "client/ctl/queries/term_file.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "index/format.h"
 
 namespace postingd::client {
 namespace {
@@ -19,15 +19,19 @@ constexpr size_t kNowhere = std::string_view::npos;
 struct QueryLine {
   std::string id;
   std::string_view text;
+  bool id_was_quoted = false;
 };
 using QueryLines = std::vector<QueryLine>;
 
-// Those that are not blank, with their numbers for IDs.
+// Returns the lines that are not blank, with their line numbers as IDs.
 QueryLines NumberLines(std::string_view text) {
   QueryLines lines;
   for (size_t number = 1; !text.empty(); ++number) {
     const std::string_view line = TakeTypedLine(text);
-    if (!IsBlank(line)) lines.push_back({std::to_string(number), line});
+    // A program that quotes every field writes a blank row as ""<TAB>"".
+    const bool is_quoted_blank =
+        line.starts_with("\"\"\t\"\"") && line.find_first_not_of("\"\t") == kNowhere;
+    if (!IsBlank(line) && !is_quoted_blank) lines.push_back({std::to_string(number), line});
   }
   return lines;
 }
@@ -35,13 +39,21 @@ QueryLines NumberLines(std::string_view text) {
 // Takes the line's ID off its text, if it has one. An ID that ends at a tab may hold colons.
 std::optional<QueryLine> SplitOffId(std::string_view text) {
   text.remove_prefix(text.find_first_not_of(' '));
+  const size_t tab = text.find('\t');
+  if (tab != kNowhere) {
+    if (std::optional<std::string> id = Unquoted(text.substr(0, tab)); id && !id->empty()) {
+      return QueryLine{*std::move(id), text.substr(tab + 1), true};
+    }
+  }
   const std::string_view word = text.substr(0, text.find_first_of(kBlanks));
   const std::string_view rest = text.substr(word.size());
   const size_t colon = word.find(':');
-  const bool ends_at_tab = rest.starts_with('\t') && (colon == kNowhere || !IsBlank(rest));
+  const bool tab_follows = tab != kNowhere && text.find_first_not_of(' ', word.size()) == tab;
+  const bool ends_at_tab = rest.starts_with('\t') ? colon == kNowhere || !IsBlank(rest)
+                                                  : tab_follows && colon == kNowhere;
   const size_t end = ends_at_tab ? word.size() : colon;
   if (end == 0 || end == kNowhere) return std::nullopt;
-  return QueryLine{std::string(text.substr(0, end)), text.substr(end + 1)};
+  return QueryLine{std::string(text.substr(0, end)), text.substr((ends_at_tab ? tab : end) + 1)};
 }
 
 absl::StatusOr<QueryLines> SplitOffIds(QueryLines lines) {
@@ -56,49 +68,37 @@ absl::StatusOr<QueryLines> SplitOffIds(QueryLines lines) {
   return lines;
 }
 
-// With `quotes`, a term may be in double quotes, and so hold blanks.
-std::vector<NamedQuery> SplitWords(const QueryLines& lines, bool quotes) {
-  std::vector<NamedQuery> queries;
-  for (const QueryLine& line : lines) {
-    NamedQuery query = {line.id};
-    std::string_view text = line.text;
-    for (size_t start = 0; (start = text.find_first_not_of(kBlanks)) != kNowhere;) {
-      text.remove_prefix(start);
-      std::string_view rest = text;
-      std::optional<std::string> quoted = quotes ? TakeQuoted(rest) : std::nullopt;
-      if (quoted && IsBlank(rest.substr(0, 1))) {
-        query.terms.push_back(*std::move(quoted));
-        text = rest;
-      } else {
-        text.remove_prefix(
-            query.terms.emplace_back(text.substr(0, text.find_first_of(kBlanks))).size());
-      }
+std::vector<QueryText> TextsAsWritten(const QueryLines& lines) {
+  std::vector<QueryText> texts;
+  texts.reserve(lines.size());
+  for (const QueryLine& line : lines) texts.push_back({line.id, std::string(line.text)});
+  return texts;
+}
+
+// A query that is all in quotes may be one term, as "new york" is, or a field that a spreadsheet
+// has quoted. It is a field if its ID has quotes too, or if the index has it neither as a term nor
+// with the quote as part of its first word.
+absl::StatusOr<std::vector<QueryText>> TextsWithoutFieldQuotes(const QueryLines& lines,
+                                                               const TermLookup& lookup) {
+  std::vector<QueryText> texts = TextsAsWritten(lines);
+  std::vector<size_t> places;
+  std::vector<std::string> contents, first_words;
+  for (size_t i = 0; i < lines.size(); ++i) {
+    std::optional<std::string> content = Unquoted(lines[i].text);
+    if (!content) continue;
+    const std::string_view quoted = lines[i].text.substr(lines[i].text.find('"'));
+    places.push_back(i);
+    contents.push_back(*std::move(content));
+    first_words.emplace_back(quoted.substr(0, quoted.find_first_of(kBlanks)));
+  }
+  POSTINGD_ASSIGN_OR_RETURN(const Lengths as_terms, lookup(contents));
+  POSTINGD_ASSIGN_OR_RETURN(const Lengths as_words, lookup(first_words));
+  for (size_t i = 0; i < places.size(); ++i) {
+    if (lines[places[i]].id_was_quoted || (!as_terms[i] && !as_words[i])) {
+      texts[places[i]].text = std::move(contents[i]);
     }
-    if (!query.terms.empty()) queries.push_back(std::move(query));
   }
-  return queries;
-}
-
-std::vector<std::string> AllTerms(const std::vector<NamedQuery>& queries) {
-  std::vector<std::string> terms;
-  for (const NamedQuery& query : queries) {
-    terms.insert(terms.end(), query.terms.begin(), query.terms.end());
-  }
-  return terms;
-}
-
-// Quotes are characters like any other, unless reading them as quotes finds more terms.
-absl::StatusOr<std::vector<NamedQuery>> ReadWords(const QueryLines& lines,
-                                                  const TermLookup& lookup) {
-  std::vector<NamedQuery> plain = SplitWords(lines, false);
-  const auto has_quote = [](const QueryLine& line) { return line.text.find('"') != kNowhere; };
-  if (std::ranges::none_of(lines, has_quote)) return plain;
-  std::vector<NamedQuery> quoted = SplitWords(lines, true);
-  const std::vector<std::string> plain_terms = AllTerms(plain), quoted_terms = AllTerms(quoted);
-  POSTINGD_ASSIGN_OR_RETURN(const size_t plain_missing, CountMissing(plain_terms, lookup));
-  POSTINGD_ASSIGN_OR_RETURN(const size_t quoted_missing, CountMissing(quoted_terms, lookup));
-  const bool finds_more = quoted_terms.size() - quoted_missing > plain_terms.size() - plain_missing;
-  return finds_more ? std::move(quoted) : std::move(plain);
+  return texts;
 }
 
 // Whether each line is one term, where that differs from reading words.
@@ -106,20 +106,29 @@ absl::StatusOr<bool> IsFileOfTerms(std::string_view text, const std::string& pat
                                    const QueryLines& lines, const TermLookup& lookup) {
   POSTINGD_ASSIGN_OR_RETURN(const bool is_listing, IsTermListing(text, lookup));
   if (is_listing) return true;
+  const auto too_long = [](const QueryLine& line) { return line.text.size() > 2 * kMaxTermBytes; };
+  if (std::ranges::any_of(lines, too_long)) return false;
   POSTINGD_ASSIGN_OR_RETURN(const std::vector<std::string> terms, ParseTerms(text, path, lookup));
-  const std::vector<std::string> words = AllTerms(SplitWords(lines, false));
-  if (terms == words) return false;
+  const auto is_that_word = [](const std::string& term, const QueryLine& line) {
+    return term == line.text && term.find_first_of(kBlanks) == kNowhere;
+  };
+  if (std::ranges::equal(terms, lines, is_that_word)) return false;
   // `ID<TAB>12` is not a term and its length, or the index would have confirmed that.
   if (std::string_view rest = text; !path.ends_with(".terms") && TakeListedTerm(rest)) return false;
-  POSTINGD_ASSIGN_OR_RETURN(const size_t missing_terms, CountMissing(terms, lookup));
-  if (missing_terms > 0) return false;
+  for (std::span rest(terms); !rest.empty();) {  // The first request settles most files.
+    const std::span some = FirstRequest(rest);
+    POSTINGD_ASSIGN_OR_RETURN(const size_t missing_terms, CountMissing(some, lookup));
+    if (missing_terms > 0) return false;
+    rest = rest.subspan(some.size());
+  }
   if (path.ends_with(".terms")) return true;
-  POSTINGD_ASSIGN_OR_RETURN(const size_t missing_words, CountMissing(words, lookup));
+  POSTINGD_ASSIGN_OR_RETURN(const size_t missing_words,
+                            CountMissing(DistinctWords(TextsAsWritten(lines)), lookup));
   return missing_words > 0;
 }
 
 // Whether what could be the IDs of `lines`, and is taken off in `named`, is that and not terms.
-absl::StatusOr<bool> AreIds(const QueryLines& lines, const QueryLines& named, bool for_run,
+absl::StatusOr<bool> AreIds(const QueryLines& lines, const QueryLines& named, bool ids_matter,
                             const TermLookup& lookup) {
   std::set<std::string_view> ids;
   std::vector<std::string> first_words;
@@ -135,7 +144,7 @@ absl::StatusOr<bool> AreIds(const QueryLines& lines, const QueryLines& named, bo
   }
   if (!numbers && ids.size() < lines.size()) return false;
   // Most indexes have small numbers among their terms, so the index cannot tell here.
-  if (numbers && (tab_then_spaces || (for_run && ids.size() == lines.size()))) return true;
+  if (numbers && (tab_then_spaces || (ids_matter && ids.size() == lines.size()))) return true;
   POSTINGD_ASSIGN_OR_RETURN(const size_t missing, CountMissing(first_words, lookup));
   return 2 * missing > lines.size();
 }
@@ -164,10 +173,9 @@ bool StartsWithNumber(const QueryLine& line) {
   return end > 0 && end != kNowhere && std::string_view(" ,;").find(line.text[end]) != kNowhere;
 }
 
-absl::StatusOr<QueryFormat> DetectQueryFormat(std::string_view text, const std::string& path,
-                                              const QueryLines& lines, bool for_run,
-                                              const TermLookup& lookup, std::string& note) {
-  if (LooksLikeVectors(text, for_run) || path.ends_with(".jsonl")) return QueryFormat::kVectors;
+absl::StatusOr<QueryFormat> DetectLineFormat(std::string_view text, const std::string& path,
+                                             const QueryLines& lines, bool ids_matter,
+                                             const TermLookup& lookup, std::string& note) {
   POSTINGD_ASSIGN_OR_RETURN(const bool of_terms, IsFileOfTerms(text, path, lines, lookup));
   if (of_terms) {
     note = "read each line as one term; --query-format words splits it at blanks";
@@ -181,14 +189,14 @@ absl::StatusOr<QueryFormat> DetectQueryFormat(std::string_view text, const std::
   }
   bool are_ids = false;
   if (!named.empty() && named.size() >= odd.size()) {
-    POSTINGD_ASSIGN_OR_RETURN(are_ids, AreIds(with_ids, named, for_run, lookup));
+    POSTINGD_ASSIGN_OR_RETURN(are_ids, AreIds(with_ids, named, ids_matter, lookup));
   }
   if (are_ids && !odd.empty()) {
-    if (for_run) {
+    if (ids_matter) {
       return InvalidArgument(
-          "{}: line {} has no ID, and others have, such as {}; give every line one, or pass "
+          "line {} has no ID, and others have, such as {}; give every line one, or pass "
           "--query-format words",
-          Printable(path), odd.front().id, Quoted(named.front().id));
+          odd.front().id, Quoted(named.front().id));
     }
     note = fmt::format(
         "line {} has no ID, so the start of the others, such as {}, was read as part of the query; "
@@ -198,8 +206,10 @@ absl::StatusOr<QueryFormat> DetectQueryFormat(std::string_view text, const std::
   }
   if (named.empty() || !odd.empty()) {
     POSTINGD_ASSIGN_OR_RETURN(note, NoteOnSplitTerm(lines, lookup));
-    if (for_run && lines.size() > 1 && std::ranges::all_of(lines, StartsWithNumber))
+    if (ids_matter && lines.size() > 1 &&
+        std::all_of(lines.begin() + 1, lines.end(), StartsWithNumber)) {
       note = "the number that starts each line was read as a term; put a tab after an ID";
+    }
     return QueryFormat::kWords;
   }
   note = fmt::format(
@@ -213,36 +223,31 @@ absl::StatusOr<QueryFormat> DetectQueryFormat(std::string_view text, const std::
 
 }  // namespace
 
-absl::StatusOr<QueryFile> ParseQueries(std::string_view text, const std::string& path,
-                                       QueryFormat format, const TermLookup& lookup) {
+absl::StatusOr<QueryFile> ParseQueryLines(std::string_view text, const std::string& path,
+                                          QueryReading reading, const TermLookup& lookup) {
   QueryFile file;
   QueryLines lines = NumberLines(text);
-  if (const bool for_run = format == QueryFormat::kDetectForRun;
-      for_run || format == QueryFormat::kDetect) {
-    POSTINGD_ASSIGN_OR_RETURN(format,
-                              DetectQueryFormat(text, path, lines, for_run, lookup, file.note));
+  QueryFormat format = reading.format;
+  if (format == QueryFormat::kDetect) {
+    POSTINGD_ASSIGN_OR_RETURN(
+        format, DetectLineFormat(text, path, lines, reading.ids_matter, lookup, file.note));
   }
-  if (format == QueryFormat::kIds) {
-    absl::StatusOr<QueryLines> named = SplitOffIds(std::move(lines));
-    if (!named.ok()) return WithContext(Printable(path), named.status());
-    lines = *std::move(named);
-  }
-  if (format == QueryFormat::kVectors) {
-    absl::StatusOr<std::vector<NamedQuery>> vectors = ParseQueryVectors(text);
-    if (!vectors.ok()) return WithContext(Printable(path), vectors.status());
-    file.queries = *std::move(vectors);
-  } else if (format == QueryFormat::kTerms) {
+  if (format == QueryFormat::kTerms) {
     POSTINGD_ASSIGN_OR_RETURN(std::vector<std::string> terms, ParseTerms(text, path, lookup));
     for (std::string& term : terms) {
       const size_t i = file.queries.size();  // In a .terms file, a blank line is a term too.
       file.queries.push_back(
           {terms.size() == lines.size() ? lines[i].id : std::to_string(i + 1), {std::move(term)}});
     }
-  } else {
-    POSTINGD_ASSIGN_OR_RETURN(file.queries, ReadWords(lines, lookup));
+    return file;
   }
-  if (!file.queries.empty()) return file;
-  return InvalidArgument("{} has no queries; write one a line", Printable(path));
+  if (format == QueryFormat::kIds) {
+    POSTINGD_ASSIGN_OR_RETURN(lines, SplitOffIds(std::move(lines)));
+  }
+  POSTINGD_ASSIGN_OR_RETURN(const std::vector<QueryText> texts,
+                            TextsWithoutFieldQuotes(lines, lookup));
+  POSTINGD_ASSIGN_OR_RETURN(file.queries, SplitIntoTerms(texts, reading.repeats, lookup));
+  return file;
 }
 
 }  // namespace postingd::client

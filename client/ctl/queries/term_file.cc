@@ -1,4 +1,4 @@
-#include "client/ctl/term_file.h"
+#include "client/ctl/queries/term_file.h"
 
 #include <algorithm>
 #include <utility>
@@ -82,11 +82,8 @@ absl::StatusOr<bool> IsTermListing(std::string_view text, const TermLookup& look
 }
 
 std::string_view TakeTypedLine(std::string_view& text) {
-  const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
-  text.remove_prefix(line.size());
-  if (text.starts_with('\r')) text.remove_prefix(1);
-  if (text.starts_with('\n')) text.remove_prefix(1);
-  return line;
+  if (text.starts_with(kByteOrderMark)) text.remove_prefix(kByteOrderMark.size());
+  return TakeLineWithAnyEnd(text);
 }
 
 bool IsBlank(std::string_view line) {

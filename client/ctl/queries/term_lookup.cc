@@ -1,4 +1,4 @@
-#include "client/ctl/term_lookup.h"
+#include "client/ctl/queries/term_lookup.h"
 
 #include <algorithm>
 

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "client/ctl/term_lookup.h"
+#include "client/ctl/queries/term_lookup.h"
 
 namespace postingd::client {
 
@@ -19,7 +19,8 @@ absl::StatusOr<std::vector<std::string>> ParseTerms(std::string_view text, const
 // Whether `text` is what `postingctl terms` prints, as the index confirms by the lengths.
 absl::StatusOr<bool> IsTermListing(std::string_view text, const TermLookup& lookup);
 
-// Removes from `text` a line and its LF, CRLF or CR.
+// Removes from `text` a line and its LF, CRLF or CR, and returns the line. A byte-order mark at its
+// start, which joining two files leaves there, is dropped.
 std::string_view TakeTypedLine(std::string_view& text);
 
 bool IsBlank(std::string_view line);

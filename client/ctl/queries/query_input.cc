@@ -1,0 +1,68 @@
+#include "client/ctl/queries/query_input.h"
+
+#include <algorithm>
+
+#include "common/input/whole_text.h"
+#include "common/text.h"
+#include "index/search.h"
+
+namespace postingd::client {
+
+absl::StatusOr<std::string> ReadTextAndPrintNotes(const std::string& path,
+                                                  const std::string& encoding) {
+  std::vector<std::string> notes;
+  absl::StatusOr<std::string> text = ReadWholeText(path, encoding, notes);
+  for (const std::string& note : notes) fmt::print(stderr, "note: {}: {}\n", Printable(path), note);
+  return text;
+}
+
+absl::StatusOr<QueryFile> ReadQueries(const QueryFileFlags& file, QueryUse use,
+                                      const Client& client) {
+  POSTINGD_ASSIGN_OR_RETURN(const std::string text,
+                            ReadTextAndPrintNotes(file.path, file.encoding));
+  const QueryReading reading = {
+      .format = file.format,
+      .ids_matter = use == QueryUse::kRun,
+      .repeats = use == QueryUse::kListCalls ? Repeats::kKeep : Repeats::kCountAsWeight};
+  POSTINGD_ASSIGN_OR_RETURN(QueryFile read,
+                            ParseQueries(text, file.path, reading, LookUpWith(client)));
+  if (!read.note.empty()) fmt::print(stderr, "note: {}: {}\n", Printable(file.path), read.note);
+  if (use == QueryUse::kRun || read.has_vectors) return read;
+  std::erase_if(read.queries, [](const NamedQuery& query) { return query.terms.empty(); });
+  if (!read.queries.empty()) return read;
+  return InvalidArgument("{} has no queries; write one a line", Printable(file.path));
+}
+
+absl::StatusOr<std::vector<SearchQuery>> AsSearches(const std::vector<NamedQuery>& queries,
+                                                    const SearchQuery& model,
+                                                    const std::string& path) {
+  std::vector<SearchQuery> searches;
+  for (const NamedQuery& query : queries) {
+    if (const absl::Status status = CheckSearchTerms(query.terms, query.weights, 0); !status.ok()) {
+      return WithContext(fmt::format("{}: query {}", Printable(path), Quoted(query.id)), status);
+    }
+    searches.push_back(model);
+    searches.back().terms = query.terms;
+    searches.back().weights = query.weights;
+  }
+  return searches;
+}
+
+absl::Status NoteIfBm25RanksVectors(const QueryFile& file, const SearchOptions& options,
+                                    const Client& client) {
+  // People do not repeat a word this often, but topics that weight a term by repeating it do.
+  constexpr double kMinRepeatsOfAWeight = 10;
+  const auto has_large_weight = [&](const NamedQuery& query) {
+    return !query.weights.empty() && std::ranges::max(query.weights) >= kMinRepeatsOfAWeight;
+  };
+  const bool are_vectors = file.has_vectors || std::ranges::any_of(file.queries, has_large_weight);
+  if (!are_vectors || !options.use_index_scorer) return absl::OkStatus();
+  POSTINGD_ASSIGN_OR_RETURN(const v1::DescribeResponse server, client.Describe());
+  if (server.indexes().empty() || server.indexes(0).has_default_scorer()) return absl::OkStatus();
+  fmt::print(stderr,
+             "note: the queries are weighted vectors, but BM25 ranks them, since no scorer was "
+             "named; for a learned sparse model, pass --scorer impact here or to postingd build\n");
+  return absl::OkStatus();
+}
+
+}  // namespace postingd::client

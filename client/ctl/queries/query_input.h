@@ -1,0 +1,37 @@
+// The queries that --queries names.
+#pragma once
+
+#include "client/ctl/queries/query_file.h"
+
+namespace postingd::client {
+
+struct QueryFileFlags {
+  std::string path;
+  QueryFormat format = QueryFormat::kDetect;
+  std::string encoding;  // Empty means detect.
+};
+
+// Reads a file of terms or queries as UTF-8, and prints any notes on how it did.
+absl::StatusOr<std::string> ReadTextAndPrintNotes(const std::string& path,
+                                                  const std::string& encoding);
+
+// What the queries are read for.
+enum class QueryUse { kListCalls, kSearchLoad, kRun };
+
+// Prints a note on how the file was read, if there was a choice. A query without words is left
+// out, unless it is for a run.
+absl::StatusOr<QueryFile> ReadQueries(const QueryFileFlags& file, QueryUse use,
+                                      const Client& client);
+
+// Returns a copy of `model` for each query, with the query's terms and weights. An error names
+// `path` and the query.
+absl::StatusOr<std::vector<SearchQuery>> AsSearches(const std::vector<NamedQuery>& queries,
+                                                    const SearchQuery& model,
+                                                    const std::string& path);
+
+// Prints a note if the queries seem to come from a learned sparse model, and BM25 will rank them
+// only because neither `options` nor the index names a scorer.
+absl::Status NoteIfBm25RanksVectors(const QueryFile& file, const SearchOptions& options,
+                                    const Client& client);
+
+}  // namespace postingd::client

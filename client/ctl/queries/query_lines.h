@@ -1,0 +1,12 @@
+// Files with a query on each line: words, words after an ID, or one term.
+#pragma once
+
+#include "client/ctl/queries/query_file.h"
+
+namespace postingd::client {
+
+// The arguments are as for ParseQueries. An error names the line, and not the file.
+absl::StatusOr<QueryFile> ParseQueryLines(std::string_view text, const std::string& path,
+                                          QueryReading reading, const TermLookup& lookup);
+
+}  // namespace postingd::client

@@ -1,0 +1,37 @@
+// Starting a call again when a reload has changed the index between two of its pages.
+#pragma once
+
+#include "common/status.h"
+
+namespace postingd::client {
+
+// Reloads that come faster than a call can finish would otherwise keep it going for ever.
+inline constexpr int kMaxRestarts = 8;
+
+// Returns whether `status` says that an index, or a set of shards, no longer has the version that
+// was asked for. Only the words say so in a daemon's error.
+inline bool IsVersionChange(const absl::Status& status) {
+  return absl::IsFailedPrecondition(status) &&
+         (status.message().find(" is now version ") != absl::string_view::npos ||
+          status.message().find(" are now version ") != absl::string_view::npos);
+}
+
+inline const absl::Status& StatusOf(const absl::Status& status) { return status; }
+
+template <typename T>
+const absl::Status& StatusOf(const absl::StatusOr<T>& result) {
+  return result.status();
+}
+
+// Returns `call()`. If that fails because the version changed, and `may_restart()` returns true,
+// `call` is made again.
+template <typename Call, typename MayRestart>
+auto RestartOnReload(Call call, MayRestart may_restart) -> decltype(call()) {
+  for (int restarts = 0;; ++restarts) {
+    auto result = call();
+    if (!IsVersionChange(StatusOf(result)) || restarts == kMaxRestarts || !may_restart())
+      return result;
+  }
+}
+
+}  // namespace postingd::client

@@ -1,0 +1,142 @@
+"""Files of queries and documents as they are published, from the file to the run."""
+
+import gzip
+import io
+import json
+import lzma
+import tarfile
+import unicodedata
+import zipfile
+
+import pytest
+from harness import run
+
+DOCUMENTS = {"alley": {"cat": 3, "dog": 1}, "kennel": {"dog": 6, "bône": 2}, "sofa": {"cat": 2}}
+TOPICS = "7\tcat\n9\tdog\n"
+RUN = ["7 alley 3", "7 sofa 2", "9 kennel 6", "9 alley 1"]
+
+
+def as_json_lines(vectors):
+    return "".join(json.dumps({"id": name, "vector": each}) + "\n" for name, each in vectors)
+
+
+def zipped(members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+def tarred(members):
+    content = io.BytesIO()
+    with tarfile.open(fileobj=content, mode="w", format=tarfile.PAX_FORMAT) as archive:
+        for name, text in members.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(text)
+            archive.addfile(member, io.BytesIO(text.encode()))
+    return content.getvalue()
+
+
+@pytest.fixture
+def search(tmp_path):
+    """Returns the run for a file of topics as "ID name score" lines, and the notes."""
+    index = tmp_path / "pets.pdx"
+
+    def run_topics(content, *flags, documents=None, status=0):
+        documents = as_json_lines(documents or DOCUMENTS.items())
+        run("postingd", "build", "-", "-o", index, "--scorer", "impact", input=documents)
+        topics = tmp_path / "topics"
+        topics.write_bytes(content.encode() if isinstance(content, str) else content)
+        arguments = ["--server", f"file:{index}", "--queries", topics, *flags]
+        done = run("postingctl", "search", *arguments, status=status)
+        return [" ".join(line.split()[::2]) for line in done.stdout.splitlines()], done.stderr
+
+    return run_topics
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        gzip.compress(TOPICS.encode(), mtime=0),
+        lzma.compress(TOPICS.encode("utf-16")),
+        zipped({"__MACOSX/._topics": "x", "2019/topics.tsv": TOPICS}),
+        gzip.compress(tarred({"topics.tsv": TOPICS}), mtime=0),
+        TOPICS.encode("utf-16-le"),
+        TOPICS.encode("utf-16-be"),
+        TOPICS.encode("utf-32"),
+        "qid,query\r\n7,cat\r\n9,dog\r\n".encode("utf-8-sig"),
+        gzip.compress(b"<top>\n<num> Number: 7\n<title> cat\n<top>\n<num>9<title>dog", mtime=0),
+    ],
+    ids=["gzip", "xz", "zip", "tar", "utf-16le", "utf-16be", "utf-32", "csv", "trec"],
+)
+def test_topics_read_the_same_however_they_were_saved(search, content):
+    assert search(content)[0] == RUN
+
+
+def test_a_code_page_needs_its_name(search):
+    content = "7\tcat\n9\tbône\n".encode("cp1252")
+    assert "line 2 is not UTF-8; name the file's encoding" in search(content, status=1)[1]
+    assert search(content, "--encoding", "windows-1252")[0][-1] == "9 kennel 2"
+
+
+def test_an_archive_of_several_files_is_refused(search):
+    complaint = search(zipped({"a.tsv": TOPICS, "b.tsv": TOPICS}), status=1)[1]
+    assert 'several files, such as "a.tsv" and "b.tsv"' in complaint
+
+
+def test_a_term_may_be_weighted_by_any_number_of_repeats(search):
+    lines, _ = search("7\t" + "cat " * 40_000 + '" ' * 50 + "dog " * 400 + "\n")
+    assert lines == ["7 alley 120400", "7 sofa 80000", "7 kennel 2400"]
+
+
+def test_notes_name_what_would_trouble_trec_eval(search):
+    lines, notes = search("7\tcat\n8\t\n9\tdog\n10\tunicorn\n")
+    assert lines == RUN and 'leaves out query "8" and 1 more' in notes
+    twins = [("twin", {"cat": 3}), ("solo", {"cat": 2}), ("twin", {"cat": 1})]
+    assert 'query "7" has several documents named "twin"' in search("7\tcat", documents=twins)[1]
+    assert "trec_eval" not in search(TOPICS)[1]
+
+
+def test_published_topics_run_as_they_are(search, public_data):
+    with zipfile.ZipFile(public_data / "vaswani-text.zip") as archive:
+        [name] = [name for name in archive.namelist() if name.endswith("query-text.trec")]
+        lines, notes = search(archive.read(name), documents=[("d", {"DIELECTRIC": 2})])
+    assert lines[0] == "1 d 2" and f'query "2" and {92 - len(lines)} more' in notes
+
+    splade = (public_data / "splade-v1-queries.jsonl.gz").read_bytes()
+    queries = list(map(json.loads, gzip.decompress(splade).splitlines()))
+    terms = {term for query in queries for term in query["vector"]}
+    documents = [("d", dict.fromkeys(terms, 1))]
+    lines, _ = search(splade, documents=documents)
+    assert len(lines) == len(queries) and lines[0].startswith(f"{queries[0]['id']} d ")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'cat,"0:3,2:2"\ndog,"0:1,1:6"\nbone,1:2\n',
+        "cat;0:3;2:2\ndog;0:1;1:6\nbone;1:2\n",
+        "cat 0:3 2:2\ndog 0:1 1:6\nbone 1:2\n",
+        "cat: 0:3, 2:2\ndog: 0:1, 1:6\nbone: 1:2\n",
+        "# Saved: 2025-03-02\ncat\t0:3,2:2\ndog\t0:1,1:6\nbone\t1:2\n",
+        '# Saved: 2025-03-02\nterm,postings\ncat,"0:3,2:2"\ndog,"0:1,1:6"\nbone,1:2\n',
+    ],
+)
+def test_frequencies_follow_any_separator_and_any_title(tmp_path, text):
+    run("postingd", "build", "-", "-o", tmp_path / "a.pdx", input=text)
+    export = ["export", "-o-", "--format", "text", "--frequencies"]
+    printed = run("postingctl", "--server", f"file:{tmp_path}/a.pdx", *export).stdout
+    assert printed == "cat\t0:3,2:2\ndog\t0:1,1:6\nbone\t1:2\n"
+
+
+@pytest.mark.parametrize("pack", [zipped, tarred])
+def test_an_archive_keeps_its_names_as_they_are_written(tmp_path, pack):
+    composed, decomposed = (unicodedata.normalize(form, "café") for form in ["NFC", "NFD"])
+    members = {f"{composed}.txt": "1", f"{decomposed}.txt": "2,3", "a.txt": "4", "./a.txt": "5"}
+    (tmp_path / "lists").write_bytes(pack(members))
+    notes = run("postingd", "build", tmp_path / "lists", "-o", tmp_path / "a.pdx").stderr
+    export = ["export", "-o-", "--format", "text"]
+    printed = run("postingctl", "--server", f"file:{tmp_path}/a.pdx", *export).stdout
+    assert printed == f"a\t5\n{decomposed}\t2,3\n{composed}\t1\n"
+    assert 'the same path replaced: 1, the first "a.txt"' in notes
