@@ -38,6 +38,10 @@ bool IsControl(std::string_view character) {
 }  // namespace
 
 bool IsValidUtf8(std::string_view text) {
+  // Most text is ASCII, and this loop vectorises.
+  uint8_t all_bits = 0;
+  for (const char byte : text) all_bits |= static_cast<uint8_t>(byte);
+  if (all_bits < 0x80) return true;
   while (!text.empty()) {
     const size_t length = CharacterLength(text);
     if (length == 0) return false;

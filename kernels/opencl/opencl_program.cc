@@ -19,9 +19,10 @@ absl::StatusOr<cl::Program> Compile(const cl::Context& context, const cl::Device
   POSTINGD_OPENCL("create the program", code);
   const cl::Platform platform(device.getInfo<CL_DEVICE_PLATFORM>());
   const bool on_oclgrind = platform.getInfo<CL_PLATFORM_NAME>().starts_with("Oclgrind");
-  const std::string options =
-      fmt::format("-cl-std=CL1.2 -DIN_WARPS={:d} -DLOCAL_WORDS_A_WARP={} -DON_OCLGRIND={:d}",
-                  in_warps, kOpenClWordsAWarp, on_oclgrind);
+  const bool on_llvmpipe = device.getInfo<CL_DEVICE_NAME>().starts_with("llvmpipe");
+  const std::string options = fmt::format(
+      "-cl-std=CL1.2 -DIN_WARPS={:d} -DLOCAL_WORDS_A_WARP={} -DON_OCLGRIND={:d} -DON_LLVMPIPE={:d}",
+      in_warps, kOpenClWordsAWarp, on_oclgrind, on_llvmpipe);
   code = program.build({device}, options.c_str());
   if (code != CL_BUILD_PROGRAM_FAILURE) {
     POSTINGD_OPENCL("compile the kernel", code);

@@ -64,7 +64,10 @@ __kernel void DecodeTiles(const __global uint* restrict lists,
     const struct TileBits bits = BitsOf(job, lists + job.offset / 4);
     const uint layout = LayoutOf(bits, job.decoder);
     // The commonest layouts get loops of their own, with the others' branches compiled out.
-    if (layout == kPatchedLayout) {
+    // Mesa's llvmpipe would take minutes to compile so many copies. The host defines ON_LLVMPIPE.
+    if (ON_LLVMPIPE) {
+      DecodeInThread(job, bits, layout, out);
+    } else if (layout == kPatchedLayout) {
       const struct TileHeader header = ReadHeader(bits, kPatchedLayout);
       if (job.wanted == kDeviceTileDocIds && max(header.width, header.exception_width) <= 8) {
         DecodeNarrowPatched(job, bits, header, out);

@@ -90,6 +90,13 @@ def test_a_term_may_be_weighted_by_any_number_of_repeats(search):
     assert lines == ["7 alley 120400", "7 sofa 80000", "7 kennel 2400"]
 
 
+def test_long_topics_are_read_in_parts_and_keep_their_line_numbers(search):
+    topics = "".join(f"{number}\t{'cat ' * 50_000}\r\n" for number in range(100))
+    assert search(topics, "-k", 1)[0] == [f"{number} alley 150000" for number in range(100)]
+    assert 'line 101: "no id" does not start' in search(topics + "no id", status=1)[1]
+    assert "line 101 is not UTF-8" in search(topics.encode() + b"7\t\xe9", status=1)[1]
+
+
 def test_notes_name_what_would_trouble_trec_eval(search):
     lines, notes = search("7\tcat\n8\t\n9\tdog\n10\tunicorn\n")
     assert lines == RUN and 'leaves out query "8" and 1 more' in notes

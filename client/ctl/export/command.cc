@@ -6,9 +6,7 @@
 #include "client/ctl/commands.h"
 #include "client/ctl/export/writer.h"
 #include "client/ctl/list_text.h"
-#include "client/ctl/queries/term_file.h"
 #include "client/lib/restart.h"
-#include "common/input/compression.h"
 #include "common/progress_bar.h"
 #include "common/status.h"
 #include "common/text.h"
@@ -148,10 +146,7 @@ absl::Status RunExport(const Client& client, const Options& options, Query query
   query.with_frequencies |= format == "ciff";
   std::vector<std::string> terms;
   if (!flags.terms_file.empty()) {
-    POSTINGD_ASSIGN_OR_RETURN(const std::string text,
-                              ReadTextAndPrintNotes(flags.terms_file, flags.encoding));
-    POSTINGD_ASSIGN_OR_RETURN(
-        terms, ParseTerms(text, WithoutCompressionSuffix(flags.terms_file), LookUpWith(client)));
+    POSTINGD_ASSIGN_OR_RETURN(terms, ReadTerms(flags.terms_file, flags.encoding, client));
   }
   // A regular file appears only once it is whole, but a pipe's reader has had part of the export.
   std::error_code ignored;

@@ -23,11 +23,13 @@ struct QueryReading {
   // which only some lines have one.
   bool ids_matter = false;
   Repeats repeats = Repeats::kKeep;
+  uint64_t first_line = 1;  // The line of the file on which the text starts, for kIds and kWords.
 };
 
 struct QueryFile {
   std::vector<NamedQuery> queries;  // A query may have no terms.
   bool has_vectors = false;         // Whether any query was a JSON vector.
+  bool has_lines_with_ids = false;  // Whether the text was read as QueryFormat::kIds.
   std::string note;                 // Says how the file was read, if there was a choice.
 };
 

@@ -2,30 +2,67 @@
 
 #include <algorithm>
 
-#include "common/input/whole_text.h"
+#include "client/ctl/queries/term_file.h"
+#include "common/input/compression.h"
+#include "common/input/text_input.h"
 #include "common/text.h"
 #include "index/search.h"
 
 namespace postingd::client {
+namespace {
 
-absl::StatusOr<std::string> ReadTextAndPrintNotes(const std::string& path,
-                                                  const std::string& encoding) {
+absl::StatusOr<TextInput> OpenAndPrintNotes(const std::string& path, const std::string& encoding) {
   std::vector<std::string> notes;
-  absl::StatusOr<std::string> text = ReadWholeText(path, encoding, notes);
+  absl::StatusOr<TextInput> input = TextInput::Open(path, encoding, notes);
   for (const std::string& note : notes) fmt::print(stderr, "note: {}: {}\n", Printable(path), note);
-  return text;
+  return input;
+}
+
+// Topics that weight terms by repeating them unpack to gigabytes, though their queries are small.
+// So if the first part of a file has an ID on each line, the rest is parsed a part at a time.
+absl::StatusOr<QueryFile> ParseInParts(TextInput& input, const std::string& path,
+                                       QueryReading reading, const TermLookup& lookup) {
+  constexpr size_t kPartBytes = 16 << 20;
+  std::string text;
+  POSTINGD_RETURN_IF_ERROR(input.AppendLines(text, kPartBytes));
+  absl::StatusOr<QueryFile> file = ParseQueries(text, path, reading, lookup);
+  if (input.at_end()) return file;
+  if (!file.ok() || !file->has_lines_with_ids || reading.repeats == Repeats::kKeep) {
+    POSTINGD_RETURN_IF_ERROR(input.AppendLines(text));
+    return ParseQueries(text, path, reading, lookup);
+  }
+  reading.format = QueryFormat::kIds;
+  while (!input.at_end()) {
+    text.clear();
+    reading.first_line = input.line();
+    POSTINGD_RETURN_IF_ERROR(input.AppendLines(text, kPartBytes));
+    if (IsBlank(text)) continue;
+    POSTINGD_ASSIGN_OR_RETURN(QueryFile part, ParseQueries(text, path, reading, lookup));
+    std::ranges::move(part.queries, std::back_inserter(file->queries));
+  }
+  return file;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<std::string>> ReadTerms(const std::string& path,
+                                                   const std::string& encoding,
+                                                   const Client& client) {
+  POSTINGD_ASSIGN_OR_RETURN(TextInput input, OpenAndPrintNotes(path, encoding));
+  std::string text;
+  POSTINGD_RETURN_IF_ERROR(input.AppendLines(text));
+  return ParseTerms(text, WithoutCompressionSuffix(path), LookUpWith(client));
 }
 
 absl::StatusOr<QueryFile> ReadQueries(const QueryFileFlags& file, QueryUse use,
                                       const Client& client) {
-  POSTINGD_ASSIGN_OR_RETURN(const std::string text,
-                            ReadTextAndPrintNotes(file.path, file.encoding));
+  POSTINGD_ASSIGN_OR_RETURN(TextInput input, OpenAndPrintNotes(file.path, file.encoding));
   const QueryReading reading = {
       .format = file.format,
       .ids_matter = use == QueryUse::kRun,
       .repeats = use == QueryUse::kListCalls ? Repeats::kKeep : Repeats::kCountAsWeight};
   POSTINGD_ASSIGN_OR_RETURN(QueryFile read,
-                            ParseQueries(text, file.path, reading, LookUpWith(client)));
+                            ParseInParts(input, file.path, reading, LookUpWith(client)));
   if (!read.note.empty()) fmt::print(stderr, "note: {}: {}\n", Printable(file.path), read.note);
   if (use == QueryUse::kRun || read.has_vectors) return read;
   std::erase_if(read.queries, [](const NamedQuery& query) { return query.terms.empty(); });

@@ -1,4 +1,4 @@
-// The queries that --queries names.
+// The files that --queries and --terms name.
 #pragma once
 
 #include "client/ctl/queries/query_file.h"
@@ -11,9 +11,10 @@ struct QueryFileFlags {
   std::string encoding;  // Empty means detect.
 };
 
-// Reads a file of terms or queries as UTF-8, and prints any notes on how it did.
-absl::StatusOr<std::string> ReadTextAndPrintNotes(const std::string& path,
-                                                  const std::string& encoding);
+// Reads a file with a term on each line. An empty `encoding` means detect.
+absl::StatusOr<std::vector<std::string>> ReadTerms(const std::string& path,
+                                                   const std::string& encoding,
+                                                   const Client& client);
 
 // What the queries are read for.
 enum class QueryUse { kListCalls, kSearchLoad, kRun };

@@ -24,9 +24,9 @@ struct QueryLine {
 using QueryLines = std::vector<QueryLine>;
 
 // Returns the lines that are not blank, with their line numbers as IDs.
-QueryLines NumberLines(std::string_view text) {
+QueryLines NumberLines(std::string_view text, uint64_t first_line) {
   QueryLines lines;
-  for (size_t number = 1; !text.empty(); ++number) {
+  for (uint64_t number = first_line; !text.empty(); ++number) {
     const std::string_view line = TakeTypedLine(text);
     // A program that quotes every field writes a blank row as ""<TAB>"".
     const bool is_quoted_blank =
@@ -226,7 +226,7 @@ absl::StatusOr<QueryFormat> DetectLineFormat(std::string_view text, const std::s
 absl::StatusOr<QueryFile> ParseQueryLines(std::string_view text, const std::string& path,
                                           QueryReading reading, const TermLookup& lookup) {
   QueryFile file;
-  QueryLines lines = NumberLines(text);
+  QueryLines lines = NumberLines(text, reading.first_line);
   QueryFormat format = reading.format;
   if (format == QueryFormat::kDetect) {
     POSTINGD_ASSIGN_OR_RETURN(
@@ -243,6 +243,7 @@ absl::StatusOr<QueryFile> ParseQueryLines(std::string_view text, const std::stri
   }
   if (format == QueryFormat::kIds) {
     POSTINGD_ASSIGN_OR_RETURN(lines, SplitOffIds(std::move(lines)));
+    file.has_lines_with_ids = true;
   }
   POSTINGD_ASSIGN_OR_RETURN(const std::vector<QueryText> texts,
                             TextsWithoutFieldQuotes(lines, lookup));
