@@ -125,6 +125,7 @@ def test_published_topics_run_as_they_are(search, public_data):
         'cat,"0:3,2:2"\ndog,"0:1,1:6"\nbone,1:2\n',
         "cat;0:3;2:2\ndog;0:1;1:6\nbone;1:2\n",
         "cat 0:3 2:2\ndog 0:1 1:6\nbone 1:2\n",
+        "cat:0:3,2:2\ndog:0:1,1:6\nbone:1:2\n",
         "cat: 0:3, 2:2\ndog: 0:1, 1:6\nbone: 1:2\n",
         "# Saved: 2025-03-02\ncat\t0:3,2:2\ndog\t0:1,1:6\nbone\t1:2\n",
         '# Saved: 2025-03-02\nterm,postings\ncat,"0:3,2:2"\ndog,"0:1,1:6"\nbone,1:2\n',
@@ -135,6 +136,13 @@ def test_frequencies_follow_any_separator_and_any_title(tmp_path, text):
     export = ["export", "-o-", "--format", "text", "--frequencies"]
     printed = run("postingctl", "--server", f"file:{tmp_path}/a.pdx", *export).stdout
     assert printed == "cat\t0:3,2:2\ndog\t0:1,1:6\nbone\t1:2\n"
+
+
+def test_a_note_says_which_reading_was_taken_of_an_ambiguous_file(search, tmp_path):
+    built = run("postingd", "build", "-", "-o", tmp_path / "a.pdx", input="route 66:1\n")
+    assert "--separator space reads docID:frequency pairs" in built.stderr
+    assert "line 2 has more than two columns" in search("7\tcat\n9\tdog\tFind a dog\n")[1]
+    assert "columns" not in search("7\tcat\tdog\n9\tdog\t\n")[1]
 
 
 @pytest.mark.parametrize("pack", [zipped, tarred])

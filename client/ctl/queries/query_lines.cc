@@ -168,6 +168,14 @@ absl::StatusOr<std::string> NoteOnSplitTerm(const QueryLines& lines, const TermL
   return "";
 }
 
+// Tabs may also separate a query's words, but not in a line that has spaces between words too.
+bool HasFurtherColumns(const QueryLine& line) {
+  const std::string_view text = line.text.substr(0, line.text.find_last_not_of(kBlanks));
+  const size_t first_tab = text.find('\t');
+  return first_tab != kNowhere && text.find('\t', first_tab + 1) != kNowhere &&
+         text.find(' ', first_tab) != kNowhere;
+}
+
 bool StartsWithNumber(const QueryLine& line) {
   const size_t end = line.text.find_first_not_of(kDigits);
   return end > 0 && end != kNowhere && std::string_view(" ,;").find(line.text[end]) != kNowhere;
@@ -242,6 +250,12 @@ absl::StatusOr<QueryFile> ParseQueryLines(std::string_view text, const std::stri
     return file;
   }
   if (format == QueryFormat::kIds) {
+    if (const auto wide = std::ranges::find_if(lines, HasFurtherColumns); wide != lines.end()) {
+      file.note = fmt::format(
+          "line {} has more than two columns, and all but the first were read as the query; a "
+          "header row such as qid<TAB>query<TAB>description would choose one",
+          wide->id);
+    }
     POSTINGD_ASSIGN_OR_RETURN(lines, SplitOffIds(std::move(lines)));
     file.has_lines_with_ids = true;
   }

@@ -68,8 +68,9 @@ class Source;
 // A connection to a server, or to the shards of an index, made when it is first needed. Safe to
 // call from many threads. Every error is one line that says what went wrong and what to do.
 //
-// Each answer comes from one version of the index. If a reload interrupts a call that has handed
-// nothing over yet, and that names no version, the call starts again on the new version.
+// Each answer comes from one version of the index. If the index is reloaded during Decode,
+// DecodeInto, an intersection, a search or GetDocuments, and the call names no version, it starts
+// again on the new version.
 class Client {
  public:
   // Reads and checks the index of a file: address.

@@ -82,6 +82,18 @@ absl::StatusOr<Reading> ChooseSeparator(std::string_view start, bool whole,
     notes.push_back(fmt::format("each term was read up to a {}; --separator {} reads up to a {}",
                                 best.separator.name, rival->separator.name, rival->separator.name));
   }
+  // Whether a row such as `motto 2:1` could also be the term "motto" with one docID:frequency pair.
+  const auto may_be_pair = [](const SampleRow& row) {
+    if (row.fields.size() != 2 || row.text.find(": ") != row.text.npos) return false;
+    const std::string& term = row.fields[0];
+    const size_t before = term.find_last_not_of("0123456789");
+    return before != term.npos && before + 1 < term.size() && term[before] == ' ';
+  };
+  if (given.empty() && best.separator.byte == ':' && !best.rows.empty() &&
+      std::ranges::all_of(best.rows, may_be_pair)) {
+    notes.emplace_back(
+        "each term was read up to a colon; --separator space reads docID:frequency pairs");
+  }
   return std::move(best);
 }
 

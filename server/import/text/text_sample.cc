@@ -48,8 +48,6 @@ void Classify(SampleRow& row) {
 // Returns how many docID:frequency pairs follow the row's term, or 0 if anything else does.
 size_t CountPairs(const SampleRow& row, char separator) {
   if (row.fields.size() < 2) return 0;
-  // Without the space, `12:30:5` is more likely to be a term that holds a colon.
-  if (separator == ':' && row.text.find(": ") == std::string_view::npos) return 0;
   const std::string rest =
       absl::StrJoin(row.fields.begin() + 1, row.fields.end(), std::string(1, separator));
   size_t pairs = 0;
@@ -65,8 +63,8 @@ size_t CountPairs(const SampleRow& row, char separator) {
   return pairs;
 }
 
-// Marks the rows of docID:frequency pairs as data, unless the colons may end terms instead, as they
-// do in `route 66:1`. Any rows above the first of them are left to be judged as titles.
+// Marks the rows of docID:frequency pairs as data, unless the colons may end terms instead.
+// Any rows above the first of them are left to be judged as titles.
 void AcceptPairs(std::vector<SampleRow>& rows, char separator) {
   size_t rows_above = 0, rows_of_pairs = 0, rows_against = 0, max_pairs = 0;
   for (const SampleRow& row : rows) {
@@ -78,7 +76,13 @@ void AcceptPairs(std::vector<SampleRow>& rows, char separator) {
       ++(rows_of_pairs == 0 ? rows_above : rows_against);
     }
   }
-  const bool unanimous = rows_above + rows_against == 0 && separator != ' ';
+  // `route 66:1` and `12:30:5` are as likely to be a term that ends at a colon, and one docID.
+  const auto has_colon_and_space = [](const SampleRow& row) {
+    return row.text.find(": ") != row.text.npos;
+  };
+  const bool separator_is_clear =
+      separator == ':' ? std::ranges::any_of(rows, has_colon_and_space) : separator != ' ';
+  const bool unanimous = rows_above + rows_against == 0 && separator_is_clear;
   // A row of several pairs has too many colons to be a term and its docIDs.
   const bool evident = (separator == '\t' || max_pairs > 1) && rows_of_pairs > rows_against;
   if (!unanimous && !evident) return;
