@@ -26,7 +26,7 @@ std::vector<std::pair<ListId, double>> AddUpRepeats(const Selection& terms,
 
 absl::Status ScoresOutOfRange(const ScoringParameters& parameters,
                               std::span<const Scoring::Term> terms) {
-  // No ordinary k1 or weight comes near this, so whichever passes it is the cause.
+  // No ordinary k1 comes near this. A k1 above it is blamed, and otherwise the weights are.
   constexpr double kExtreme = 1e150;
   if (parameters.scorer != Scorer::kImpact && parameters.k1 > kExtreme) {
     return InvalidArgument(

@@ -154,7 +154,7 @@ bool Connection::ShouldRetry(const grpc::Status& status, const grpc::ClientConte
          attempts < 3;
 }
 
-// A reload changes the version for good. Only replicas that differ bring back the one before.
+// After a reload the old version never answers again. If it does, the replicas differ.
 void Connection::NoteVersion(const std::string& version) {
   if (!replicated_ || version.empty()) return;
   std::unique_lock lock(versions_mutex_);
@@ -208,7 +208,7 @@ absl::Status Connection::Explain(const grpc::Status& status) const {
 }
 
 bool MayPass(const absl::Status& error) {
-  // The same code also refuses a request or a reply that is too large, and always will be.
+  // RESOURCE_EXHAUSTED can also mean that a message is too large, which a retry cannot cure.
   const bool overloaded = absl::IsResourceExhausted(error) &&
                           error.message().find("larger than max") == absl::string_view::npos &&
                           error.message().find(" the limit of ") == absl::string_view::npos;

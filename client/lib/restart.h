@@ -9,7 +9,7 @@ namespace postingd::client {
 inline constexpr int kMaxRestarts = 8;
 
 // Returns whether `status` says that an index, or a set of shards, no longer has the version that
-// was asked for. Only the words say so in a daemon's error.
+// was asked for. The daemon has no status code for this, so its message is matched.
 inline bool IsVersionChange(const absl::Status& status) {
   return absl::IsFailedPrecondition(status) &&
          (status.message().find(" is now version ") != absl::string_view::npos ||

@@ -70,8 +70,8 @@ class Utf8Locale {
 
 // libarchive composes the UTF-8 names that it reads to Unicode's NFC, so that two members could get
 // one name, and it has no option against that. But it keeps one converter for each pair of
-// encodings, and only a converter that was made for reading composes. This function has it make its
-// converter from UTF-8 to UTF-8 for the other direction first.
+// encodings, and only a converter that was made for reading composes. So this function first makes
+// libarchive cache a converter for writing, which does not compose. The reader then reuses it.
 void KeepNamesAsWritten(archive* reader) {
   const Utf8Locale locale;
   archive_entry* const entry = archive_entry_new2(reader);

@@ -56,6 +56,25 @@ void AddJsonEntry(std::string_view term, std::string_view weight, JsonRecord& re
   if (weight != "null" && weight != "false") record.entries.push_back({term, weight});
 }
 
+// Whether `entry` is not a term but describes "indices" and "values", as Spark's "size" does.
+bool DescribesArrays(const JsonRecord::Entry& entry) {
+  constexpr std::string_view kKeys[] = {"size", "type", "dim", "dimension", "dimensions", "length"};
+  return std::ranges::find(kKeys, entry.term) != std::end(kKeys);
+}
+
+// Whether `value` is an array of whole numbers, in which a document may give a term's positions.
+bool IsArrayOfPositions(ondemand::value& value) {
+  ondemand::array array;
+  if (value.get_array().get(array) != simdjson::SUCCESS) return false;
+  bool all_whole = true;
+  for (auto element : array) {
+    const simdjson::error_code error = element.get_uint64().error();
+    all_whole = error == simdjson::SUCCESS;
+    if (!all_whole) break;
+  }
+  return all_whole;
+}
+
 size_t RankOfKey(const std::vector<std::string_view>& keys, std::string_view key) {
   return std::ranges::find(keys, key) - keys.begin();
 }
@@ -105,8 +124,9 @@ class JsonRecordReader::Parser {
     if (rank == keys_.text.size()) ignored_keys_.push_back(key);
     if (rank < text_rank_) {
       if (const std::optional<std::string_view> text = StringOrNumber(value)) {
-        record.text = text;
-        text_rank_ = rank;
+        // An empty text yields to any other, whatever its key.
+        if (!text->empty() || !record.text) record.text = text;
+        if (!text->empty()) text_rank_ = rank;
       }
     }
     return absl::OkStatus();
@@ -121,27 +141,41 @@ class JsonRecordReader::Parser {
     record.has_vector = true;
     indices_.clear();
     values_.clear();
-    bool has_arrays = false;
+    size_t keys = 0, arrays = 0, null_arrays = 0;
     POSTINGD_RETURN_IF_ERROR(VisitJsonFields(vector, [&](std::string_view key, auto& weight) {
       const std::string_view token = JsonToken(weight);
-      if (!OpensArrayOrObject(token)) {
-        AddJsonEntry(key, token, record);
-        return absl::OkStatus();
+      const bool names_array = key == "indices" || key == "values";
+      ++keys;
+      if (names_array && token == "null") ++null_arrays;
+      if (names_array && token == "[") {
+        ++arrays;
+        return ReadArray(key, weight);
       }
-      has_arrays = true;
-      if (token == "[" && (key == "indices" || key == "values")) return ReadArray(key, weight);
-      return InvalidArgument(
-          R"({} in "vector" is an array or an object; write {}, or the arrays "indices" and )"
-          R"("values")",
-          Quoted(key), R"({"term": weight})");
+      if (OpensArrayOrObject(token) && (key == "weights" || !IsArrayOfPositions(weight))) {
+        return InvalidArgument(
+            R"({} in "vector" is an array or an object; write {}, or the arrays "indices" and )"
+            R"("values")",
+            Quoted(key), R"({"term": weight})");
+      }
+      AddJsonEntry(key, token, record);
+      return absl::OkStatus();
     }));
-    if (!has_arrays) return absl::OkStatus();
+    const auto term = std::ranges::find_if_not(record.entries, DescribesArrays);
+    const bool has_terms = term != record.entries.end();
+    // A row of Arrow's may also have null for the terms "indices" and "values", among many others.
+    const bool has_only_null_arrays = null_arrays == 2 && keys <= 4 && !has_terms;
+    if (arrays == 0 && !has_only_null_arrays) return absl::OkStatus();
+    if (has_terms) {
+      return InvalidArgument(
+          R"("vector" has the term {} beside "indices" or "values"; use one form)",
+          Quoted(term->term));
+    }
     if (indices_.size() != values_.size()) {
       return InvalidArgument(R"("vector" has {} "indices" and {} "values"; give one of each for )"
                              "every term",
                              indices_.size(), values_.size());
     }
-    record.entries.clear();  // Beside the arrays, a key such as Spark's "size" is not a term.
+    record.entries.clear();
     for (size_t i = 0; i < indices_.size(); ++i) AddJsonEntry(indices_[i], values_[i], record);
     return absl::OkStatus();
   }
@@ -154,10 +188,13 @@ class JsonRecordReader::Parser {
     for (auto each : array) {
       ondemand::value element;
       POSTINGD_RETURN_IF_ERROR(JsonStatus(each.get(element)));
-      const std::optional token = of_indices ? StringOrNumber(element) : JsonToken(element);
+      const bool is_string = JsonToken(element).starts_with('"');
+      std::optional token = of_indices ? StringOrNumber(element) : JsonToken(element);
       if (!token || (!of_indices && OpensArrayOrObject(*token))) {
         return InvalidArgument(R"(element {} of "{}" is not a number)", tokens.size() + 1, key);
       }
+      // An array of floats gives the index 12 as 12.0.
+      if (of_indices && !is_string && token->ends_with(".0")) token->remove_suffix(2);
       tokens.push_back(*token);
     }
     return absl::OkStatus();
@@ -181,6 +218,14 @@ absl::StatusOr<bool> JsonRecordReader::Next(JsonRecord& record) {
     return WithContext(fmt::format("line {}", line()), status);
   }
   const std::vector<std::string_view>& ignored = parser_->ignored_keys();
+  if (!record.has_vector && note_on_ignored_keys_.empty()) {
+    for (const std::string_view key : ignored) {
+      if (key.find("vector") == key.npos) continue;
+      note_on_ignored_keys_ = fmt::format(
+          R"(line {} has no "vector", and the key {} was ignored; if it holds the terms, call it "vector")",
+          line(), Quoted(key));
+    }
+  }
   if (!record.id && !record.faulty_id && !ignored.empty() && note_on_ignored_keys_.empty()) {
     constexpr size_t kMaxKeysShown = 8;
     std::string keys;

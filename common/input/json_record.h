@@ -47,8 +47,8 @@ class JsonRecordReader {
   // Returns the line on which the last record starts, counted from 1.
   uint64_t line() const { return splitter_.line(); }
 
-  // Describes the first record that had no ID but had other keys, one of which may have been meant
-  // as its ID. Returns an empty string if there was no such record.
+  // Describes the first record with an ignored key that may have been meant as its ID or as its
+  // vector. Returns an empty string if there was no such record.
   const std::string& note_on_ignored_keys() const { return note_on_ignored_keys_; }
 
  private:

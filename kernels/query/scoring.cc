@@ -13,8 +13,8 @@ constexpr double kNormError = 1e-6, kRatioError = 1e-14;
 // No score reaches 2^(this + 1) units, which leaves room for the rounding of parts and bounds.
 constexpr int kScoreBits = 50;
 
-// The smallest unit is the smallest normal double. The greatest score must be 2^this such units, so
-// that it has six good digits.
+// The smallest unit is the smallest normal double. The greatest score must be at least
+// 2^kMinScoreBits units, so that it has six good digits.
 constexpr int kMinScoreBits = 20;
 
 // ln(a / b). The C library's last bit may differ from one processor or release to another.

@@ -250,7 +250,7 @@ void AddServe(CommandLine& line, Flags& flags) {
       ->check(CLI::Range(1U, kMostThreads));
   AddPollLimit(command, settings.poll_microseconds);
   command.add_option("--max-queued", settings.max_queued,
-                     "Calls of like size that may wait for memory");
+                     "How many calls may wait in each size class");
   command.add_option("--max-streams", settings.max_streams, "Streams at once")
       ->check(CLI::Range(1, 1 << 20));
   command

@@ -100,25 +100,33 @@ absl::StatusOr<FolderIndexes> FindIndexes(FileTree& tree, const FileTree::Listin
 }
 
 // Whether the file's name has a word such as "queries", as in dev.queries.jsonl or
-// topics-2019.json.
+// topics2019.json. A digit does not start a word, because doc2query.jsonl holds documents.
 bool IsNamedAsQueries(const std::string& path) {
   const std::string name = absl::AsciiStrToLower(NameOf(path));
-  for (const absl::string_view word : absl::StrSplit(name, absl::ByAnyChar("._- 0123456789"))) {
+  for (absl::string_view word : absl::StrSplit(name, absl::ByAnyChar("._- "))) {
+    word = word.substr(0, word.find_last_not_of("0123456789") + 1);
     if (word == "queries" || word == "query" || word == "topics" || word == "qrels") return true;
   }
   return false;
 }
 
 // Data sets ship their queries beside their documents, in the same format. The queries stay among
-// `files` only if there is nothing else.
-void LeaveOutQueries(std::vector<std::string>& files, std::vector<std::string>& notes) {
-  if (std::ranges::all_of(files, IsNamedAsQueries)) return;
+// `files` only if there is nothing else, or if the user has named the format.
+void LeaveOutQueries(const ImportOptions& options, std::vector<std::string>& files,
+                     std::vector<std::string>& notes) {
+  const auto first = std::ranges::find_if(files, IsNamedAsQueries);
+  if (first == files.end() || std::ranges::all_of(files, IsNamedAsQueries)) return;
+  if (options.format == InputFormat::kVectors) {
+    notes.push_back(
+        fmt::format("read {} as documents, though its name suggests queries", Printable(*first)));
+    return;
+  }
   const auto queries = std::ranges::stable_partition(files, std::not_fn(IsNamedAsQueries));
-  if (queries.empty()) return;
-  notes.push_back(fmt::format(
-      "files skipped because their names say that they hold queries: {}, the first {}; rename a "
-      "file to have it read as documents",
-      queries.size(), Printable(queries.front())));
+  notes.push_back(
+      fmt::format("skipped {}{}, because the name suggests queries; --format vectors reads every "
+                  "file as documents",
+                  Printable(queries.front()),
+                  queries.size() > 1 ? fmt::format(" and {} more", queries.size() - 1) : ""));
   files.erase(queries.begin(), queries.end());
 }
 
@@ -148,7 +156,7 @@ absl::Status FindVectorFiles(FoundCollection& found, const FileTree::Listing& li
   }
   if (!is_vectors) return absl::OkStatus();
   if (files.empty()) return InvalidArgument("holds no JSON Lines, which --format asks for");
-  LeaveOutQueries(files, found.notes);
+  LeaveOutQueries(options, files, found.notes);
   if (files.size() > 1) {
     found.notes.push_back(fmt::format("read {} files as documents, from {} to {}", files.size(),
                                       Quoted(NameOf(files.front())), Quoted(NameOf(files.back()))));

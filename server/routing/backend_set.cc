@@ -108,7 +108,8 @@ void BackendSet::Open(NamedBackend& device) const {
       wanted ? hooks_.probe_device(name, own.number)
              : absl::FailedPreconditionError("the server's --backends leaves it out");
   // A GPU in exclusive-process mode refuses the probe's child process while this process holds it.
-  // The earlier probe still describes it, and opening it here will show whether it is ours.
+  // The earlier probe still describes it, and opening it here will show which process holds the
+  // GPU.
   if (absl::IsUnavailable(info.status()) && device.backend &&
       device.backend->info().most_block_threads > 0) {
     info = device.backend->info();

@@ -36,8 +36,8 @@ class Admission {
                      const std::vector<uint64_t>& reserves = {0});
 
   // Returns a permit if there is room now, a null one if `waiter` was queued, and nothing if the
-  // queue is full too. An amount past all that its class could get counts as that much. A class
-  // past the last counts as the last.
+  // queue is full too. An amount greater than the class's reserve plus the shared part is admitted
+  // once all of that is free. A class past the last counts as the last.
   std::optional<Permit> Enter(uint64_t amount, Waiter waiter, size_t size_class = 0);
 
   // Returns a permit in the last class if there is room now, and a null one otherwise.
@@ -50,6 +50,9 @@ class Admission {
 
   // Takes `owner` out of its queue, if it is still there.
   void Withdraw(const void* owner);
+
+  // Returns the reserve of the first class.
+  uint64_t first_reserve() const { return classes_.front().reserve; }
 
   // These count the classes from `first_class` to `last_class`, both included.
   uint64_t in_use(size_t first_class = 0, size_t last_class = SIZE_MAX) const;

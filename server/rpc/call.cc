@@ -23,6 +23,10 @@ absl::Status Overloaded(Traffic& traffic, std::string_view cause) {
                "the server is overloaded ({}); try again later", cause);
 }
 
+absl::Status QueueIsFull(Traffic& traffic) {
+  return Overloaded(traffic, "its queue for calls of this size is full");
+}
+
 }  // namespace
 
 void Call::Await(const Endpoint& endpoint) {
@@ -131,12 +135,30 @@ void Call::Enter(Admission& admission, uint64_t amount, size_t size_class,
     });
   };
   std::optional<Permit> permit = admission.Enter(amount, {this, std::move(later)}, size_class);
-  if (!permit) return Fail(Overloaded(traffic_, "its queue for calls of this size is full"));
+  if (!permit) return Fail(QueueIsFull(traffic_));
   if (*permit) {
     (this->*next)(*std::move(permit));
   } else if (cancelled_) {
     admission.Withdraw(this);  // OnDone came too early to find it there.
   }
+}
+
+void Call::EnterWithPlan(Admission& admission, uint64_t amount, size_t size_class,
+                         void (Call::*next)(Permit)) {
+  if (std::optional<Permit> permit = admission.Enter(amount, /*waiter=*/{}, size_class)) {
+    return (this->*next)(*std::move(permit));
+  }
+  // A heavy call may have a small request. If it kept its request memory while it waited, light
+  // calls would queue behind it. A request that is larger than a reserve is in a heavy class there.
+  const uint64_t request_bytes = footprint_.parsed + footprint_.planned;
+  if (request_memory_ && request_bytes <= traffic_.request_memory.first_reserve()) {
+    const uint64_t plan_bytes = reply_.plan_memory.value_or(request_bytes);
+    waiting_memory_ =
+        traffic_.waiting_memory.Enter(plan_bytes, /*waiter=*/{}, size_class).value_or(nullptr);
+    if (!waiting_memory_) return Fail(QueueIsFull(traffic_));
+    request_memory_ = nullptr;
+  }
+  Enter(admission, amount, size_class, next);
 }
 
 void Call::AwaitRequestMemory() {
@@ -177,8 +199,9 @@ void Call::AwaitQuerySlot(absl::StatusOr<Reply> reply) {
     index_use_.emplace(traffic_.index_users, *reply_.index, endpoint_.name, context_);
   }
   if (reply_.query_effort == 0) return AwaitReplyMemory(nullptr);
-  Enter(traffic_.query_slots, 1, SizeClassOf(reply_.query_effort, Traffic::kLightQueryPostings),
-        &Call::AwaitReplyMemory);
+  EnterWithPlan(traffic_.query_slots, 1,
+                SizeClassOf(reply_.query_effort, Traffic::kLightQueryPostings),
+                &Call::AwaitReplyMemory);
 }
 
 void Call::AwaitReplyMemory(Permit query_slot) {
@@ -188,11 +211,11 @@ void Call::AwaitReplyMemory(Permit query_slot) {
   // A slow reader can hold a stream's memory for long, so no stream counts as a short reply.
   const size_t size_class = std::max<size_t>(SizeClassOf(memory, Traffic::kShortReplyBytes),
                                              reply_.most_steps > 1 ? 1 : 0);
-  Enter(traffic_.reply_memory, memory, size_class, &Call::StartReply);
+  EnterWithPlan(traffic_.reply_memory, memory, size_class, &Call::StartReply);
 }
 
 void Call::StartReply(Permit permit) {
-  request_memory_ = nullptr;
+  request_memory_ = waiting_memory_ = nullptr;
   {
     const std::lock_guard lock(mutex_);
     memory_permit_ = std::move(permit);
@@ -298,8 +321,7 @@ void Call::Fail(const absl::Status& status) {
   outcome_ = status.code();
   // A caller who does not read the error must not keep other calls waiting.
   request_permits_.clear();
-  request_memory_ = nullptr;
-  query_slot_ = nullptr;
+  request_memory_ = waiting_memory_ = query_slot_ = nullptr;
   if (status.GetPayload(kAdviceKey)) ++traffic_.advice_to_stream;
   status.ForEachPayload([this](absl::string_view key, const absl::Cord& value) {
     context_.AddTrailingMetadata(std::string(key), std::string(value));

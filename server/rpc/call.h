@@ -66,6 +66,11 @@ class Call : public std::enable_shared_from_this<Call> {
   // Fails the call if the queue is full.
   void Enter(Admission& admission, uint64_t amount, size_t size_class, void (Call::*next)(Permit));
 
+  // Does the same for a call that has its plan. If the call must wait, it first exchanges its
+  // request memory for waiting memory.
+  void EnterWithPlan(Admission& admission, uint64_t amount, size_t size_class,
+                     void (Call::*next)(Permit));
+
   // These are the stages between a request's arrival and its reply, in order.
   void AwaitRequestMemory();
   void Prepare(Permit request_memory);
@@ -95,9 +100,9 @@ class Call : public std::enable_shared_from_this<Call> {
   std::atomic<absl::StatusCode> outcome_ = absl::StatusCode::kOk;
   std::atomic<uint32_t> backends_ = 0;
   RequestFootprint footprint_;
-  std::vector<Permit> request_permits_;  // For the request's bytes, until they are parsed.
-  // The first is held until the reply is admitted, and the second until the reply is built.
-  Permit request_memory_, query_slot_;
+  std::vector<Permit> request_permits_;     // For the request's bytes, until they are parsed.
+  Permit request_memory_, waiting_memory_;  // One of the two is held until the reply is admitted.
+  Permit query_slot_;                       // Held until the reply is built.
   Permit stream_permit_, memory_permit_;
   Reply reply_;
   std::optional<IndexUsers::Entry> index_use_;

@@ -116,7 +116,8 @@ class Readings final : public prometheus::Collectable {
     const Admission& replies = traffic_.reply_memory;
     add_lane("short", replies.waiting(0, 0), replies.in_use(0, 0));
     add_lane("long", replies.waiting(1), replies.in_use(1));
-    add_lane("requests", traffic_.request_memory.waiting(), traffic_.request_memory.in_use());
+    add_lane("requests", traffic_.request_memory.waiting(),
+             traffic_.request_memory.in_use() + traffic_.waiting_memory.in_use());
     sheet.Level("postingd_queued_calls", "Calls that wait to be admitted.", {{"lane", "queries"}},
                 traffic_.query_slots.waiting());
   }

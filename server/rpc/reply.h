@@ -6,6 +6,7 @@
 
 #include <atomic>
 #include <functional>
+#include <optional>
 
 #include "absl/container/inlined_vector.h"
 #include "absl/status/statusor.h"
@@ -70,6 +71,8 @@ struct Reply {
   }
 
   uint64_t memory = 0;  // The most that its steps take at once, unless they get more.
+  // What the reply holds before it is built, if the method knows better than the request's size.
+  std::optional<uint64_t> plan_memory = std::nullopt;
   // For a query that a worker answers in one step: about how many postings it reads. Otherwise 0.
   uint64_t query_effort = 0;
   unsigned most_steps = 1;               // How many may exist at once.

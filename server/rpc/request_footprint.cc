@@ -69,12 +69,12 @@ uint64_t ParsedMessageBytes(std::string_view bytes, const google::protobuf::Desc
 }  // namespace
 
 RequestFootprint MeasureRequest(const grpc::ByteBuffer& request,
-                                const google::protobuf::Descriptor& type, int parsed_singly) {
+                                const google::protobuf::Descriptor& type, int one_at_a_time_field) {
   uint64_t together = 0, largest_single = 0, all_singles = 0;
   // Parsing stops where this walk does, if the bytes are not a message.
   VisitWireFields(FlatRequest(request).bytes(), [&](const WireField& field) {
     const uint64_t bytes = ParsedFieldBytes(field, type);
-    if (field.number == parsed_singly && field.has_length()) {
+    if (field.number == one_at_a_time_field && field.has_length()) {
       largest_single = std::max(largest_single, bytes);
       all_singles += bytes;
     } else {

@@ -1,5 +1,5 @@
 // The memory that a request will take, worked out from its bytes before it is parsed. The size of
-// the bytes alone says little: two of them can stand for a message of 150.
+// the bytes alone says little: an empty query takes 2 bytes on the wire, and about 150 once parsed.
 #pragma once
 
 #include <grpcpp/support/byte_buffer.h>
@@ -21,9 +21,10 @@ struct RequestFootprint {
 
 using RequestMeter = std::function<RequestFootprint(const grpc::ByteBuffer&)>;
 
-// Measures a request of the given type. If `parsed_singly` is the number of a repeated field, only
-// one element of that field is taken to be parsed at a time.
+// Measures a request of the given type. If `one_at_a_time_field` is the number of a repeated field,
+// only one element of that field is taken to be parsed at a time.
 RequestFootprint MeasureRequest(const grpc::ByteBuffer& request,
-                                const google::protobuf::Descriptor& type, int parsed_singly = 0);
+                                const google::protobuf::Descriptor& type,
+                                int one_at_a_time_field = 0);
 
 }  // namespace postingd

@@ -148,16 +148,18 @@ absl::StatusOr<Reply> Methods::Search(grpc::ByteBuffer& serialized) const {
       SearchCall{std::move(served), with_names ? &documents : nullptr, settings_.max_reply_bytes});
 
   const uint64_t hit_bytes = kBytesAHit + (with_names ? documents.longest_name() : 0);
-  uint64_t bytes = 0, effort = 0, working_memory = 0;
+  uint64_t bytes = 0, effort = 0, working_memory = 0, plan_memory = 0;
   const auto add_to_page = [&](const v1::SearchQuery& query) -> absl::Status {
     if (call->more) return absl::OkStatus();
     YieldIfDue();
     POSTINGD_ASSIGN_OR_RETURN(SearchPlan plan, PlanOf(query, index, backends_.decoder(), settings));
     const uint64_t terms = query.terms_size() + query.any_terms_size() + query.not_terms_size();
-    const uint64_t own = kPlanBytes + terms * kPlanBytesATerm + plan.most_results() * hit_bytes;
+    const uint64_t plan_bytes = kPlanBytes + terms * kPlanBytesATerm;
+    const uint64_t own = plan_bytes + plan.most_results() * hit_bytes;
     call->more = bytes > 0 && bytes + own > std::min(kSearchPageBytes, call->most_bytes);
     if (call->more) return absl::OkStatus();
     bytes += own;
+    plan_memory += plan_bytes;
     effort += kEffortAQuery + terms * kEffortATerm + plan.most_results() * kEffortAHit +
               plan.postings() + WindowEffort(terms, plan.postings(), index.document_count());
     working_memory = std::max(working_memory, plan.memory());
@@ -174,6 +176,7 @@ absl::StatusOr<Reply> Methods::Search(grpc::ByteBuffer& serialized) const {
                           quick ? Executor::kInline : Executor::kWorker,
                           [call](const BuildScope& scope) { return call->Build(scope); });
   reply.index = &index;
+  reply.plan_memory = plan_memory;
   if (!quick) reply.query_effort = effort;
   return reply;
 }

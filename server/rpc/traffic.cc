@@ -7,8 +7,9 @@ namespace {
 
 constexpr size_t kSizeClasses = 7;
 
-// Each running query keeps a thread. With this many slots in every class, the queries together stay
-// within the tasks that a WorkerPool can have part done, so a new task never waits for one to end.
+// Each running query keeps a thread. Seven classes of 32 slots stay below WorkerPool's limit of 256
+// yielded tasks, so a new task never waits for a query to end. A daemon with more than 16 threads
+// has more slots, and can reach that limit only if nearly every class is full.
 constexpr uint64_t kMinSlotsPerClass = 32;
 
 // Far more queries fit in memory than in the slots, so more may wait for a slot than for memory.
@@ -21,8 +22,13 @@ Admission WithReserves(uint64_t budget, size_t queue_places,
 }
 
 Admission RequestMemory(const ServerSettings& settings) {
-  const uint64_t budget = settings.reply_memory / 8;
-  return WithReserves(budget, settings.max_queued, std::vector(kSizeClasses, budget / 32));
+  const uint64_t budget = settings.reply_memory / 16;
+  return WithReserves(budget, settings.max_queued, std::vector(kSizeClasses, budget / 16));
+}
+
+Admission WaitingMemory(const ServerSettings& settings) {
+  const uint64_t budget = settings.reply_memory / 16;
+  return WithReserves(budget, /*queue_places=*/0, std::vector(kSizeClasses, budget / 32));
 }
 
 Admission QuerySlots(const ServerSettings& settings) {
@@ -43,6 +49,7 @@ Traffic::Traffic(const ServerSettings& settings)
     : request_memory(RequestMemory(settings)),
       query_slots(QuerySlots(settings)),
       reply_memory(ReplyMemory(settings)),
+      waiting_memory(WaitingMemory(settings)),
       streams(settings.max_streams),
       large_requests(4 * kMaxRequestBytes),
       buffers(settings.reply_memory),

@@ -20,11 +20,14 @@ struct Traffic {
 
   explicit Traffic(const ServerSettings& settings);
 
-  // A call passes these in turn, and never waits for one while it holds a later one. The first and
-  // the last add up to --reply-memory.
+  // A call passes these three in turn, and never waits for one while it holds a later one.
   Admission request_memory;  // For a request as it is parsed and planned, in bytes.
   Admission query_slots;     // For running a search or an intersection on a worker, in calls.
   Admission reply_memory;    // For building and sending a reply, in bytes.
+
+  // For the plans of calls that wait for a query slot or for reply memory, in bytes. It has no
+  // queue. With `request_memory` and `reply_memory`, it adds up to --reply-memory.
+  Admission waiting_memory;
 
   Admission streams;         // In streams.
   Admission large_requests;  // In bytes of requests that wait to be parsed.

@@ -130,6 +130,10 @@ def test_a_unary_reply_of_very_many_lists_is_refused_with_advice(serve, index, p
     assert "5461 lists" in error.details() and "DecodeStream" in error.details()
 
 
+def count_queued_or_refused(daemon):
+    return daemon.metric("postingd_queued_calls") + daemon.metric("postingd_overloads_total")
+
+
 @pytest.mark.parametrize(("heavy_terms", "memory"), [(8, "1GiB"), (200, "128MiB")])
 def test_no_crowd_of_heavy_searches_starves_a_light_one(serve, tmp_path, pb, heavy_terms, memory):
     """The first crowd could take every thread, and the second all the memory."""
@@ -140,10 +144,13 @@ def test_no_crowd_of_heavy_searches_starves_a_light_one(serve, tmp_path, pb, hea
     heavy = pb.SearchRequest(queries=[{"terms": terms[:heavy_terms]}] * (1600 // heavy_terms))
     crowd = daemon.stub()
     calls = [crowd.Search.future(heavy) for _ in range(400)]
-    wait_until(lambda: daemon.metric("postingd_queued_calls") >= 300)
-    light = pb.SearchRequest(queries=[{"terms": terms[:4]}])
-    assert len(daemon.stub().Search(light).rankings[0].doc_ids) == 10
-    assert daemon.metric("postingd_queued_calls") >= 250, "it waited for the crowd"
+    wait_until(lambda: count_queued_or_refused(daemon) >= 300)
+    wait_until(lambda: daemon.metric("postingd_queued_calls", lane="requests") == 0)
+    small = pb.SearchRequest(queries=[{"terms": terms[:4]}])
+    as_large_as_the_heavy = pb.SearchRequest(queries=[{"terms": ["t0"] + ["missing"] * 1599}])
+    for light in [small, as_large_as_the_heavy]:
+        assert len(daemon.stub().Search(light).rankings[0].doc_ids) == 10
+    assert daemon.metric("postingd_queued_calls") >= 30, "it waited for the crowd"
     for call in calls:
         call.cancel()
     wait_until(lambda: daemon.metric("postingd_calls_in_flight") == 0)

@@ -154,4 +154,75 @@ def test_an_archive_keeps_its_names_as_they_are_written(tmp_path, pack):
     export = ["export", "-o-", "--format", "text"]
     printed = run("postingctl", "--server", f"file:{tmp_path}/a.pdx", *export).stdout
     assert printed == f"a\t5\n{decomposed}\t2,3\n{composed}\t1\n"
-    assert 'the same path replaced: 1, the first "a.txt"' in notes
+    assert 'repeats a path, such as "a.txt"; only the last copy was read, and 1 file' in notes
+
+
+@pytest.mark.parametrize(
+    ("content", "ids"),
+    [
+        ("cat\n10,000 dog\n20,000 dog\n", ["1", "2", "3"]),
+        ("cat\nid,title\ndog\n", ["1", "3"]),
+        ("<top><num>7<title><b>big</b> cat</top>", ["7"]),
+        ('{"id": 7, "query": "", "text": "cat"}', ["7"]),
+        ('"qid"\t"query"\n"7"\t"big cat"\n', ["7"]),
+    ],
+)
+def test_no_query_is_lost_to_a_look_alike(search, content, ids):
+    assert [line.split()[0] for line in search(content, "-k", 1)[0]] == ids
+
+
+def test_a_header_leaves_a_quoted_term_whole(search):
+    documents = [("city", {"new york": 1}), ("other", {"new": 5, "york": 5})]
+    assert search('qid\tquery\n7\t"new york"\n', documents=documents)[0] == ["7 city 1"]
+
+
+@pytest.mark.parametrize(
+    ("content", "status", "message"),
+    [
+        ("qid,q\n301,big cat\n302,big dog\nTotal: 2\n", 1, "line 4 has no ID"),
+        ("key,search\nPLAIN-a,big cat\n", 0, "if the file is CSV"),
+        ("<query>\n<number>7</number>\n<text>cat</text>\n</query>", 1, "no <top> or <topic>"),
+        ("id\ttext\n7\tcat\tdog\n", 1, "line 2: more than the header's 2 columns; a query cannot"),
+        ('qid\tquery\n7\t"cat\ndog"\n', 1, "line 3: continues a quoted query"),
+        ('{"id": 7, "text": "cat", "sparse_vector": {"dog": 3}}', 0, '"sparse_vector" was ignored'),
+        ('{"vector": {"cat": 3, "indices": [1], "values": [2]}}', 1, 'the term "cat" beside'),
+        ('{"vector": {"tokens": [1], "weights": [2]}}', 1, '"weights" in "vector" is an array'),
+    ],
+)
+def test_a_doubtful_file_of_queries_is_not_read_in_silence(search, content, status, message):
+    assert message in search(content, status=status)[1]
+
+
+def build_and_list(source, tmp_path, *flags, **options):
+    notes = run("postingd", "build", source, "-o", tmp_path / "a.pdx", *flags, **options).stderr
+    export = ["export", "-o-", "--format", "text"]
+    return run("postingctl", "--server", f"file:{tmp_path}/a.pdx", *export).stdout, notes
+
+
+@pytest.mark.parametrize(
+    ("text", "lists", "note"),
+    [
+        ('{"vector": {"cat": NaN, "ant": "", "dog": 2}}', "dog\t0\n", '"cat" at line 1 (2 in all)'),
+        ('{"vector": {"cat": [1, 5], "dog": []}}', "cat\t0\ndog\t0\n", "kept only docIDs"),
+        ('{"vector": {"size": 9, "indices": [1.0], "values": [2]}}', "1\t0\n", ""),
+        (
+            '{"vector": {"size": 9, "indices": null, "values": null}}\n{"vector": {"size": 1}}',
+            "size\t1\n",
+            "",
+        ),
+        ("1,000:5\n2,500:7\n", "1,000\t5\n2,500\t7\n", ""),
+    ],
+)
+def test_only_real_terms_get_postings(tmp_path, text, lists, note):
+    printed, notes = build_and_list("-", tmp_path, input=text)
+    assert printed == lists and note in notes
+
+
+def test_a_folder_skips_queries_but_not_expanded_documents(tmp_path):
+    folder = tmp_path / "data"
+    folder.mkdir()
+    (folder / "doc2query-00.jsonl").write_text('{"vector": {"cat": 1}}')
+    (folder / "topics2019.jsonl").write_text('{"vector": {"dog": 1}}')
+    printed, notes = build_and_list(folder, tmp_path)
+    assert printed == "cat\t0\n" and "topics2019.jsonl, because the name suggests queries" in notes
+    assert build_and_list(folder, tmp_path, "--format", "vectors")[0] == "cat\t0\ndog\t1\n"

@@ -34,6 +34,11 @@ absl::StatusOr<QueryFile> ParseAnyLayout(std::string_view text, const std::strin
     POSTINGD_ASSIGN_OR_RETURN(const std::vector<QueryText> topics, ParseTaggedTopics(text));
     return FileOfTexts(topics, "", reading.repeats, lookup);
   }
+  if (detect && LooksLikeMarkup(text)) {
+    return InvalidArgument(
+        "has tags, but no <top> or <topic>; write an ID, a tab and a query on each line, or pass "
+        "--query-format words to search for the tags too");
+  }
   if (detect) {
     POSTINGD_ASSIGN_OR_RETURN(const std::optional<QueryTable> table, ParseQueryTable(text, lookup));
     if (table) return FileOfTexts(table->queries, table->note, reading.repeats, lookup);

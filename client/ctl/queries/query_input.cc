@@ -88,9 +88,9 @@ absl::StatusOr<std::vector<SearchQuery>> AsSearches(const std::vector<NamedQuery
 absl::Status NoteIfBm25RanksVectors(const QueryFile& file, const SearchOptions& options,
                                     const Client& client) {
   // People do not repeat a word this often, but topics that weight a term by repeating it do.
-  constexpr double kMinRepeatsOfAWeight = 10;
+  constexpr double kMinRepeatsToCountAsVector = 10;
   const auto has_large_weight = [&](const NamedQuery& query) {
-    return !query.weights.empty() && std::ranges::max(query.weights) >= kMinRepeatsOfAWeight;
+    return !query.weights.empty() && std::ranges::max(query.weights) >= kMinRepeatsToCountAsVector;
   };
   const bool are_vectors = file.has_vectors || std::ranges::any_of(file.queries, has_large_weight);
   if (!are_vectors || !options.use_index_scorer) return absl::OkStatus();

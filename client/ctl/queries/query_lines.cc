@@ -71,33 +71,8 @@ absl::StatusOr<QueryLines> SplitOffIds(QueryLines lines) {
 std::vector<QueryText> TextsAsWritten(const QueryLines& lines) {
   std::vector<QueryText> texts;
   texts.reserve(lines.size());
-  for (const QueryLine& line : lines) texts.push_back({line.id, std::string(line.text)});
-  return texts;
-}
-
-// A query that is all in quotes may be one term, as "new york" is, or a field that a spreadsheet
-// has quoted. It is a field if its ID has quotes too, or if the index has it neither as a term nor
-// with the quote as part of its first word.
-absl::StatusOr<std::vector<QueryText>> TextsWithoutFieldQuotes(const QueryLines& lines,
-                                                               const TermLookup& lookup) {
-  std::vector<QueryText> texts = TextsAsWritten(lines);
-  std::vector<size_t> places;
-  std::vector<std::string> contents, first_words;
-  for (size_t i = 0; i < lines.size(); ++i) {
-    std::optional<std::string> content = Unquoted(lines[i].text);
-    if (!content) continue;
-    const std::string_view quoted = lines[i].text.substr(lines[i].text.find('"'));
-    places.push_back(i);
-    contents.push_back(*std::move(content));
-    first_words.emplace_back(quoted.substr(0, quoted.find_first_of(kBlanks)));
-  }
-  POSTINGD_ASSIGN_OR_RETURN(const Lengths as_terms, lookup(contents));
-  POSTINGD_ASSIGN_OR_RETURN(const Lengths as_words, lookup(first_words));
-  for (size_t i = 0; i < places.size(); ++i) {
-    if (lines[places[i]].id_was_quoted || (!as_terms[i] && !as_words[i])) {
-      texts[places[i]].text = std::move(contents[i]);
-    }
-  }
+  for (const QueryLine& line : lines)
+    texts.push_back({line.id, std::string(line.text), line.id_was_quoted});
   return texts;
 }
 
@@ -181,6 +156,10 @@ bool StartsWithNumber(const QueryLine& line) {
   return end > 0 && end != kNowhere && std::string_view(" ,;").find(line.text[end]) != kNowhere;
 }
 
+bool HasCommaInFirstWord(const QueryLine& line) {
+  return line.text.find(',') < line.text.find_first_of(kBlanks);
+}
+
 absl::StatusOr<QueryFormat> DetectLineFormat(std::string_view text, const std::string& path,
                                              const QueryLines& lines, bool ids_matter,
                                              const TermLookup& lookup, std::string& note) {
@@ -217,6 +196,9 @@ absl::StatusOr<QueryFormat> DetectLineFormat(std::string_view text, const std::s
     if (ids_matter && lines.size() > 1 &&
         std::all_of(lines.begin() + 1, lines.end(), StartsWithNumber)) {
       note = "the number that starts each line was read as a term; put a tab after an ID";
+    } else if (ids_matter && lines.size() > 1 && std::ranges::all_of(lines, HasCommaInFirstWord)) {
+      note =
+          "each whole line was read as a query; if the file is CSV, give it the header qid,query";
     }
     return QueryFormat::kWords;
   }
@@ -252,15 +234,15 @@ absl::StatusOr<QueryFile> ParseQueryLines(std::string_view text, const std::stri
   if (format == QueryFormat::kIds) {
     if (const auto wide = std::ranges::find_if(lines, HasFurtherColumns); wide != lines.end()) {
       file.note = fmt::format(
-          "line {} has more than two columns, and all but the first were read as the query; a "
-          "header row such as qid<TAB>query<TAB>description would choose one",
+          "line {} has more than two columns, and all but the first were read as the query; to "
+          "search only one column, add a header such as qid<TAB>query<TAB>description",
           wide->id);
     }
     POSTINGD_ASSIGN_OR_RETURN(lines, SplitOffIds(std::move(lines)));
     file.has_lines_with_ids = true;
   }
   POSTINGD_ASSIGN_OR_RETURN(const std::vector<QueryText> texts,
-                            TextsWithoutFieldQuotes(lines, lookup));
+                            WithoutFieldQuotes(TextsAsWritten(lines), lookup));
   POSTINGD_ASSIGN_OR_RETURN(file.queries, SplitIntoTerms(texts, reading.repeats, lookup));
   return file;
 }

@@ -96,6 +96,28 @@ std::vector<std::string> DistinctWords(const std::vector<QueryText>& texts) {
   return DistinctTerms(SplitAllQueries(texts, Quotes::kAreCharacters, Repeats::kCountAsWeight));
 }
 
+absl::StatusOr<std::vector<QueryText>> WithoutFieldQuotes(std::vector<QueryText> texts,
+                                                          const TermLookup& lookup) {
+  std::vector<QueryText*> quoted;
+  std::vector<std::string> contents, first_words;
+  for (QueryText& query : texts) {
+    std::optional<std::string> content = Unquoted(query.text);
+    if (!content) continue;
+    const size_t quote = query.text.find('"');
+    quoted.push_back(&query);
+    contents.push_back(*std::move(content));
+    first_words.push_back(query.text.substr(quote, query.text.find_first_of(" \t", quote) - quote));
+  }
+  POSTINGD_ASSIGN_OR_RETURN(const Lengths as_terms, lookup(contents));
+  POSTINGD_ASSIGN_OR_RETURN(const Lengths as_words, lookup(first_words));
+  for (size_t i = 0; i < quoted.size(); ++i) {
+    if (quoted[i]->id_was_quoted || (!as_terms[i] && !as_words[i])) {
+      quoted[i]->text = std::move(contents[i]);
+    }
+  }
+  return texts;
+}
+
 std::optional<std::string> Unquoted(std::string_view field) {
   field.remove_prefix(std::min(field.find_first_not_of(' '), field.size()));
   std::optional<std::string> content = TakeQuoted(field);

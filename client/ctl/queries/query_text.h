@@ -12,6 +12,7 @@ namespace postingd::client {
 struct QueryText {
   std::string id;  // The query's line number, if the file gives it no ID.
   std::string text;
+  bool id_was_quoted = false;
 };
 
 struct NamedQuery {
@@ -33,6 +34,12 @@ absl::StatusOr<std::vector<NamedQuery>> SplitIntoTerms(const std::vector<QueryTe
 
 // Returns the distinct words of all the texts, with quotes taken as ordinary characters.
 std::vector<std::string> DistinctWords(const std::vector<QueryText>& texts);
+
+// A query between tabs that is all in quotes may be one term, as "new york" is, or a field that a
+// spreadsheet has quoted. This removes the quotes unless the index has the term `new york` or the
+// term `"new`. It always removes them if the query's ID was quoted too.
+absl::StatusOr<std::vector<QueryText>> WithoutFieldQuotes(std::vector<QueryText> texts,
+                                                          const TermLookup& lookup);
 
 // Returns the content of `field` if it is all in double quotes, as CSV writes them.
 std::optional<std::string> Unquoted(std::string_view field);

@@ -13,6 +13,7 @@
 namespace postingd::client {
 namespace {
 
+constexpr size_t kSampleBytes = 1 << 16;
 constexpr std::string_view kTagSpaces = " \t\r\n";
 
 struct TopicTag {
@@ -60,6 +61,13 @@ size_t SizeOfTag(std::string_view text) {
   return end != text.npos && text[end] == '>' ? end + 1 : 0;
 }
 
+// Whether the tag, opening or closing, only styles the text within a field.
+bool IsTextStyle(std::string_view name) {
+  constexpr std::string_view kStyles[] = {"b", "i", "u", "em", "strong", "sub", "sup", "span"};
+  return std::ranges::find(kStyles, name.substr(name.starts_with('/') ? 1 : 0)) !=
+         std::end(kStyles);
+}
+
 std::vector<TopicTag> SplitAtTags(std::string_view text) {
   std::vector<TopicTag> tags(1);  // The first holds the text before any tag.
   for (size_t offset = 0; offset < text.size();) {
@@ -78,8 +86,9 @@ std::vector<TopicTag> SplitAtTags(std::string_view text) {
     } else if (const size_t size = SizeOfTag(rest); size > 0) {
       const std::string_view inside = rest.substr(1, size - 2);
       const std::string_view name = inside.substr(0, inside.find_first_of(kTagSpaces));
-      tags.push_back(
-          {absl::AsciiStrToLower(std::string(name)), inside.substr(name.size()), "", offset});
+      TopicTag tag = {absl::AsciiStrToLower(std::string(name)), inside.substr(name.size()), "",
+                      offset};
+      if (!IsTextStyle(tag.name)) tags.push_back(std::move(tag));
       offset += size;
     } else if (const size_t end =
                    rest[0] == '&' ? rest.substr(0, kMaxEntityBytes).find(';') : rest.npos;
@@ -151,7 +160,6 @@ size_t LineOfOffset(std::string_view text, size_t offset) {
 }  // namespace
 
 bool LooksLikeTaggedTopics(std::string_view text) {
-  constexpr size_t kSampleBytes = 1 << 16;
   const std::vector<TopicTag> tags = SplitAtTags(text.substr(0, kSampleBytes));
   const auto topic = std::ranges::find_if(tags, &TopicTag::opens_topic);
   if (topic == tags.end()) return false;
@@ -163,6 +171,19 @@ bool LooksLikeTaggedTopics(std::string_view text) {
           std::any_of(topic, tags.end(), [](const TopicTag& tag) {
             return tag.holds_id() || tag.name == "title" || tag.name == "query";
           }));
+}
+
+bool LooksLikeMarkup(std::string_view text) {
+  text = text.substr(0, kSampleBytes);
+  text.remove_prefix(std::min(text.find_first_not_of(kTagSpaces), text.size()));
+  if (SizeOfTag(text) == 0) return false;
+  const std::vector<TopicTag> tags = SplitAtTags(text);
+  // A list of words may have tags among them, but it does not put text between a pair.
+  const auto enclose_text = [](const TopicTag& opening, const TopicTag& closing) {
+    return closing.name == "/" + opening.name &&
+           opening.text.find_first_not_of(kTagSpaces) != std::string::npos;
+  };
+  return std::ranges::adjacent_find(tags, enclose_text) != tags.end();
 }
 
 absl::StatusOr<std::vector<QueryText>> ParseTaggedTopics(std::string_view text) {

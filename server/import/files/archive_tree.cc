@@ -92,8 +92,9 @@ class ArchiveTree : public FileTree {
   std::vector<std::string> Notes() const override {
     if (replaced_.empty()) return {};
     return {fmt::format(
-        "files of the archive that a later one with the same path replaced: {}, the first {}",
-        replaced_.size(), Quoted(replaced_[0]))};
+        "the archive repeats a path, such as {}; only the last copy was read, and {} skipped",
+        Quoted(replaced_[0]),
+        replaced_.size() == 1 ? "1 file was" : fmt::format("{} files were", replaced_.size()))};
   }
 
  private:

@@ -79,8 +79,10 @@ absl::StatusOr<Reading> ChooseSeparator(std::string_view start, bool whole,
   });
   if (rival != readings.end() && best.separator.byte != '\t' && best.Count(RowKind::kHeader) == 0 &&
       best.MaxPairs() < 2) {
-    notes.push_back(fmt::format("each term was read up to a {}; --separator {} reads up to a {}",
-                                best.separator.name, rival->separator.name, rival->separator.name));
+    notes.push_back(fmt::format(
+        "each term was read up to a {}{}; --separator {} reads up to a {}", best.separator.name,
+        best.MaxPairs() > 0 ? ", and the rest as a docID:frequency pair" : "",
+        rival->separator.name, rival->separator.name));
   }
   // Whether a row such as `motto 2:1` could also be the term "motto" with one docID:frequency pair.
   const auto may_be_pair = [](const SampleRow& row) {

@@ -54,7 +54,8 @@ size_t CountPairs(const SampleRow& row, char separator) {
   for (const absl::string_view pair :
        absl::StrSplit(rest, absl::ByAnyChar(",;| \t"), absl::SkipEmpty())) {
     const size_t colon = pair.find_first_not_of("0123456789");
-    if (colon == 0 || colon >= pair.size() - 1 || pair[colon] != ':' ||
+    const bool is_digit_group = colon == 3 && pair[0] == '0';  // As in the term 1,000.
+    if (colon == 0 || is_digit_group || colon >= pair.size() - 1 || pair[colon] != ':' ||
         pair.find_first_not_of("0123456789.eE+-", colon + 1) != absl::string_view::npos) {
       return 0;
     }

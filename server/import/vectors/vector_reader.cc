@@ -34,6 +34,7 @@ class VectorReader : public ListReader {
       if (!found.ok())
         return Error(found.status().code(), "{}{}", prefix, MessageOf(found.status()));
       if (!*found) break;
+      LeaveOutMissingWeights(document, place);
       if (const absl::Status status = NumberTerms(document, place); !status.ok()) {
         return WithContext(place(), status);
       }
@@ -76,6 +77,11 @@ class VectorReader : public ListReader {
   std::vector<std::string> Notes() const override {
     std::vector<std::string> notes = notes_;
     if (!note_on_ignored_keys_.empty() && policy_.kept()) notes.push_back(note_on_ignored_keys_);
+    if (missing_weights_ > 0) {
+      notes.push_back(
+          fmt::format(R"(left out terms whose weight is NaN or "", such as {} ({} in all))",
+                      first_missing_weight_, WithCommas(missing_weights_)));
+    }
     if (repeats_ > 0 && policy_.kept()) {
       notes.push_back(
           fmt::format("weights added to an earlier one of their term and vector: {}, the first {}",
@@ -89,6 +95,18 @@ class VectorReader : public ListReader {
     uint32_t term;
     uint32_t frequency;
   };
+
+  // A table with a column for each term writes NaN or "" where a row lacks the term. NaN may also
+  // be a model's fault, so a note counts these.
+  void LeaveOutMissingWeights(JsonRecord& document, const auto& describe_line) {
+    std::erase_if(document.entries, [&](const JsonRecord::Entry& entry) {
+      const bool missing = entry.weight == "NaN" || entry.weight == R"("")";
+      if (missing && missing_weights_++ == 0) {
+        first_missing_weight_ = fmt::format("{} at {}", Quoted(entry.term), describe_line());
+      }
+      return missing;
+    });
+  }
 
   // Gives each distinct term of the document a place in postings_, with a frequency of 0.
   absl::Status NumberTerms(const JsonRecord& document, const auto& describe_line) {
@@ -163,6 +181,8 @@ class VectorReader : public ListReader {
   bool has_ids_ = false;
   uint64_t repeats_ = 0;
   std::string first_repeat_;
+  uint64_t missing_weights_ = 0;
+  std::string first_missing_weight_;
   std::string note_on_ignored_keys_;
   std::vector<std::string> notes_;
 };

@@ -86,13 +86,14 @@ TEST(Vectors, ReadsAFolderInTheOrderOfItsNames) {
                   HasSubstr("1, the first " + dir.Path("README"))));
   dir.Write("dev.queries.jsonl", VectorLine("7", R"("a": 9)"));
   EXPECT_EQ(Import(dir.path()).postings, imported.postings);
-  EXPECT_THAT(Import(dir.path()).notes[0], HasSubstr("queries: 1, the first " + dir.Path("dev.q")));
+  EXPECT_THAT(Import(dir.path()).notes[0], HasSubstr("skipped " + dir.Path("dev.queries.jsonl")));
   EXPECT_THAT(OpenInput(dir.path(), {}).value()->Files(), ::testing::Contains(last));
 
   dir.Write("VERSION", "1");
   EXPECT_THAT(Import(dir.path()).error, HasSubstr("pass --format vectors"));
   const ImportOptions vectors = {.format = InputFormat::kVectors};
-  EXPECT_EQ(Import(dir.path(), vectors).postings, imported.postings);
+  EXPECT_EQ(Import(dir.path(), vectors).postings, "b\t0:1,3:3\na\t0:1,1:2,2:9\n");
+  EXPECT_THAT(Import(dir.path(), vectors).notes[0], HasSubstr("though its name suggests queries"));
   dir.Write("3.jsonl", "\ndamaged");
   EXPECT_THAT(Import(dir.path(), vectors).error, HasSubstr("file \"3.jsonl\": line 2: cut off"));
 }
@@ -106,7 +107,7 @@ TEST(Vectors, DoesWithoutUnsoundWeightsAndNames) {
       "a\t0,1,2\nb\t1\n",
       {{lines("1", "0.5"), R"(line 2: term "b": weight "0.5" is not a whole number; --scale)"},
        {lines("1", "-1"), "is negative"},
-       {lines("1", "NaN"), "is not a number", {.scale = 100}},
+       {lines("1", "true"), "is not a number", {.scale = 100}},
        {lines("1", "\"3\""), "is not a number"},
        {lines("1", "4294967296"), "is past the largest frequency"},
        {lines("[1]", "1"), "\"id\" is not a valid string or number"},

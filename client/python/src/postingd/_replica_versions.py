@@ -5,7 +5,7 @@ import warnings
 
 
 class ReplicaVersions:
-    """A reload changes the version for good. Only differing replicas bring an old one back."""
+    """After a reload the old version never answers again. If it does, the replicas differ."""
 
     def __init__(self, address: str) -> None:
         self._address = address

@@ -69,7 +69,7 @@ class ShardSet:
             try:
                 return work(self._pinned(members, deadline) if members else self.current(deadline))
             except IndexChangedError:
-                # If the client names a version, only what it knew of the shards can be stale.
+                # A client that names a version retries once, in case its cached shards were stale.
                 if restarts == _MAX_RESTARTS or (self._version and not members):
                     raise
                 members, restarts = [], restarts + 1
