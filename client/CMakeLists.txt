@@ -1,4 +1,4 @@
-file(GLOB library_sources CONFIGURE_DEPENDS lib/*.cc)
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS lib/*.cc)
 postingd_library(postingd_client
   SOURCES ${library_sources}
   LINKS postingd_index_messages PkgConfig::grpc)

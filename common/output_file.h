@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "common/descriptor.h"
+#include "common/runtime/descriptor.h"
 
 namespace postingd {
 

@@ -1,6 +1,6 @@
 # The codecs, the queries and their CPU kernels. They need only a compiler, and so cross-compile.
 
-file(GLOB portable_sources CONFIGURE_DEPENDS
+file(GLOB_RECURSE portable_sources CONFIGURE_DEPENDS
   "${CMAKE_CURRENT_LIST_DIR}/codecs/*.cc" "${CMAKE_CURRENT_LIST_DIR}/query/*.cc")
 set(cpu_sources
   packed_frequencies.cc packed_tiles.cc stored_frequencies.cc stored_list.cc verifier.cc

@@ -1,8 +1,8 @@
 // The API's messages about an index, made by the daemon and by a client that holds the index.
 #pragma once
 
-#include "index/document_page.h"
-#include "index/search.h"
+#include "index/search/document_page.h"
+#include "index/search/search.h"
 #include "postingd/v1/decoder.pb.h"
 
 namespace postingd {

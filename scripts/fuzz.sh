@@ -8,7 +8,7 @@ export FUZZ_SECONDS=${1:-600}
 scripts/setup.sh check
 cmake --preset fuzz "${@:2}" >/dev/null
 cmake --build build-fuzz --target fuzzers --parallel "$(nproc)"
-PYTHONPATH=tests/e2e build/venv/bin/python tests/fuzz/seeds.py build-fuzz/corpus
+PYTHONPATH=tests/e2e/support build/venv/bin/python tests/fuzz/seeds.py build-fuzz/corpus
 
 fuzz() {
   local program=bin/$1_fuzzer

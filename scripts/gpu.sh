@@ -47,7 +47,7 @@ else
   echo "There is no compute-sanitizer, so the kernels ran unchecked."
 fi
 ctest --preset test -R '^device_opencl_test$'
-build/venv/bin/pytest tests/e2e/test_backends.py tests/e2e/test_compare.py
+build/venv/bin/pytest tests/e2e/daemon/test_backends.py tests/e2e/ctl/test_compare.py
 
 if [[ -z $index ]]; then
   index=$scratch/zipf.pdx

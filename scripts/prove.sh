@@ -7,5 +7,5 @@ scripts/test.sh
 scripts/sanitize.sh asan
 scripts/sanitize.sh tsan
 scripts/fuzz.sh 600
-build/venv/bin/python tests/e2e/soak.py 300
+build/venv/bin/python tests/e2e/support/soak.py 300
 scripts/test-oldest.sh

@@ -22,7 +22,7 @@ if [[ $SANITIZER == tsan ]]; then
   build-tsan/tests/codec_test --gtest_filter='*ManyThreads*'
   export LD_PRELOAD=$PWD/build-tsan/tests/libgrpc_ordering.so
   ctest --test-dir build-tsan --output-on-failure -R '^(client|common|device|routing|rpc)_test$'
-  build/venv/bin/pytest tests/e2e/test_{api,delivery,overload,reload,shards}.py
+  build/venv/bin/pytest tests/e2e/daemon/test_{api,delivery,overload,reload,shards}.py
 else
   cmake --build build-asan --parallel "$(nproc)"
   ctest --test-dir build-asan --output-on-failure --parallel "$(nproc)"

@@ -38,8 +38,8 @@ floors arrow >$venv/floors.txt
 install -r $venv/floors.txt kubernetes-validate pytest pyyaml wheel \
   "grpcio-health-checking$(sed -n 's/^grpcio==/==/p' $venv/floors.txt)"
 install --no-build-isolation --no-deps ./client/python
-run_tests tests/e2e/test_python_*.py
+run_tests tests/e2e/python
 
 floors spark >$venv/floors.txt
 install -r $venv/floors.txt
-run_tests tests/e2e/test_spark.py
+run_tests tests/e2e/spark/test_spark.py

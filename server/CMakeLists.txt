@@ -1,5 +1,4 @@
 add_subdirectory(import)
-add_subdirectory(build)
 add_subdirectory(bench)
 add_subdirectory(routing)
 add_subdirectory(rpc)

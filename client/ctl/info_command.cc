@@ -4,7 +4,7 @@
 #include "common/shard.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "kernels/query/scorer.h"
+#include "kernels/query/rank/scorer.h"
 
 namespace postingd::client {
 

@@ -6,7 +6,7 @@
 #include "client/ctl/commands.h"
 #include "client/ctl/compare/flags.h"
 #include "client/ctl/replica_check.h"
-#include "common/command_line.h"
+#include "common/cli/command_line.h"
 
 namespace postingd::client {
 namespace {

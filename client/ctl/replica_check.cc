@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "client/lib/connection.h"
+#include "client/lib/remote/connection.h"
 
 namespace postingd::client {
 namespace {

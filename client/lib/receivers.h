@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "client/lib/reply_parser.h"
+#include "client/lib/remote/reply_parser.h"
 #include "postingd/client.h"
 
 namespace postingd::client {

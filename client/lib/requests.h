@@ -1,6 +1,6 @@
 #pragma once
 
-#include "client/lib/connection.h"
+#include "client/lib/remote/connection.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "postingd/query.h"

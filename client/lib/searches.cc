@@ -1,7 +1,7 @@
 #include "client/lib/searches.h"
 
 #include "client/lib/requests.h"
-#include "index/search.h"
+#include "index/search/search.h"
 
 namespace postingd::client {
 namespace {

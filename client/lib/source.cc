@@ -1,8 +1,8 @@
 #include "client/lib/source.h"
 
-#include "client/lib/connection.h"
-#include "client/lib/replicas.h"
-#include "common/process_tuning.h"
+#include "client/lib/remote/connection.h"
+#include "client/lib/remote/replicas.h"
+#include "common/runtime/process_tuning.h"
 #include "common/status.h"
 #include "kernels/cpu/choose_isa.h"
 

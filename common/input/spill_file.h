@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "common/descriptor.h"
 #include "common/input/input.h"
+#include "common/runtime/descriptor.h"
 
 namespace postingd {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/worker_pool.h"
+#include "common/runtime/worker_pool.h"
 #include "kernels/backend.h"
 #include "kernels/cpu/list_decoder.h"
 

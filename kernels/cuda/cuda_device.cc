@@ -4,7 +4,7 @@
 #include <array>
 #include <future>
 
-#include "common/pages.h"
+#include "common/runtime/pages.h"
 #include "common/status.h"
 #include "kernels/cuda/decode_kernel.h"
 #include "kernels/device/device.h"

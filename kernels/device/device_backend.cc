@@ -6,7 +6,7 @@
 #include <set>
 #include <thread>
 
-#include "common/pages.h"
+#include "common/runtime/pages.h"
 #include "common/status.h"
 #include "kernels/device/device_lists.h"
 #include "kernels/device/pinned_pool.h"

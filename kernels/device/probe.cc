@@ -12,7 +12,7 @@
 #include <sstream>
 #include <thread>
 
-#include "common/descriptor.h"
+#include "common/runtime/descriptor.h"
 #include "common/status.h"
 #include "kernels/device/modules.h"
 

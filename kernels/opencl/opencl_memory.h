@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/pages.h"
+#include "common/runtime/pages.h"
 #include "kernels/device/device.h"
 #include "kernels/opencl/opencl_api.h"
 

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "common/pages.h"
+#include "common/runtime/pages.h"
 #include "kernels/query/tile_cursor.h"
 
 namespace postingd {

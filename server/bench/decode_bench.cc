@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <ctime>
 
-#include "common/pages.h"
+#include "common/runtime/pages.h"
 #include "common/status.h"
 #include "server/bench/benchmarked_codecs.h"
 

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "index/write/list_source.h"
 #include "kernels/cpu/list_decoder.h"
-#include "server/import/list_source.h"
 
 namespace postingd {
 

@@ -3,7 +3,7 @@
 
 #include <charconv>
 
-#include "common/command_line.h"
+#include "common/cli/command_line.h"
 #include "server/routing/backend_settings.h"
 
 namespace postingd {

@@ -6,8 +6,8 @@
 
 #include "absl/status/status.h"
 #include "common/shard.h"
-#include "kernels/query/scorer.h"
-#include "server/build/generator.h"
+#include "index/write/generator.h"
+#include "kernels/query/rank/scorer.h"
 #include "server/cli/logging.h"
 #include "server/import/import.h"
 #include "server/routing/backend_settings.h"

@@ -2,16 +2,16 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "common/cli/progress_bar.h"
 #include "common/output_file.h"
-#include "common/progress_bar.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "index/write/index_builder.h"
+#include "index/write/index_source.h"
+#include "index/write/shard_writer.h"
 #include "kernels/codecs/registry.h"
 #include "kernels/cpu/choose_isa.h"
 #include "server/bench/report.h"
-#include "server/build/index_builder.h"
-#include "server/build/index_source.h"
-#include "server/build/shard_writer.h"
 #include "server/cli/codec_parameter.h"
 #include "server/cli/commands.h"
 

@@ -1,7 +1,7 @@
 // The flags of postingd.
-#include "common/command_line.h"
+#include "common/cli/command_line.h"
+#include "common/runtime/worker_pool.h"
 #include "common/shard.h"
-#include "common/worker_pool.h"
 #include "kernels/codecs/registry.h"
 #include "kernels/device/probe.h"
 #include "server/bench/decode_bench.h"

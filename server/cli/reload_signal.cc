@@ -10,7 +10,7 @@
 #include <random>
 #include <utility>
 
-#include "common/descriptor.h"
+#include "common/runtime/descriptor.h"
 #include "common/status.h"
 #include "common/text.h"
 #include "server/cli/commands.h"

@@ -4,7 +4,7 @@
 #include <csignal>
 #include <future>
 
-#include "common/process_tuning.h"
+#include "common/runtime/process_tuning.h"
 #include "common/status.h"
 #include "kernels/cpu/choose_isa.h"
 #include "server/cli/commands.h"

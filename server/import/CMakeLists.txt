@@ -1,36 +1,5 @@
-postingd_library(postingd_import
-  SOURCES
-    checked_source.cc
-    ciff/ciff_messages.cc
-    ciff/ciff_reader.cc
-    detect_format.cc
-    files/archive_tree.cc
-    files/file_tree.cc
-    find_collection.cc
-    frequency_policy.cc
-    import.cc
-    merged_terms.cc
-    pisa/pisa_documents.cc
-    pisa/pisa_files.cc
-    pisa/pisa_frequencies.cc
-    pisa/pisa_reader.cc
-    pisa/pisa_terms.cc
-    pisa/string_file.cc
-    posting_grouper.cc
-    postings.cc
-    record_queue.cc
-    text/column_names.cc
-    text/doc_id_parser.cc
-    text/doc_id_scanner.cc
-    text/folder_reader.cc
-    text/frequency_parser.cc
-    text/pair_scanner.cc
-    text/text_dialect.cc
-    text/text_reader.cc
-    text/text_rows.cc
-    text/text_sample.cc
-    vectors/vector_reader.cc
-  LINKS postingd_input)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+postingd_library(postingd_import SOURCES ${sources} LINKS postingd_build postingd_input)
 target_link_libraries(postingd_import
   PRIVATE absl::flat_hash_map absl::flat_hash_set absl::strings
           protobuf::libprotobuf)

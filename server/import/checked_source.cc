@@ -6,7 +6,7 @@
 
 #include "common/status.h"
 #include "common/text.h"
-#include "server/import/postings.h"
+#include "index/write/postings.h"
 #include "server/import/term_table.h"
 
 namespace postingd {

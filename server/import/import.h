@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "server/import/list_source.h"
+#include "index/write/list_source.h"
 
 namespace postingd {
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "server/import/list_source.h"
+#include "index/write/list_source.h"
 
 namespace postingd {
 

@@ -5,8 +5,8 @@
 #include "absl/container/flat_hash_map.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "server/import/posting_grouper.h"
-#include "server/import/postings.h"
+#include "index/write/posting_grouper.h"
+#include "index/write/postings.h"
 #include "server/import/term_table.h"
 
 namespace postingd {

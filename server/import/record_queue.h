@@ -4,7 +4,7 @@
 #include <string>
 
 #include "common/input/spill_file.h"
-#include "server/import/list_source.h"
+#include "index/write/list_source.h"
 
 namespace postingd {
 

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "common/worker_pool.h"
+#include "common/runtime/worker_pool.h"
 #include "kernels/backend.h"
 #include "server/routing/backend_settings.h"
 

@@ -4,7 +4,7 @@
 
 #include "common/status.h"
 #include "common/text.h"
-#include "index/queries.h"
+#include "index/search/queries.h"
 
 namespace postingd {
 namespace {

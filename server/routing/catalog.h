@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "index/index.h"
+#include "index/file/index.h"
 #include "server/routing/router.h"
 
 namespace postingd {

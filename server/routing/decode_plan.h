@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "index/selection.h"
+#include "index/search/selection.h"
 #include "server/routing/catalog.h"
 
 namespace postingd {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "index/index.h"
+#include "index/file/index.h"
 #include "server/routing/route.h"
 
 namespace postingd {

@@ -4,7 +4,7 @@
 #include "absl/strings/cord.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "server/rpc/request_bytes.h"
+#include "server/rpc/transport/request_bytes.h"
 
 namespace postingd {
 namespace {

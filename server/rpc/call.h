@@ -10,14 +10,14 @@
 #include <mutex>
 #include <optional>
 
-#include "common/worker_pool.h"
-#include "server/rpc/completion.h"
-#include "server/rpc/gatekeeper.h"
-#include "server/rpc/metrics.h"
-#include "server/rpc/raw_service.h"
+#include "common/runtime/worker_pool.h"
+#include "server/rpc/admission/request_footprint.h"
+#include "server/rpc/admission/traffic.h"
+#include "server/rpc/ops/metrics.h"
 #include "server/rpc/reply.h"
-#include "server/rpc/request_footprint.h"
-#include "server/rpc/traffic.h"
+#include "server/rpc/transport/completion.h"
+#include "server/rpc/transport/gatekeeper.h"
+#include "server/rpc/transport/raw_service.h"
 
 namespace postingd {
 

@@ -10,7 +10,7 @@
 
 #include "absl/container/inlined_vector.h"
 #include "absl/status/statusor.h"
-#include "server/rpc/buffer_pool.h"
+#include "server/rpc/admission/buffer_pool.h"
 
 namespace postingd {
 

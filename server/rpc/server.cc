@@ -15,13 +15,13 @@
 #include "common/status.h"
 #include "common/text.h"
 #include "server/rpc/call.h"
-#include "server/rpc/health.h"
-#include "server/rpc/listener.h"
-#include "server/rpc/methods.h"
-#include "server/rpc/network_threads.h"
-#include "server/rpc/reflection.h"
-#include "server/rpc/request_bytes.h"
-#include "server/rpc/server_credentials.h"
+#include "server/rpc/methods/methods.h"
+#include "server/rpc/ops/health.h"
+#include "server/rpc/ops/reflection.h"
+#include "server/rpc/transport/listener.h"
+#include "server/rpc/transport/network_threads.h"
+#include "server/rpc/transport/request_bytes.h"
+#include "server/rpc/transport/server_credentials.h"
 
 namespace postingd {
 namespace {

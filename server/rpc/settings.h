@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/polling.h"
+#include "common/runtime/polling.h"
 
 namespace postingd {
 

@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_split.h"
 #include "common/text_file.h"
-#include "index/index.h"
+#include "index/file/index.h"
 #include "kernels/cpu/choose_isa.h"
 #include "kernels/query/intersection.h"
 #include "tests/bench/race.h"

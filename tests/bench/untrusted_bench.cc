@@ -1,5 +1,5 @@
 // Times checking and decoding packed tiles against decoding verified ones, on lists of 128 or more.
-#include "index/index.h"
+#include "index/file/index.h"
 #include "kernels/cpu/choose_isa.h"
 #include "kernels/packed_tiles.h"
 #include "tests/bench/race.h"

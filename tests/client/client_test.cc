@@ -12,7 +12,7 @@
 #include <map>
 #include <set>
 
-#include "client/lib/connection.h"
+#include "client/lib/remote/connection.h"
 #include "server/rpc/server.h"
 #include "tests/support/scratch_dir.h"
 #include "tests/support/test_index.h"

@@ -1,8 +1,8 @@
-#include "common/polling.h"
+#include "common/runtime/polling.h"
 
 #include <gtest/gtest.h>
 
-#include "common/cpu_quota.h"
+#include "common/runtime/cpu_quota.h"
 #include "tests/support/scratch_dir.h"
 
 namespace postingd::testing {

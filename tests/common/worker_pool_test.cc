@@ -1,4 +1,4 @@
-#include "common/worker_pool.h"
+#include "common/runtime/worker_pool.h"
 
 #include <gtest/gtest.h>
 

@@ -1,5 +1,5 @@
 // Files with true checksums, so that the checks of structure are reached.
-#include "index/search.h"
+#include "index/search/search.h"
 #include "tests/fuzz/fuzzer.h"
 #include "tests/support/test_index.h"
 

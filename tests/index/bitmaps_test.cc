@@ -5,8 +5,8 @@
 
 #include <random>
 
-#include "index/queries.h"
-#include "index/search.h"
+#include "index/search/queries.h"
+#include "index/search/search.h"
 #include "tests/support/counting_decoder.h"
 #include "tests/support/scratch_dir.h"
 #include "tests/support/test_index.h"

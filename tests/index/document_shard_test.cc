@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "index/search.h"
+#include "index/search/search.h"
 #include "tests/support/scratch_dir.h"
 #include "tests/support/test_index.h"
 

@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "index/document_page.h"
+#include "index/search/document_page.h"
 #include "server/import/import.h"
 #include "tests/support/scratch_dir.h"
 #include "tests/support/test_index.h"

@@ -6,7 +6,7 @@
 #include <random>
 
 #include "kernels/codecs/registry.h"
-#include "kernels/query/max_score.h"
+#include "kernels/query/rank/max_score.h"
 #include "tests/kernels/intersect_whole.h"
 #include "tests/kernels/tested_isas.h"
 

@@ -7,11 +7,11 @@
 #include <string>
 #include <vector>
 
-#include "index/document_page.h"
-#include "index/index.h"
+#include "index/file/index.h"
+#include "index/search/document_page.h"
+#include "index/write/index_builder.h"
 #include "kernels/bytes.h"
 #include "kernels/codecs/registry.h"
-#include "server/build/index_builder.h"
 #include "tests/support/sample_lists.h"
 
 namespace postingd::testing {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "client/ctl/compare/compare.h"
-#include "common/command_line.h"
+#include "common/cli/command_line.h"
 
 namespace postingd::client {
 

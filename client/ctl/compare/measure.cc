@@ -6,7 +6,7 @@
 
 #include "client/ctl/compare/compare.h"
 #include "client/ctl/latencies.h"
-#include "client/lib/connection.h"
+#include "client/lib/remote/connection.h"
 #include "common/status.h"
 
 namespace postingd::client {

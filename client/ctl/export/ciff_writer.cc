@@ -8,7 +8,7 @@
 #include "client/ctl/queries/term_lookup.h"
 #include "common/text.h"
 #include "common/version.h"
-#include "index/format.h"
+#include "index/file/format.h"
 #include "kernels/bytes.h"
 
 namespace postingd::client {

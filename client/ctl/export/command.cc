@@ -7,7 +7,7 @@
 #include "client/ctl/export/writer.h"
 #include "client/ctl/list_text.h"
 #include "client/lib/restart.h"
-#include "common/progress_bar.h"
+#include "common/cli/progress_bar.h"
 #include "common/status.h"
 #include "common/text.h"
 

@@ -7,7 +7,7 @@
 #include "client/ctl/queries/term_file.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "index/format.h"
+#include "index/file/format.h"
 
 namespace postingd::client {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/status.h"
-#include "index/format.h"
+#include "index/file/format.h"
 
 namespace postingd::client {
 

@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "common/status.h"
-#include "index/time_limit.h"
+#include "index/search/time_limit.h"
 #include "kernels/cpu/list_decoder.h"
 
 namespace postingd::python {

@@ -8,10 +8,10 @@
 #include <future>
 
 #include "binding.h"
-#include "index/document_page.h"
-#include "index/lease.h"
-#include "index/queries.h"
-#include "index/result_cursor.h"
+#include "index/local/lease.h"
+#include "index/search/document_page.h"
+#include "index/search/queries.h"
+#include "index/search/result_cursor.h"
 #include "search_binding.h"
 
 namespace postingd::python {

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "binding.h"
-#include "index/search.h"
+#include "index/search/search.h"
 
 namespace postingd::python {
 

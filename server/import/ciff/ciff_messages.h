@@ -6,7 +6,7 @@
 #include <string>
 
 #include "common/input/input.h"
-#include "server/import/list_source.h"
+#include "index/write/list_source.h"
 
 namespace postingd {
 

@@ -5,8 +5,8 @@
 #include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "index/write/postings.h"
 #include "server/import/ciff/ciff_messages.h"
-#include "server/import/postings.h"
 #include "server/import/record_queue.h"
 
 namespace postingd {

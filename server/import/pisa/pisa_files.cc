@@ -4,7 +4,7 @@
 
 #include "common/input/compression.h"
 #include "common/status.h"
-#include "index/format.h"
+#include "index/file/format.h"
 
 namespace postingd {
 

@@ -7,7 +7,7 @@
 #include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "index/format.h"
+#include "index/file/format.h"
 
 namespace postingd {
 namespace {

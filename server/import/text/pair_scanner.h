@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/input/input.h"
-#include "server/import/list_source.h"
+#include "index/write/list_source.h"
 
 namespace postingd {
 

@@ -6,8 +6,8 @@
 #include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
+#include "index/write/posting_grouper.h"
 #include "server/import/checked_source.h"
-#include "server/import/posting_grouper.h"
 #include "server/import/term_table.h"
 #include "server/import/text/text_rows.h"
 

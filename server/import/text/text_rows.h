@@ -4,8 +4,8 @@
 
 #include "common/input/input.h"
 #include "common/input/row_scanner.h"
+#include "index/write/list_source.h"
 #include "server/import/frequency_policy.h"
-#include "server/import/list_source.h"
 #include "server/import/text/text_dialect.h"
 
 namespace postingd {

@@ -6,7 +6,7 @@
 #include "common/input/text_encoding.h"
 #include "common/status.h"
 #include "common/text.h"
-#include "server/import/posting_grouper.h"
+#include "index/write/posting_grouper.h"
 #include "server/import/record_queue.h"
 #include "server/import/term_table.h"
 #include "server/import/text/frequency_parser.h"

@@ -5,7 +5,7 @@
 #include <memory>
 #include <thread>
 
-#include "common/pages.h"
+#include "common/runtime/pages.h"
 #include "kernels/cpu/list_decoder.h"
 #include "kernels/device/device.h"
 

@@ -1,4 +1,4 @@
-#include "server/import/posting_grouper.h"
+#include "index/write/posting_grouper.h"
 
 #include <gtest/gtest.h>
 

@@ -1,5 +1,5 @@
 // Both ends of the socket that hands out indexes, and what each must refuse.
-#include "server/rpc/local_readers.h"
+#include "server/rpc/methods/local_readers.h"
 
 #include <fcntl.h>
 #include <gmock/gmock.h>

@@ -1,4 +1,4 @@
-#include "server/rpc/network_threads.h"
+#include "server/rpc/transport/network_threads.h"
 
 #include <grpcpp/alarm.h>
 #include <gtest/gtest.h>
@@ -6,8 +6,8 @@
 #include <deque>
 #include <future>
 
-#include "server/rpc/completion.h"
-#include "server/rpc/handoff.h"
+#include "server/rpc/transport/completion.h"
+#include "server/rpc/transport/handoff.h"
 
 namespace postingd::testing {
 namespace {

@@ -1,4 +1,4 @@
-#include "server/rpc/traffic.h"
+#include "server/rpc/admission/traffic.h"
 
 #include <gtest/gtest.h>
 
@@ -6,8 +6,8 @@
 #include <future>
 #include <thread>
 
-#include "common/polling.h"
-#include "server/rpc/completion.h"
+#include "common/runtime/polling.h"
+#include "server/rpc/transport/completion.h"
 #include "tests/support/scratch_dir.h"
 
 namespace postingd {

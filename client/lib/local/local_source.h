@@ -1,0 +1,70 @@
+#pragma once
+
+#include "client/lib/local/held_index.h"
+#include "client/lib/remote/caller_threads.h"
+
+namespace postingd::client {
+
+// A Source that answers in this process whenever it has the index.
+class LocalSource : public Source {
+ public:
+  absl::StatusOr<Lists> Decode(const Query& query, Buffer buffer) override {
+    return Answer(query, &HeldIndex::Decode, &Source::Decode, query, buffer);
+  }
+
+  absl::StatusOr<CallSummary> Stream(const Query& query,
+                                     const Client::PieceConsumer& consume) override {
+    return Answer(query, &HeldIndex::Stream, &Source::Stream, query, consume);
+  }
+
+  absl::StatusOr<Intersection> Intersect(const Query& query, bool count_only) override {
+    return Answer(query, &HeldIndex::Intersect, &Source::Intersect, query, count_only);
+  }
+
+  absl::StatusOr<std::vector<Ranking>> Search(std::span<const SearchQuery> queries,
+                                              const SearchOptions& options) override {
+    return Answer({.index_version = options.index_version}, &HeldIndex::Search, &Source::Search,
+                  queries, options);
+  }
+
+  absl::StatusOr<v1::GetLengthsResponse> GetLengths(const Query& query) override {
+    return Answer(query, &HeldIndex::GetLengths, &Source::GetLengths, query);
+  }
+
+  absl::StatusOr<v1::ListTermsResponse> ListTerms(uint32_t first_list_id, uint32_t page_size,
+                                                  const std::string& index_version) override {
+    return Answer({.index_version = index_version}, &HeldIndex::ListTerms, &Source::ListTerms,
+                  first_list_id, page_size, index_version);
+  }
+
+  absl::StatusOr<v1::GetDocumentsResponse> GetDocuments(
+      const v1::GetDocumentsRequest& request) override {
+    return Answer({.index_version = request.index_version()}, &HeldIndex::GetDocuments,
+                  &Source::GetDocuments, request);
+  }
+
+ protected:
+  // Where one call is answered: from `index`, or if that is null by `remote`.
+  struct Route {
+    std::shared_ptr<const Index> index;
+    Source* remote = nullptr;
+  };
+
+  LocalSource(Options options, const Isa& isa) : options_(std::move(options)), decoder_(isa) {}
+
+  virtual absl::StatusOr<Route> RouteFor(const Query& query) = 0;
+
+  const Options options_;
+  const ListDecoder decoder_;
+
+ private:
+  template <typename Here, typename There, typename... Args>
+  std::invoke_result_t<There, Source*, const Args&...> Answer(const Query& query, Here here,
+                                                              There there, const Args&... args) {
+    POSTINGD_ASSIGN_OR_RETURN(const Route route, RouteFor(query));
+    if (!route.index) return (route.remote->*there)(args...);
+    return (HeldIndex(*route.index, decoder_, options_).*here)(args...);
+  }
+};
+
+}  // namespace postingd::client

@@ -1,0 +1,24 @@
+// Settings that reach the whole process. Clients make them unless told not to.
+#pragma once
+
+#include <grpc/grpc.h>
+
+#include <mutex>
+
+#include "absl/synchronization/mutex.h"
+#include "common/runtime/pages.h"
+
+namespace postingd {
+
+inline void TuneProcessForGrpc() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    // Debian builds Abseil with this check on, and gRPC takes many locks a call.
+    absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+    KeepFreedMemory();
+    // Never undone, because gRPC can take ten seconds to shut down after a large reply.
+    grpc_init();
+  });
+}
+
+}  // namespace postingd

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "index/search/selection.h"
+#include "index/search/time_limit.h"
+
+namespace postingd {
+
+// Walks through the selected lists' docIDs in request order, a window at a time, for a caller that
+// decodes them itself. Its arguments must outlive it. Not thread-safe.
+class ResultCursor {
+ public:
+  ResultCursor(const Selection& selection, DocIdBounds bounds, const ListDecoder& decoder)
+      : selection_(selection), bounds_(bounds), decoder_(decoder) {}
+
+  // Moves the window on, and returns how many docIDs it has. It takes at least one list, and at
+  // most `most_lists`. A list is cut only between tiles, so `most_doc_ids` must be a tile or more.
+  uint64_t Advance(uint64_t most_doc_ids = UINT64_MAX, uint32_t most_lists = UINT32_MAX);
+
+  // Whether this window is the last.
+  bool done() const { return next_ == selection_.size(); }
+
+  // One for each list in the window, end to end from offset 0.
+  std::span<const DecodeJob> jobs() const { return jobs_; }
+
+  // The first job's place in the selection, and how many docIDs of its list came earlier.
+  uint32_t first_index() const { return first_index_; }
+  uint32_t first_offset() const { return first_offset_; }
+
+  // How many docIDs of the last job's list are still to come.
+  uint32_t remaining() const { return rest_.count(); }
+
+  // Spoils whatever of `out` follows the window's docIDs. It is quickest with kOutputSlack there.
+  // The limit is checked between lists, after every few million docIDs.
+  absl::Status Decode(std::span<DocId> out, const TimeLimit& limit) const;
+
+  // The same for the window's frequencies, which the index must have.
+  absl::Status DecodeFrequencies(std::span<uint32_t> out, const TimeLimit& limit) const;
+
+ private:
+  const Selection& selection_;
+  const DocIdBounds bounds_;
+  const ListDecoder& decoder_;
+  std::vector<DecodeJob> jobs_;
+  uint32_t first_index_ = 0, first_offset_ = 0;
+  uint32_t next_ = 0, next_offset_ = 0;  // Where the next window starts.
+  DecodeJob rest_ = {};                  // Of a list that was cut.
+};
+
+}  // namespace postingd

@@ -1,0 +1,183 @@
+// The methods that return lists. They cut a reply into steps, and choose each step's route.
+#include <algorithm>
+
+#include "absl/strings/cord.h"
+#include "common/status.h"
+#include "common/text.h"
+#include "kernels/device/device_backend.h"
+#include "server/rpc/decode/decode_message.h"
+#include "server/rpc/methods/methods.h"
+
+namespace postingd {
+namespace {
+
+// The memory that planning and describing a list takes, outside the reply's buffer.
+constexpr uint64_t kMemoryAList = 192;
+
+// A query's caller waits for the whole reply, and can start on one message while the next is made.
+constexpr uint64_t kQueryChunkBytes = 256 << 10;
+
+// A step of several messages ends once it has this many pieces, which bounds the time and the
+// memory that its plans take.
+constexpr size_t kPiecesAStep = 4096;
+constexpr size_t kMostMessagesAStep = 256;
+
+// Planning more lists than this takes too long for a thread of the network.
+constexpr uint32_t kFewLists = 256;
+
+using Request = std::shared_ptr<const ResolvedRequest>;
+
+Route RouteFor(const ResolvedRequest& request, uint64_t most_doc_ids, bool streamed,
+               Traffic& traffic) {
+  return request.served().router->Choose({.wanted = request.message().backend(),
+                                          .block_threads = request.message().block_threads(),
+                                          .most_doc_ids = most_doc_ids,
+                                          .streamed = streamed,
+                                          .cores_are_busy = [&traffic] {
+                                            return traffic.load.CoresAreBusy(
+                                                LoadMeter::Clock::now());
+                                          }});
+}
+
+// DocIDs that may go to a device are no reason to change threads. Any that stay are the CPU
+// backend's to move.
+Executor ExecutorFor(const Route& route, const Effort& effort) {
+  const uint64_t on_this_thread = effort.preparing + (route.offers.empty() ? effort.doc_ids : 0);
+  return on_this_thread < kLeastParallelDocIds ? Executor::kInline : Executor::kWorker;
+}
+
+// Planning many lists is slow, so that waits for the step's own thread.
+Reply SingleMessage(const Request& request, const MessagePlanner::Extent& extent,
+                    Traffic& traffic) {
+  const auto next = [request, effort = extent.effort, &traffic] {
+    DecodeStep step = {request, RouteFor(*request, effort.doc_ids, /*streamed=*/false, traffic)};
+    const Executor executor = ExecutorFor(step.route, effort);
+    const auto build = [step = std::move(step)](const BuildScope& scope, OnBuilt on_built) mutable {
+      step.plans.push_back(MessagePlanner(*step.request).Next(UINT64_MAX));
+      BuildDecodeMessages(std::move(step), scope, std::move(on_built));
+    };
+    return Step{build, executor};
+  };
+  return {.memory = BufferPool::Footprint(extent.bytes) + extent.lists * kMemoryAList,
+          .next = next,
+          .index = request->served().index.get()};
+}
+
+// A query's caller waits for the whole reply, so a device must not make any of it later.
+enum class Reader : uint8_t { kQuery, kStream };
+
+// Plans the steps of a reply in chunks. A step is one message, but a device wants more than that in
+// a launch. So while a step ends in a device's list it takes the next message too, if admission and
+// the device have memory to spare.
+class ChunkedReply {
+ public:
+  ChunkedReply(Request request, uint64_t chunk, Reader reader, Traffic& traffic)
+      : request_(std::move(request)),
+        planner_(*request_),
+        chunk_(chunk),
+        reader_(reader),
+        traffic_(traffic) {}
+
+  Step operator()() {
+    const bool streamed = std::exchange(started_, true) && reader_ == Reader::kStream;
+    DecodeStep step = {request_, RouteFor(*request_, kLaunchDocIds, streamed, traffic_)};
+    Effort effort;
+    size_t pieces = 0;
+    do {
+      const MessagePlan& plan = step.plans.emplace_back(planner_.Next(chunk_));
+      effort += plan.effort;
+      pieces += plan.pieces.size();
+    } while (pieces < kPiecesAStep && Widen(step));
+    Step planned = {.executor = ExecutorFor(step.route, effort), .last = step.plans.back().last};
+    planned.build = [step = std::move(step)](const BuildScope& scope, OnBuilt on_built) mutable {
+      BuildDecodeMessages(std::move(step), scope, std::move(on_built));
+    };
+    return planned;
+  }
+
+ private:
+  // Returns whether the step has room for one more message.
+  bool Widen(DecodeStep& step) {
+    const MessagePlan& plan = step.plans.back();
+    if (plan.last || request_->IsPacked(plan.pieces.back())) return false;
+    const Route::Offer* offer = step.route.OfferFor(plan.pieces.back().list);
+    if (offer == nullptr || step.plans.size() == kMostMessagesAStep) return false;
+    const uint64_t most_bytes =
+        std::min(kLaunchDocIds * sizeof(DocId), offer->device->backend->pinned_room() / 4);
+    if ((step.plans.size() + 1) * chunk_ > most_bytes) return false;
+    // Twice, because the step's buffer is rounded up to a power of two.
+    Permit permit = traffic_.reply_memory.TryEnterSpare(2 * BufferPool::Footprint(chunk_));
+    if (permit) step.permits.push_back(std::move(permit));
+    return step.permits.size() == step.plans.size();
+  }
+
+  Request request_;
+  MessagePlanner planner_;
+  uint64_t chunk_;
+  Reader reader_;
+  Traffic& traffic_;
+  bool started_ = false;
+};
+
+// `extent` need only have been measured as far as one chunk.
+Reply InChunks(const Request& request, const MessagePlanner::Extent& extent, uint64_t chunk,
+               Reader reader, Traffic& traffic) {
+  if (extent.bytes <= chunk) return SingleMessage(request, extent, traffic);
+  // One step is sent while the next is decoded. The plan of a chunk of very short lists is about as
+  // large as a third.
+  return {.memory = 3 * BufferPool::Footprint(chunk),
+          .most_steps = 2,
+          .next = ChunkedReply(request, chunk, reader, traffic),
+          .planner = request->list_count() <= kFewLists ? Executor::kInline : Executor::kWorker,
+          .index = request->served().index.get()};
+}
+
+// An error, with the advice to stream, if the reply is too large for Decode.
+absl::StatusOr<MessagePlanner::Extent> MeasureWithinLimits(const ResolvedRequest& resolved,
+                                                           const ServerSettings& settings) {
+  const uint64_t asked = resolved.message().max_reply_bytes();
+  const uint64_t limit = std::min(settings.max_reply_bytes, asked == 0 ? UINT64_MAX : asked);
+  const MessagePlanner::Extent extent = MessagePlanner(resolved).Measure(limit);
+  const uint64_t most_lists = settings.reply_memory / 4 / kMemoryAList;
+  if (extent.bytes <= limit && extent.lists <= most_lists) return extent;
+  absl::Status refusal =
+      Error(absl::StatusCode::kResourceExhausted,
+            "the reply would pass the limit of {} for one message; call DecodeStream",
+            extent.bytes > limit ? HumanBytes(limit) : fmt::format("{} lists", most_lists));
+  refusal.SetPayload(kAdviceKey, absl::Cord("stream"));
+  return refusal;
+}
+
+}  // namespace
+
+absl::StatusOr<Reply> Methods::Decode(v1::DecodeRequest& request) const {
+  POSTINGD_ASSIGN_OR_RETURN(const auto resolved, ResolvedRequest::From(std::move(request), catalog_,
+                                                                       backends_.decoder()));
+  return Reply::Prepared(resolved->list_count() <= kFewLists, [=, this]() -> absl::StatusOr<Reply> {
+    POSTINGD_ASSIGN_OR_RETURN(const auto extent, MeasureWithinLimits(*resolved, settings_));
+    return SingleMessage(resolved, extent, traffic_);
+  });
+}
+
+absl::StatusOr<Reply> Methods::DecodeStream(v1::DecodeRequest& request) const {
+  POSTINGD_ASSIGN_OR_RETURN(const auto resolved, ResolvedRequest::From(std::move(request), catalog_,
+                                                                       backends_.decoder()));
+  return Reply::Prepared(resolved->list_count() <= kFewLists, [=, this]() -> absl::StatusOr<Reply> {
+    const uint64_t chunk = settings_.chunk_bytes;
+    return InChunks(resolved, MessagePlanner(*resolved).Measure(chunk), chunk, Reader::kStream,
+                    traffic_);
+  });
+}
+
+absl::StatusOr<Reply> Methods::DecodeEach(v1::DecodeRequest& request) const {
+  if (!request.has_batch()) return InvalidArgument("DecodeEach replies in batches; set batch");
+  POSTINGD_ASSIGN_OR_RETURN(const auto resolved, ResolvedRequest::From(std::move(request), catalog_,
+                                                                       backends_.decoder()));
+  return Reply::Prepared(resolved->list_count() <= kFewLists, [=, this]() -> absl::StatusOr<Reply> {
+    POSTINGD_ASSIGN_OR_RETURN(const auto extent, MeasureWithinLimits(*resolved, settings_));
+    return InChunks(resolved, extent, std::min(settings_.chunk_bytes, kQueryChunkBytes),
+                    Reader::kQuery, traffic_);
+  });
+}
+
+}  // namespace postingd

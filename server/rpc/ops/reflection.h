@@ -1,0 +1,31 @@
+#pragma once
+
+#include <list>
+#include <string>
+#include <vector>
+
+#include "reflection.pb.h"
+#include "server/rpc/reply.h"
+#include "server/rpc/transport/raw_service.h"
+
+namespace postingd {
+
+// The standard reflection service, as v1 and v1alpha. gRPC's own holds a thread for each stream.
+class Reflection {
+ public:
+  using Request = grpc::reflection::v1::ServerReflectionRequest;
+
+  // It lists `others`, and itself.
+  explicit Reflection(const std::vector<const RawService*>& others);
+
+  std::list<RawService>& versions() { return versions_; }
+
+  // For an endpoint.
+  absl::StatusOr<Reply> Answer(Request& request) const;
+
+ private:
+  std::list<RawService> versions_;
+  std::vector<std::string> names_;
+};
+
+}  // namespace postingd

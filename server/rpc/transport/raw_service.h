@@ -1,0 +1,76 @@
+#pragma once
+
+#include <grpcpp/impl/service_type.h>
+#include <grpcpp/server_builder.h>
+
+#include <deque>
+#include <string>
+
+#include "google/protobuf/descriptor.h"
+#include "server/rpc/transport/completion.h"
+
+namespace postingd {
+
+enum class Shape : uint8_t {
+  kUnary,
+  kStream,    // One request, and many messages.
+  kStanding,  // One request after another. Each is admitted and counted as a call of its own.
+};
+
+// A service whose calls arrive on a completion queue, and take and return raw bytes.
+class RawService : grpc::Service {
+ public:
+  explicit RawService(const google::protobuf::ServiceDescriptor& descriptor)
+      : descriptor_(descriptor) {
+    using Type = grpc::internal::RpcMethod;
+    for (int number = 0; number < descriptor.method_count(); ++number) {
+      const std::string& path =
+          paths_.emplace_back("/" + name() + "/" + std::string(descriptor.method(number)->name()));
+      const Shape shape = ShapeOf(number);
+      AddMethod(new grpc::internal::RpcServiceMethod(path.c_str(),
+                                                     shape == Shape::kUnary ? Type::NORMAL_RPC
+                                                     : shape == Shape::kStream
+                                                         ? Type::SERVER_STREAMING
+                                                         : Type::BIDI_STREAMING,
+                                                     nullptr));
+      MarkMethodRaw(number);
+    }
+  }
+
+  std::string name() const { return std::string(descriptor_.full_name()); }
+  int NumberOf(const std::string& method) const {
+    return descriptor_.FindMethodByName(method)->index();
+  }
+
+  Shape ShapeOf(int number) const {
+    const google::protobuf::MethodDescriptor& method = *descriptor_.method(number);
+    if (method.client_streaming()) return Shape::kStanding;
+    return method.server_streaming() ? Shape::kStream : Shape::kUnary;
+  }
+
+  void Register(grpc::ServerBuilder& builder, grpc::ServerCompletionQueue& queue) {
+    builder.RegisterService(this);
+    queue_ = &queue;
+  }
+
+  // Asks gRPC for the method's next call. A standing one comes without its request.
+  void RequestCall(int number, grpc::ServerContext& context, grpc::ByteBuffer& request,
+                   grpc::internal::ServerAsyncStreamingInterface& responder, Completion* arrival) {
+    switch (ShapeOf(number)) {
+      case Shape::kUnary:
+        return RequestAsyncUnary(number, &context, &request, &responder, queue_, queue_, arrival);
+      case Shape::kStream:
+        return RequestAsyncServerStreaming(number, &context, &request, &responder, queue_, queue_,
+                                           arrival);
+      case Shape::kStanding:
+        return RequestAsyncBidiStreaming(number, &context, &responder, queue_, queue_, arrival);
+    }
+  }
+
+ private:
+  const google::protobuf::ServiceDescriptor& descriptor_;
+  std::deque<std::string> paths_;  // gRPC keeps only pointers to them.
+  grpc::ServerCompletionQueue* queue_ = nullptr;
+};
+
+}  // namespace postingd
