@@ -18,19 +18,19 @@ namespace {
 
 constexpr size_t kMaxTokenBytes = 4096;  // gRPC limits the size of headers.
 
-absl::StatusOr<std::string> ReadWhole(const std::string& path, size_t most_bytes) {
+absl::StatusOr<std::string> ReadWhole(const std::string& path, size_t max_bytes) {
   std::FILE* file = path == "-" ? stdin : std::fopen(path.c_str(), "rbe");
   if (file == nullptr) return InvalidArgument("cannot open it: {}", std::strerror(errno));
   std::string bytes;
   std::array<char, 1 << 16> block;
-  while (bytes.size() <= most_bytes && std::feof(file) == 0 && std::ferror(file) == 0) {
+  while (bytes.size() <= max_bytes && std::feof(file) == 0 && std::ferror(file) == 0) {
     bytes.append(block.data(), std::fread(block.data(), 1, block.size(), file));
   }
   const int error = std::ferror(file) != 0 ? errno : 0;
   if (file != stdin) std::fclose(file);
   if (error != 0) return InvalidArgument("cannot read it: {}", std::strerror(error));
-  if (bytes.size() > most_bytes) {
-    return InvalidArgument("it is larger than the limit of {}", HumanBytes(most_bytes));
+  if (bytes.size() > max_bytes) {
+    return InvalidArgument("it is larger than the limit of {}", HumanBytes(max_bytes));
   }
   return bytes;
 }
@@ -51,8 +51,8 @@ std::string WithPlainLineEnds(const std::string& text) {
   return absl::StrReplaceAll(text, {{"\r\n", "\n"}, {"\r", "\n"}});
 }
 
-absl::StatusOr<std::string> ReadAsUtf8(const std::string& path, size_t most_bytes) {
-  POSTINGD_ASSIGN_OR_RETURN(std::string text, ReadWhole(path, most_bytes));
+absl::StatusOr<std::string> ReadAsUtf8(const std::string& path, size_t max_bytes) {
+  POSTINGD_ASSIGN_OR_RETURN(std::string text, ReadWhole(path, max_bytes));
   if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
     POSTINGD_ASSIGN_OR_RETURN(text, FromUtf16(std::move(text)));
   }
@@ -68,8 +68,8 @@ absl::StatusOr<std::string> ReadAsUtf8(const std::string& path, size_t most_byte
 
 }  // namespace
 
-absl::StatusOr<std::string> ReadText(const std::string& path, size_t most_bytes) {
-  const absl::StatusOr<std::string> text = ReadAsUtf8(path, most_bytes);
+absl::StatusOr<std::string> ReadText(const std::string& path, size_t max_bytes) {
+  const absl::StatusOr<std::string> text = ReadAsUtf8(path, max_bytes);
   if (!text.ok()) return WithContext(Printable(path), text.status());
   return WithPlainLineEnds(*text);
 }

@@ -6,9 +6,9 @@ set(cpu_sources
   packed_frequencies.cc packed_tiles.cc stored_frequencies.cc stored_list.cc verifier.cc
   cpu/isa.cc cpu/list_decoder.cc cpu/query_kernels.cc)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
-  list(APPEND cpu_sources cpu/avx2/avx2.cc cpu/avx2/family.cc cpu/avx512/avx512.cc)
+  list(APPEND cpu_sources cpu/avx2/avx2.cc cpu/avx2/classic_codecs.cc cpu/avx512/avx512.cc)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
-  list(APPEND cpu_sources cpu/neon/neon.cc cpu/neon/family.cc)
+  list(APPEND cpu_sources cpu/neon/neon.cc cpu/neon/classic_codecs.cc)
 endif()
 list(TRANSFORM cpu_sources PREPEND "${CMAKE_CURRENT_LIST_DIR}/")
 

@@ -20,8 +20,8 @@ struct DeviceInfo {
   uint64_t memory = 0;          // The bytes that lists may take...
   uint64_t largest_buffer = 0;  // ...and in one piece.
   // A block has a power of two of threads.
-  uint32_t fewest_block_threads = 0, usual_block_threads = 0, most_block_threads = 0;
-  bool runs_lanes_at_once = true;
+  uint32_t min_block_threads = 0, default_block_threads = 0, max_block_threads = 0;
+  bool runs_streams_at_once = true;
   bool shares_host_memory = false;
 };
 

@@ -39,9 +39,9 @@ using Bytes = std::vector<uint8_t>;
 // A setting of an encoder. Decoders never need it.
 struct CodecParameter {
   std::string_view name;  // Empty if the codec has none.
-  double standard = 0;
-  double least = 0;
-  double most = 0;
+  double default_value = 0;
+  double min = 0;
+  double max = 0;
 };
 
 // Encodes and decodes one tile. Every function is safe to call from many threads.

@@ -14,7 +14,7 @@ struct DecodeJob {
   uint32_t count() const { return end - begin; }
 
   StoredList list;
-  uint32_t begin;  // Positions in the list: begin <= end <= list.count.
+  uint32_t begin;  // Places in the list: begin <= end <= list.count.
   uint32_t end;
   size_t out_offset;  // In docIDs.
 };

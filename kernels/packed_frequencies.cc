@@ -3,11 +3,11 @@
 namespace postingd {
 namespace {
 
-constexpr uint32_t kFrequenciesATile = StoredFrequencies::kTileSize;
+constexpr uint32_t kFrequenciesPerTile = StoredFrequencies::kTileSize;
 
 std::span<const uint8_t> TouchedTiles(const StoredFrequencies& list, uint32_t begin, uint32_t end) {
-  return {list.data + list.offset(begin / kFrequenciesATile),
-          list.data + list.offset((end - 1) / kFrequenciesATile + 1)};
+  return {list.data + list.offset(begin / kFrequenciesPerTile),
+          list.data + list.offset((end - 1) / kFrequenciesPerTile + 1)};
 }
 
 }  // namespace
@@ -19,8 +19,8 @@ uint64_t PackedFrequenciesBound(const StoredFrequencies& list, uint32_t begin, u
 uint8_t* PackFrequencies(const StoredFrequencies& list, uint32_t begin, uint32_t end,
                          uint8_t* out) {
   if (begin == end) return out;
-  *out++ = begin % kFrequenciesATile;
-  *out++ = std::min(list.count - end, (0 - end) % kFrequenciesATile);
+  *out++ = begin % kFrequenciesPerTile;
+  *out++ = std::min(list.count - end, (0 - end) % kFrequenciesPerTile);
   const std::span tiles = TouchedTiles(list, begin, end);
   return std::copy_n(tiles.data(), tiles.size(), out);
 }
@@ -33,11 +33,11 @@ Fault UnpackFrequencies(const ListDecoder& decoder, std::span<const uint8_t>& in
   const uint32_t surplus = in[1];
   in = in.subspan(2);
   for (uint32_t left = count; left > 0; skip = 0) {
-    const uint32_t take = std::min(left, kFrequenciesATile - skip);
+    const uint32_t take = std::min(left, kFrequenciesPerTile - skip);
     left -= take;
     Tile tile = {in.data(), static_cast<uint32_t>(std::min<size_t>(in.size(), UINT32_MAX)),
                  skip + take + (left == 0 ? surplus : 0), 0};
-    if (tile.count > kFrequenciesATile) return {"its count is impossible"};
+    if (tile.count > kFrequenciesPerTile) return {"its count is impossible"};
     if (const Fault fault = decoder.isa().measure_frequencies(tile)) return fault;
     decoder.DecodeFrequencies(tile, skip, take, out);
     in = in.subspan(tile.size);

@@ -10,7 +10,7 @@ namespace postingd {
 // At least the size that PackFrequencies writes.
 uint64_t PackedFrequenciesBound(const StoredFrequencies& list, uint32_t begin, uint32_t end);
 
-// Writes the tiles that positions `begin` to `end` touch, and returns their end. No positions take
+// Writes the tiles that places `begin` to `end` touch, and returns their end. No places take
 // no bytes.
 uint8_t* PackFrequencies(const StoredFrequencies& list, uint32_t begin, uint32_t end, uint8_t* out);
 

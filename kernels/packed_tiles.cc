@@ -9,10 +9,10 @@ namespace {
 using Entry = StoredList::DirectoryEntry;
 
 // A codec's number and a skip; then a count, a base and a size.
-constexpr uint64_t kMostPieceOverhead = 1 + VarintSize(kMaxTileDocIds);
-constexpr uint64_t kMostTileOverhead = VarintSize(kMaxTileDocIds) + 2 * VarintSize(UINT32_MAX);
+constexpr uint64_t kMaxPieceOverhead = 1 + VarintSize(kMaxTileDocIds);
+constexpr uint64_t kMaxTileOverhead = VarintSize(kMaxTileDocIds) + 2 * VarintSize(UINT32_MAX);
 
-static_assert(sizeof(Entry) <= kMostTileOverhead);
+static_assert(sizeof(Entry) <= kMaxTileOverhead);
 
 constexpr Fault kCutShort = {"it is cut short"};
 constexpr Fault kImpossibleCount = {"its count is impossible"};
@@ -114,11 +114,11 @@ Fault UnpackRun(PieceWriter& writer, FieldReader& in) {
 
 uint64_t PackedSizeBound(const StoredList& list, uint32_t begin, uint32_t end) {
   if (begin == end) return 0;
-  if (list.tile_count() == 1) return kMostPieceOverhead + kMostTileOverhead + list.size;
+  if (list.tile_count() == 1) return kMaxPieceOverhead + kMaxTileOverhead + list.size;
   const TileRun run(list, begin, end);
   const uint64_t more_tiles = run.directory().size() / sizeof(Entry);
-  return kMostPieceOverhead + (1 + more_tiles) * kMostTileOverhead + run.tiles().size() +
-         (more_tiles > 0 ? TileRun::kMostHeadBytes : 0);
+  return kMaxPieceOverhead + (1 + more_tiles) * kMaxTileOverhead + run.tiles().size() +
+         (more_tiles > 0 ? TileRun::kMaxHeadBytes : 0);
 }
 
 uint8_t* PackTiles(const StoredList& list, uint32_t begin, uint32_t end, uint8_t* out) {

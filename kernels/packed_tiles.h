@@ -12,17 +12,17 @@ inline constexpr uint8_t kPlainPiece = 0;
 // ...or as a run of tiles with their own directory.
 inline constexpr uint8_t kTileRun = 255;
 
-// At least the size of positions `begin` to `end` of a list, from PackTiles or, if they touch
+// At least the size of places `begin` to `end` of a list, from PackTiles or, if they touch
 // several tiles, as a TileRun.
 uint64_t PackedSizeBound(const StoredList& list, uint32_t begin, uint32_t end);
 
-// Writes the tiles that those positions touch, and returns their end. `begin` is below `end`.
+// Writes the tiles that those places touch, and returns their end. `begin` is below `end`.
 uint8_t* PackTiles(const StoredList& list, uint32_t begin, uint32_t end, uint8_t* out);
 
 // The same tiles as a run: a head, and then two stretches of the list as it is stored.
 class TileRun {
  public:
-  static constexpr size_t kMostHeadBytes =
+  static constexpr size_t kMaxHeadBytes =
       2 + 2 * VarintSize(kMaxTileDocIds) + 4 * VarintSize(UINT32_MAX);
 
   TileRun(const StoredList& list, uint32_t begin, uint32_t end);

@@ -45,7 +45,7 @@ std::optional<StoredList> EncodeList(const Codec& codec, double parameter,
 std::optional<StoredList> EncodeListOrDivert(const Codec& codec, double parameter,
                                              std::span<const DocId> doc_ids, Bytes& out) {
   if (const auto list = EncodeList(codec, parameter, doc_ids, out)) return list;
-  return EncodeList(DefaultCodec(), DefaultCodec().parameter.standard, doc_ids, out);
+  return EncodeList(DefaultCodec(), DefaultCodec().parameter.default_value, doc_ids, out);
 }
 
 std::optional<StoredList> ListEncoder::Encode(std::span<const DocId> doc_ids, Bytes& out) {

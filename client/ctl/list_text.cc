@@ -10,19 +10,19 @@ namespace postingd::client {
 
 absl::Status WritePostings(std::span<const uint32_t> doc_ids, std::span<const uint32_t> frequencies,
                            bool continues, OutputFile& out) {
-  constexpr size_t kMostDigits = 10, kLongestPosting = 2 * (1 + kMostDigits);
+  constexpr size_t kMaxDigits = 10, kMaxPostingChars = 2 * (1 + kMaxDigits);
   std::array<char, 8192> text;
   char* next = text.data();
   for (size_t i = 0; i < doc_ids.size(); ++i) {
-    if (next + kLongestPosting > text.data() + text.size()) {
+    if (next + kMaxPostingChars > text.data() + text.size()) {
       POSTINGD_RETURN_IF_ERROR(out.Write(text.data(), next - text.data()));
       next = text.data();
     }
     if (std::exchange(continues, true)) *next++ = ',';
-    next = std::to_chars(next, next + kMostDigits, doc_ids[i]).ptr;
+    next = std::to_chars(next, next + kMaxDigits, doc_ids[i]).ptr;
     if (frequencies.empty()) continue;
     *next++ = ':';
-    next = std::to_chars(next, next + kMostDigits, frequencies[i]).ptr;
+    next = std::to_chars(next, next + kMaxDigits, frequencies[i]).ptr;
   }
   return out.Write(text.data(), next - text.data());
 }

@@ -26,7 +26,7 @@ void ReportMissing(const Query& query, uint32_t request_index);
 // The error for a command that has reported `count` missing lists; OK for none.
 absl::Status MissingLists(size_t count);
 
-// Says on standard error which deliveries `auto` chose. Silent for any other.
+// Says on standard error which deliveries `auto` chose. SilentConnection for any other.
 void ReportDeliveries(const Options& options, const Deliveries& used);
 
 }  // namespace postingd::client

@@ -12,7 +12,7 @@
 namespace postingd::client {
 namespace {
 
-constexpr unsigned kCallersForARate = 64;
+constexpr unsigned kCallersAtFixedRate = 64;
 
 // What some callers saw. Times are in microseconds.
 struct Tally {
@@ -179,7 +179,7 @@ absl::Status RunLoad(const Client& client, const Options& options, const Query& 
                                 : PrepareListCalls(client, queries, query, flags.intersect));
 
   const unsigned callers = flags.concurrency > 0 ? flags.concurrency
-                           : flags.rate > 0      ? kCallersForARate
+                           : flags.rate > 0      ? kCallersAtFixedRate
                                                  : 1;
   std::vector<Tally> tallies(callers);
   Replay replay(queries.size(), call, flags);

@@ -6,7 +6,7 @@ namespace postingd::client {
 namespace {
 
 // About as many as a reply holds.
-constexpr size_t kDocIdsARequest = 1 << 15;
+constexpr size_t kDocIdsPerRequest = 1 << 15;
 
 // Whether the page has the first of the docIDs that were asked for, and says `more` only if some
 // are left.
@@ -44,7 +44,7 @@ absl::Status PageThroughDocuments(Source& source, const DocumentQuery& query,
   for (size_t done = 0;;) {
     const std::span rest = std::span(query.doc_ids).subspan(std::min(done, query.doc_ids.size()));
     request.mutable_doc_ids()->Assign(rest.begin(),
-                                      rest.begin() + std::min(rest.size(), kDocIdsARequest));
+                                      rest.begin() + std::min(rest.size(), kDocIdsPerRequest));
     if (query.records) request.set_records_from(done);
     if (query.range) {
       request.mutable_range()->set_first(query.range->first + done);

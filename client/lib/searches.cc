@@ -7,7 +7,7 @@ namespace postingd::client {
 namespace {
 
 // A batch ends once it has so many of one of these.
-constexpr size_t kQueriesABatch = 1024, kHitsABatch = 1 << 17, kBytesABatch = 1 << 20;
+constexpr size_t kQueriesPerBatch = 1024, kHitsPerBatch = 1 << 17, kBytesPerBatch = 1 << 20;
 
 absl::Status CheckQuery(const SearchQuery& query) {
   POSTINGD_RETURN_IF_ERROR(CheckSearchTerms(query.terms, query.weights,
@@ -19,8 +19,8 @@ absl::Status CheckQuery(const SearchQuery& query) {
 std::span<const SearchQuery> FirstBatch(std::span<const SearchQuery> queries,
                                         uint64_t hits_a_query) {
   size_t count = 0;
-  for (size_t bytes = 0; count < std::min(queries.size(), kQueriesABatch) &&
-                         count * hits_a_query < kHitsABatch && bytes < kBytesABatch;) {
+  for (size_t bytes = 0; count < std::min(queries.size(), kQueriesPerBatch) &&
+                         count * hits_a_query < kHitsPerBatch && bytes < kBytesPerBatch;) {
     const SearchQuery& query = queries[count++];
     for (const auto* terms : {&query.terms, &query.any_terms, &query.not_terms}) {
       for (const std::string& term : *terms) bytes += term.size() + 12;
@@ -42,7 +42,7 @@ absl::StatusOr<std::vector<Ranking>> SearchInBatches(Source& source,
                                                      std::span<const SearchQuery> queries,
                                                      SearchOptions options) {
   for (size_t i = 0; i < queries.size(); ++i)
-    POSTINGD_RETURN_IF_ERROR(BlameQuery(i, queries.size(), CheckQuery(queries[i])));
+    POSTINGD_RETURN_IF_ERROR(WithQueryContext(i, queries.size(), CheckQuery(queries[i])));
   std::vector<Ranking> rankings;
   do {
     if (!rankings.empty()) options.index_version = rankings.back().index_version;

@@ -15,7 +15,7 @@ namespace postingd {
 namespace {
 
 // Leaves a source room to write in, however much is being peeked at.
-constexpr size_t kInputBufferBytes = Input::kLongestPeek + 64;
+constexpr size_t kInputBufferBytes = Input::kMaxPeekLength + 64;
 
 class FileSource : public ByteSource {
  public:
@@ -102,7 +102,7 @@ void Input::Refill(size_t count) {
   if (ended_) return;
   std::memmove(buffer_.get(), buffer_.get() + next_, end_ - next_);
   end_ -= std::exchange(next_, 0);
-  while (end_ < std::min(count, kLongestPeek) && !ended_) {
+  while (end_ < std::min(count, kMaxPeekLength) && !ended_) {
     const absl::StatusOr<size_t> got =
         source_->Read({buffer_.get() + end_, kInputBufferBytes - end_});
     status_ = got.status();

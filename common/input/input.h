@@ -30,7 +30,7 @@ enum class Compression { kNone, kGzip, kOther };
 // parsers check that once a list, not once a byte.
 class Input {
  public:
-  static constexpr size_t kLongestPeek = size_t{256} << 10;
+  static constexpr size_t kMaxPeekLength = size_t{256} << 10;
   // Enough to tell a file's kind by its signature.
   static constexpr size_t kSignatureBytes = 512;
   static constexpr int kEnd = -1;

@@ -59,11 +59,11 @@ class IconvSource : public ByteSource {
         encoding_(std::move(encoding)) {}
 
   absl::StatusOr<size_t> Read(std::span<char> out) override {
-    constexpr size_t kLongestCharacter = 16;
+    constexpr size_t kMaxCharacterBytes = 16;
     char* to = out.data();
     size_t room = out.size();
     while (room == out.size()) {
-      const std::string_view bytes = encoded_.Peek(kLongestCharacter);
+      const std::string_view bytes = encoded_.Peek(kMaxCharacterBytes);
       POSTINGD_RETURN_IF_ERROR(encoded_.status());
       if (bytes.empty()) {
         // Some encodings hold a letter back in case an accent follows.
@@ -99,7 +99,7 @@ class IconvSource : public ByteSource {
 
 absl::StatusOr<Input> DecodeText(Input input, const std::string& encoding,
                                  std::vector<std::string>& notes) {
-  const std::string_view start = input.Peek(Input::kLongestPeek);
+  const std::string_view start = input.Peek(Input::kMaxPeekLength);
   std::string name = encoding;
   if (const ByteOrderMark* mark = FindByteOrderMark(start)) {
     input.Skip(mark->bytes.size());
@@ -128,8 +128,8 @@ absl::StatusOr<TermDecoder> TermDecoder::Create(const std::string& encoding) {
 
 absl::Status TermDecoder::Decode(std::string& text, std::string_view noun) {
   if (!converter_) return absl::OkStatus();
-  constexpr size_t kMostBytesAByte = 12;
-  std::string decoded(kMostBytesAByte * text.size(), '\0');
+  constexpr size_t kMaxBytesPerByte = 12;
+  std::string decoded(kMaxBytesPerByte * text.size(), '\0');
   char *from = text.data(), *to = decoded.data();
   size_t left = text.size(), room = decoded.size();
   iconv(converter_.get(), &from, &left, &to, &room);

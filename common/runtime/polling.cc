@@ -23,17 +23,17 @@ bool PollPolicy::ShouldPoll(Clock::time_point now, Clock::duration limit) const 
 void PollPolicy::NoteWait(Clock::time_point start, Clock::time_point end, Clock::duration limit,
                           PollOutcome outcome) {
   if (std::max(start - last_end_, end - start) > kFarApart * limit) {
-    score_ = kLeastScore;
+    score_ = kMinScore;
   } else if (outcome == PollOutcome::kReady ||
              (outcome == PollOutcome::kNotTried && end - start <= limit)) {
-    score_ = std::min(score_ + 1, kMostScore);
+    score_ = std::min(score_ + 1, kMaxScore);
   } else {
-    score_ = std::max(score_ - 4, kLeastScore);
+    score_ = std::max(score_ - 4, kMinScore);
   }
   if (outcome == PollOutcome::kContended) {
     Pause(end);
   } else if (outcome != PollOutcome::kNotTried) {
-    next_pause_ = std::max(kShortestPause, next_pause_ * 7 / 8);
+    next_pause_ = std::max(kMinPause, next_pause_ * 7 / 8);
   }
   last_end_ = end;
 }

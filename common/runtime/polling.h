@@ -8,7 +8,7 @@
 
 namespace postingd {
 
-inline constexpr uint32_t kStandardPollMicroseconds = 300;
+inline constexpr uint32_t kDefaultPollMicroseconds = 300;
 
 enum class PollOutcome : uint8_t { kNotTried, kReady, kTimedOut, kContended };
 
@@ -28,12 +28,12 @@ class PollPolicy {
   void Pause(Clock::time_point now);
 
  private:
-  static constexpr int kLeastScore = -16, kMostScore = 32;
-  static constexpr Clock::duration kShortestPause = std::chrono::microseconds(500);
+  static constexpr int kMinScore = -16, kMaxScore = 32;
+  static constexpr Clock::duration kMinPause = std::chrono::microseconds(500);
 
-  int score_ = kLeastScore;  // Polling needs more than 0.
+  int score_ = kMinScore;  // Polling needs more than 0.
   Clock::time_point last_end_, paused_until_;
-  Clock::duration next_pause_ = kShortestPause;
+  Clock::duration next_pause_ = kMinPause;
 };
 
 // The processors that this process may run on, or 0 if there is only one or its cgroups' quotas

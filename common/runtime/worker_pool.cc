@@ -15,7 +15,7 @@ namespace postingd {
 namespace {
 
 // Beyond those that run. With so many tasks part done, no other starts until one ends.
-constexpr size_t kMostYielded = 256;
+constexpr size_t kMaxYielded = 256;
 
 thread_local std::chrono::steady_clock::duration time_spent_yielding = {};
 
@@ -119,7 +119,7 @@ void WorkerPool::AddWorker() {
 }
 
 bool WorkerPool::FindSpareWorker() {
-  if (spare_.empty() && !out_of_threads_ && workers_.size() < size_ + kMostYielded) {
+  if (spare_.empty() && !out_of_threads_ && workers_.size() < size_ + kMaxYielded) {
     try {
       AddWorker();
     } catch (const std::system_error&) {

@@ -49,7 +49,7 @@ absl::StatusOr<pdx::WholeIndex> ReadWholeIndex(const Index& index,
     return Damaged("section DSHD has an impossible count");
   }
   const auto is_norm = [](float norm) { return norm >= 0 && norm <= kNoNorm; };
-  if (!std::ranges::all_of(whole.least_norms, is_norm)) {
+  if (!std::ranges::all_of(whole.min_norms, is_norm)) {
     return Damaged("section DSHD has an impossible norm");
   }
   const uint8_t *next = rest.data() + sizeof whole, *end = rest.data() + rest.size();

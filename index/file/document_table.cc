@@ -96,7 +96,7 @@ absl::Status DocumentTable::ReadNames(std::span<const uint8_t> section) {
   const uint8_t *next = section.data(), *end = next + section.size();
   for (; next != end; ++name_count_) {
     if (name_count_ == size_) return Damaged("it has more names than documents");
-    if (name_count_ % kNamesAnOffset == 0) name_offsets_.push_back(next - section.data());
+    if (name_count_ % kNamesPerOffset == 0) name_offsets_.push_back(next - section.data());
     const std::optional<uint32_t> size = TakeVarint32(next, end);
     if (!size || *size > kMaxNameBytes || *size > end - next) {
       return Damaged("the name of record {} has an impossible size", name_count_);
@@ -165,8 +165,8 @@ uint32_t DocumentTable::length(uint64_t record) const {
 
 uint64_t DocumentTable::name_offset(uint64_t record) const {
   if (record >= name_count_) return names_.size();
-  const uint8_t* next = names_.data() + name_offsets_[record / kNamesAnOffset];
-  for (uint64_t i = 0; i < record % kNamesAnOffset; ++i) {
+  const uint8_t* next = names_.data() + name_offsets_[record / kNamesPerOffset];
+  for (uint64_t i = 0; i < record % kNamesPerOffset; ++i) {
     const uint32_t size = *TakeVarint32(next, names_.data() + names_.size());
     next += size;
   }

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "index/file/index_file.h"
-#include "kernels/query/rank/norm_bounds.h"
+#include "kernels/query/rank/block_max_bounds.h"
 
 namespace postingd {
 
@@ -50,7 +50,7 @@ class DocumentTable final : public DocumentLengths {
   std::string_view NameOf(DocId doc_id) const { return name(Find(doc_id).value_or(UINT64_MAX)); }
 
  private:
-  static constexpr uint64_t kNamesAnOffset = 16;
+  static constexpr uint64_t kNamesPerOffset = 16;
 
   absl::Status ReadLengths(std::span<const uint8_t> section, uint64_t first_doc_id);
   absl::Status ReadDocIds(std::span<const uint8_t> section);

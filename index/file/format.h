@@ -87,7 +87,7 @@ struct WholeIndex {
   uint64_t given_records;
   uint64_t total_length;  // Of all the records.
   uint64_t document_end;  // One more than the last document's docID.
-  std::array<float, 4> least_norms;
+  std::array<float, 4> min_norms;
 };
 
 // The start of section DLEN. A length for each record follows.

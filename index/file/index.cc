@@ -17,10 +17,10 @@ static_assert(pdx::kTilePadding >= kInputPadding);
 
 absl::StatusOr<std::unique_ptr<const Index>> Index::Load(const std::string& path,
                                                          const ListDecoder& decoder,
-                                                         Residence residence,
+                                                         MemoryKind memory_kind,
                                                          const std::stop_token& stop) {
   auto index =
-      Verify(IndexFile::Read(path, residence), std::filesystem::path(path).stem(), decoder, stop);
+      Verify(IndexFile::Read(path, memory_kind), std::filesystem::path(path).stem(), decoder, stop);
   if (!index.ok()) return WithContext(Printable(path), index.status());
   return index;
 }
@@ -85,11 +85,11 @@ absl::Status Index::MeasureScoreBounds(const ListDecoder& decoder, const TimeLim
     for (uint64_t postings = 0; postings < kPostingsPerStep && lists_measured_ < list_count();
          ++lists_measured_) {
       const ListId id = lists_measured_;
-      score_bounds_.Add(id, MeasureNormBounds(decoder, list(id), frequencies(id),
-                                              ranking_->documents(), relative));
+      score_bounds_.Add(id, MeasureBlockMaxBounds(decoder, list(id), frequencies(id),
+                                                  ranking_->documents(), relative));
       postings += list(id).count;
     }
-    score_bounds_.AllowFor(ranking_->whole().least_norms);
+    score_bounds_.AllowFor(ranking_->whole().min_norms);
     bounds_measured_ = lists_measured_ == list_count();
   }
   return absl::OkStatus();
@@ -104,7 +104,7 @@ const ScoreBounds& Index::score_bounds(const ListDecoder& decoder) const {
 void Index::ChooseBitmaps(const ListDecoder& decoder) {
   std::vector<StoredList> long_lists;
   for (ListId id = 0; id < list_count(); ++id) {
-    if (entries_[id].count() >= ListBitmaps::kShortestList) long_lists.push_back(list(id));
+    if (entries_[id].count() >= ListBitmaps::kMinListLength) long_lists.push_back(list(id));
   }
   bitmaps_ = ListBitmaps(decoder, std::move(long_lists), arena_.size() / 4);
 }
@@ -119,9 +119,9 @@ absl::Status Index::ReadInfo() {
   if (section.size() != sizeof info_) return Damaged("section INFO has the wrong size");
   info_ = postingd::Load<pdx::Info>(section.data());
   // A list takes at least three bytes, which bounds what a false count can make us allocate.
-  const uint64_t most_lists =
+  const uint64_t max_lists =
       std::min<uint64_t>(pdx::kMaxLists, file_.sections.at(pdx::kLists).size() / 3);
-  if (info_.documents > uint64_t{1} << 32 || info_.lists > most_lists) {
+  if (info_.documents > uint64_t{1} << 32 || info_.lists > max_lists) {
     return Damaged("section INFO has an impossible count");
   }
   return absl::OkStatus();

@@ -36,7 +36,7 @@ class Index {
   // `stop` cuts the checks short.
   static absl::StatusOr<std::unique_ptr<const Index>> Load(
       const std::string& path, const ListDecoder& decoder,
-      Residence residence = Residence::kPrivate, const std::stop_token& stop = {});
+      MemoryKind memory_kind = MemoryKind::kPrivate, const std::stop_token& stop = {});
 
   // The same checks on another process's sealed copy, which it then shares. `stop` cuts them short.
   static absl::StatusOr<std::unique_ptr<const Index>> Map(const Descriptor& memory,
@@ -53,7 +53,7 @@ class Index {
   // The stem of its file's name.
   const std::string& name() const { return name_; }
 
-  // What Map takes, if it was loaded with Residence::kSealed; or why there is none.
+  // What Map takes, if it was loaded with MemoryKind::kSealed; or why there is none.
   const absl::StatusOr<Descriptor>& sealed_memory() const { return file_.sealed_memory; }
 
   // The checksum of the content, in hexadecimal.

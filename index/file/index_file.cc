@@ -113,7 +113,7 @@ absl::StatusOr<IndexFile> ReadPrivately(const Descriptor& input, uint64_t size) 
 
 }  // namespace
 
-absl::StatusOr<IndexFile> IndexFile::Read(const std::string& path, Residence residence) {
+absl::StatusOr<IndexFile> IndexFile::Read(const std::string& path, MemoryKind memory_kind) {
   // Without O_NONBLOCK, opening a pipe would wait for its writer.
   const Descriptor input(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   if (!input) return InvalidArgument("cannot open it: {}", std::strerror(errno));
@@ -127,7 +127,7 @@ absl::StatusOr<IndexFile> IndexFile::Read(const std::string& path, Residence res
   POSTINGD_RETURN_IF_ERROR(
       ReadExactly(input.get(), &header, std::min<uint64_t>(size, sizeof header)));
   POSTINGD_RETURN_IF_ERROR(CheckHeader(header, size));
-  if (residence == Residence::kPrivate) return ReadPrivately(input, size);
+  if (memory_kind == MemoryKind::kPrivate) return ReadPrivately(input, size);
 
   absl::StatusOr<Descriptor> memory = CopyAndSeal(input, size);
   POSTINGD_ASSIGN_OR_RETURN(IndexFile file,

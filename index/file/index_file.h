@@ -13,7 +13,7 @@
 namespace postingd {
 
 // Where the copy of a file is kept.
-enum class Residence : uint8_t {
+enum class MemoryKind : uint8_t {
   kPrivate,
   kSealed,  // In memory that other processes can map, if the system allows it.
 };
@@ -24,7 +24,7 @@ using Sections = std::map<pdx::Tag, std::span<const uint8_t>>;
 // error gives the cause, and leaves naming the file to the caller.
 struct IndexFile {
   // Refuses a file of another kind or size before reading the rest of it.
-  static absl::StatusOr<IndexFile> Read(const std::string& path, Residence residence);
+  static absl::StatusOr<IndexFile> Read(const std::string& path, MemoryKind memory_kind);
 
   // From sealed memory, whoever filled it.
   static absl::StatusOr<IndexFile> Map(const Descriptor& memory);

@@ -70,7 +70,7 @@ absl::Status RankingData::ReadDocuments(const IndexFile& file, const Index& inde
     whole_ = {.given_records = documents_.given(),
               .total_length = documents_.total_length(),
               .document_end = EndOfDocuments(index.document_count(), documents_),
-              .least_norms = kNoNorms};
+              .min_norms = kNoNorms};
     return absl::OkStatus();
   }
   POSTINGD_ASSIGN_OR_RETURN(whole_, ReadWholeIndex(index, whole_lengths_));

@@ -7,7 +7,7 @@ namespace postingd {
 namespace {
 
 constexpr uint64_t kDocumentPageBytes = 1 << 20;
-constexpr uint64_t kBytesADocument = 20;  // At most, apart from its name.
+constexpr uint64_t kBytesPerDocument = 20;  // At most, apart from its name.
 
 uint64_t CountChosen(const Index& index, const DocumentChoice& choice) {
   const pdx::WholeIndex& whole = index.ranking()->whole();
@@ -39,7 +39,7 @@ absl::StatusOr<uint64_t> DocumentPage::Check(const Index& index, const DocumentC
                  "from JSON Lines, or with a .documents file beside its .docs",
                  Quoted(index.name()));
   }
-  const uint64_t each = kBytesADocument + table.longest_name();
+  const uint64_t each = kBytesPerDocument + table.longest_name();
   return 64 + std::min(CountChosen(index, choice) * each, kDocumentPageBytes + each);
 }
 
@@ -49,7 +49,8 @@ DocumentPage::DocumentPage(const Index& index, const DocumentChoice& choice) {
   const pdx::WholeIndex& whole = index.ranking()->whole();
   const uint64_t count = CountChosen(index, choice);
   uint64_t i = 0;
-  for (uint64_t bytes = 0; i < count && bytes < kDocumentPageBytes; ++i, bytes += kBytesADocument) {
+  for (uint64_t bytes = 0; i < count && bytes < kDocumentPageBytes;
+       ++i, bytes += kBytesPerDocument) {
     YieldIfDue(i);
     std::optional<uint64_t> record;
     if (choice.records_from) {

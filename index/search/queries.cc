@@ -8,9 +8,9 @@ namespace postingd {
 
 absl::StatusOr<std::unique_ptr<const Index>> LoadNamed(const std::string& path,
                                                        const ListDecoder& decoder,
-                                                       Residence residence,
+                                                       MemoryKind memory_kind,
                                                        const std::stop_token& stop) {
-  POSTINGD_ASSIGN_OR_RETURN(auto index, Index::Load(path, decoder, residence, stop));
+  POSTINGD_ASSIGN_OR_RETURN(auto index, Index::Load(path, decoder, memory_kind, stop));
   if (IsValidUtf8(index->name())) return index;
   return InvalidArgument("{}: an index's name must be UTF-8; rename the file", Printable(path));
 }
@@ -108,12 +108,12 @@ absl::StatusOr<uint64_t> FinishIntersection(Intersection& shared, const TimeLimi
 
 TermPage::TermPage(const Index& index, uint32_t first_number, uint32_t size)
     : first(index.FirstFrom(first_number)), end(first) {
-  constexpr size_t kMostBytes = 1 << 20;
-  if (size == 0) size = kStandardPageSize;
+  constexpr size_t kMaxBytes = 1 << 20;
+  if (size == 0) size = kDefaultPageSize;
   for (; end < index.list_count() && end - first < size; ++end) {
     YieldIfDue(end);
     const size_t entry = index.term(end).size() + 15;
-    if (bytes + entry > kMostBytes) break;
+    if (bytes + entry > kMaxBytes) break;
     bytes += entry;
   }
   next_number = end == index.list_count() ? 0 : index.NumberOf(end);

@@ -10,12 +10,12 @@
 namespace postingd {
 
 inline constexpr uint32_t kMaxIntersectLists = 1024;
-inline constexpr uint32_t kStandardPageSize = 1000;
+inline constexpr uint32_t kDefaultPageSize = 1000;
 
 // Index::Load, for an index that calls will name.
 absl::StatusOr<std::unique_ptr<const Index>> LoadNamed(const std::string& path,
                                                        const ListDecoder& decoder,
-                                                       Residence residence,
+                                                       MemoryKind memory_kind,
                                                        const std::stop_token& stop = {});
 
 // What a failed reload tells its caller.

@@ -16,8 +16,8 @@ class ResultCursor {
       : selection_(selection), bounds_(bounds), decoder_(decoder) {}
 
   // Moves the window on, and returns how many docIDs it has. It takes at least one list, and at
-  // most `most_lists`. A list is cut only between tiles, so `most_doc_ids` must be a tile or more.
-  uint64_t Advance(uint64_t most_doc_ids = UINT64_MAX, uint32_t most_lists = UINT32_MAX);
+  // most `max_lists`. A list is cut only between tiles, so `max_doc_ids` must be a tile or more.
+  uint64_t Advance(uint64_t max_doc_ids = UINT64_MAX, uint32_t max_lists = UINT32_MAX);
 
   // Whether this window is the last.
   bool done() const { return next_ == selection_.size(); }

@@ -81,7 +81,7 @@ absl::Status CheckWeightsAndFilters(size_t terms, std::span<const double> weight
                          bad - weights.begin() + 1, *bad);
 }
 
-absl::Status BlameQuery(size_t place, size_t queries, const absl::Status& status) {
+absl::Status WithQueryContext(size_t place, size_t queries, const absl::Status& status) {
   if (queries == 1 || status.ok()) return status;
   return WithContext(fmt::format("query {} of {}", place + 1, queries), status);
 }
@@ -115,7 +115,7 @@ absl::StatusOr<SearchPlan> SearchPlan::Plan(const ListDecoder& decoder,
       Scoring::For(settings.scoring,
                    {.documents = ranking.totals().documents,
                     .mean_length = ranking.MeanLengthFor(settings.scoring.scorer),
-                    .least_norms = score_bounds.least(),
+                    .min_norms = score_bounds.min_norms(),
                     .mean_length_of_norms = ranking.totals().mean_length},
                    terms);
   if (!scoring) return ScoresOutOfRange(settings.scoring, terms);
@@ -138,16 +138,16 @@ SearchPlan::SearchPlan(const ListDecoder& decoder, const DocumentTable& document
 
 uint64_t SearchPlan::memory() const {
   const BooleanQuery& filters = query_.filters;
-  return kSearchBytes + 4 * most_results() * sizeof(ScoredDocument) +
-         query_.lists.size() * ScoredCursor::kMostBytes +
-         (filters.all.size() + filters.any.size() + filters.none.size()) * TileCursor::kMostBytes;
+  return kSearchBytes + 4 * max_results() * sizeof(ScoredDocument) +
+         query_.lists.size() * ScoredCursor::kMaxBytes +
+         (filters.all.size() + filters.any.size() + filters.none.size()) * TileCursor::kMaxBytes;
 }
 
 absl::StatusOr<std::vector<ScoredDocument>> SearchPlan::Run(
     const std::function<absl::Status()>& check) const {
   absl::Status status = check();
   POSTINGD_RETURN_IF_ERROR(status);
-  auto best = FindBest(*decoder_, query_, scoring_, *documents_, [&] {
+  auto best = SearchTopK(*decoder_, query_, scoring_, *documents_, [&] {
     status = check();
     return status.ok();
   });

@@ -51,7 +51,7 @@ absl::Status CheckSearchTerms(const Terms& terms, std::span<const double> weight
 }
 
 // The same error, naming the query, if it is one of several.
-absl::Status BlameQuery(size_t place, size_t queries, const absl::Status& status);
+absl::Status WithQueryContext(size_t place, size_t queries, const absl::Status& status);
 
 // One query, checked and ready to run. The index and the decoder must outlive it.
 class SearchPlan {
@@ -76,7 +76,7 @@ class SearchPlan {
   // Of all its lists, which bounds its work.
   uint64_t postings() const { return postings_; }
 
-  uint64_t most_results() const { return std::min<uint64_t>(query_.k, postings_); }
+  uint64_t max_results() const { return std::min<uint64_t>(query_.k, postings_); }
 
   // The most that running it takes.
   uint64_t memory() const;

@@ -8,12 +8,12 @@
 namespace postingd {
 namespace {
 
-constexpr uint64_t kMostSampledPostings = 1 << 20;
+constexpr uint64_t kMaxSampledPostings = 1 << 20;
 
 // One posting from each stretch of so many, at a random place, so that lists of one length do not
 // all give the same places.
 std::vector<DocId> SampleDocIds(const Index& index, const ListDecoder& decoder) {
-  const uint64_t stretch = index.doc_id_count() / kMostSampledPostings + 1;
+  const uint64_t stretch = index.doc_id_count() / kMaxSampledPostings + 1;
   std::mt19937_64 random(1);
   std::vector<DocId> sample;
   uint64_t passed = 0, next = random() % stretch;

@@ -70,7 +70,7 @@ absl::StatusOr<EncodedIndex> SplitByDocument(ListSource& source, const std::stri
   BuildSettings unsplit = settings;
   unsplit.shards = 0;
   unsplit.codec = &DefaultCodec();
-  unsplit.parameter = DefaultCodec().parameter.standard;
+  unsplit.parameter = DefaultCodec().parameter.default_value;
   // This file never takes the name.
   POSTINGD_ASSIGN_OR_RETURN(EncodedIndex whole, EncodeIndex(source, paths[0], unsplit));
   POSTINGD_ASSIGN_OR_RETURN(const Descriptor file, whole.files[0]->ReadBack());

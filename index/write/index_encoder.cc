@@ -16,8 +16,8 @@ namespace {
 // The memory of the lists in a batch, and in all the batches that are not yet written. Where a
 // batch ends affects the forms of short lists, so frequencies do not count.
 constexpr size_t kBatchBytes = 1 << 20;
-constexpr size_t kBytesAList = 56;  // An empty string and an empty vector.
-constexpr size_t kMostBytesInFlight = 16 << 20;
+constexpr size_t kBytesPerList = 56;  // An empty string and an empty vector.
+constexpr size_t kMaxBytesInFlight = 16 << 20;
 
 // Consecutive lists, which one thread encodes.
 struct Batch {
@@ -56,7 +56,7 @@ absl::StatusOr<bool> FillBatch(ListSource& source, Batch& batch, LengthSums& sum
     if (!list.doc_ids.empty()) {
       report.documents = std::max(report.documents, uint64_t{list.doc_ids.back()} + 1);
     }
-    batch.memory += kBytesAList + list.term.size() + list.doc_ids.capacity() * sizeof(DocId);
+    batch.memory += kBytesPerList + list.term.size() + list.doc_ids.capacity() * sizeof(DocId);
     batch.lists.push_back(std::move(list));
   }
   return true;
@@ -128,7 +128,7 @@ absl::StatusOr<EncodedIndex> EncodeIndex(ListSource& source, const std::string& 
     batch.encoded = task->get_future();
     encoders.Post([task] { (*task)(); });
     in_flight += batch.memory;
-    while (!batches.empty() && (!more || in_flight > kMostBytesInFlight)) {
+    while (!batches.empty() && (!more || in_flight > kMaxBytesInFlight)) {
       POSTINGD_RETURN_IF_ERROR(WriteBatch(batches.front(), settings.codec->id, writer, report));
       in_flight -= batches.front().memory;
       batches.pop_front();

@@ -43,7 +43,7 @@ Bytes IndexSource::DocumentShardSection() const {
   const RankingData& ranking = *index_->ranking();
   pdx::WholeIndex whole = ranking.whole();
   whole.first_record += records().first;
-  whole.least_norms = index_->score_bounds(decoder_).least();
+  whole.min_norms = index_->score_bounds(decoder_).min_norms();
   Store(section.data() + sizeof *shard_, whole);
   for (ListId id = 0; id < index_->list_count(); ++id)
     PutVarint(ranking.WholeLength(id, index_->list(id).count), std::back_inserter(section));

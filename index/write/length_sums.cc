@@ -8,7 +8,7 @@ namespace postingd {
 namespace {
 
 constexpr uint64_t kSumsInMemory = 1 << 25;
-constexpr uint64_t kSumsAGroup = 1 << 12;
+constexpr uint64_t kSumsPerGroup = 1 << 12;
 constexpr size_t kGroupingBytes = 48 << 20;
 
 void AddUpTo32Bits(uint32_t& sum, uint32_t frequency) {
@@ -30,7 +30,7 @@ absl::Status LengthSums::Add(const PostingList& list, bool may_spill) {
     AddUpTo32Bits(sums()[list.doc_ids[i]], list.frequencies[i]);
   }
   for (; may_spill && i < list.doc_ids.size(); ++i) {
-    const uint32_t group = list.doc_ids[i] / kSumsAGroup;
+    const uint32_t group = list.doc_ids[i] / kSumsPerGroup;
     POSTINGD_RETURN_IF_ERROR(others_.Add(group, list.doc_ids[i]));
     POSTINGD_RETURN_IF_ERROR(others_.Add(group, list.frequencies[i]));
   }
@@ -47,13 +47,13 @@ absl::Status LengthSums::ForEach(const std::function<absl::Status(DocId, uint32_
   POSTINGD_RETURN_IF_ERROR(visit_all(0, std::min(end_, kSumsInMemory)));
   POSTINGD_RETURN_IF_ERROR(others_.Finish());
   std::vector<uint32_t> pairs;
-  for (uint64_t first = kSumsInMemory; first < end_; first += kSumsAGroup) {
-    POSTINGD_RETURN_IF_ERROR(others_.Take(first / kSumsAGroup, pairs));
+  for (uint64_t first = kSumsInMemory; first < end_; first += kSumsPerGroup) {
+    POSTINGD_RETURN_IF_ERROR(others_.Take(first / kSumsPerGroup, pairs));
     if (pairs.empty()) continue;
-    std::fill_n(sums(), kSumsAGroup, 0);
+    std::fill_n(sums(), kSumsPerGroup, 0);
     for (size_t i = 0; i < pairs.size(); i += 2)
       AddUpTo32Bits(sums()[pairs[i] - first], pairs[i + 1]);
-    POSTINGD_RETURN_IF_ERROR(visit_all(first, kSumsAGroup));
+    POSTINGD_RETURN_IF_ERROR(visit_all(first, kSumsPerGroup));
   }
   return absl::OkStatus();
 }

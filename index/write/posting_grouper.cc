@@ -10,8 +10,8 @@ namespace postingd {
 namespace {
 
 // A pair, and its docID again in the run that is being made.
-constexpr size_t kBytesAPair = 12;
-constexpr size_t kMostPairsARun = size_t{1} << 30;
+constexpr size_t kBytesPerPair = 12;
+constexpr size_t kMaxPairsPerRun = size_t{1} << 30;
 
 std::string_view BytesOfRun(const std::vector<uint32_t>& run) {
   return {reinterpret_cast<const char*>(run.data()), run.size() * sizeof(uint32_t)};
@@ -21,7 +21,7 @@ std::string_view BytesOfRun(const std::vector<uint32_t>& run) {
 
 PostingGrouper::PostingGrouper(const std::string& spill_dir, size_t memory_bytes)
     : spill_file_(spill_dir, "rows"),
-      most_pairs_(std::clamp<size_t>(memory_bytes / kBytesAPair / 2 * 2, 2, kMostPairsARun)) {}
+      max_pairs_(std::clamp<size_t>(memory_bytes / kBytesPerPair / 2 * 2, 2, kMaxPairsPerRun)) {}
 
 // Empties pairs_ into a run: for each list in turn, its number, its length, its docIDs and any
 // frequencies.

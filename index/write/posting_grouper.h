@@ -24,7 +24,7 @@ class PostingGrouper {
 
   absl::Status Add(uint32_t list, DocId doc_id) {
     pairs_.push_back({list, doc_id});
-    return pairs_.size() < most_pairs_ ? absl::OkStatus() : Spill();
+    return pairs_.size() < max_pairs_ ? absl::OkStatus() : Spill();
   }
 
   // Use this for every posting or for none. The first decides whether frequencies are kept; if
@@ -34,7 +34,7 @@ class PostingGrouper {
     if (!has_frequencies_) return Add(list, doc_id);
     pairs_.push_back({list, doc_id});
     frequencies_.push_back(frequency.value_or(0));
-    return pairs_.size() < most_pairs_ / 2 ? absl::OkStatus() : Spill();
+    return pairs_.size() < max_pairs_ / 2 ? absl::OkStatus() : Spill();
   }
 
   // Call once, after the last Add.
@@ -57,7 +57,7 @@ class PostingGrouper {
   absl::Status QueueRun(size_t run);
 
   SpillFile spill_file_;
-  size_t most_pairs_;  // Even. A run with frequencies holds half as many.
+  size_t max_pairs_;  // Even. A run with frequencies holds half as many.
   bool has_frequencies_ = false;
   std::vector<Pair> pairs_;
   std::vector<uint32_t> frequencies_;  // One for each pair, or none.

@@ -8,9 +8,9 @@ namespace postingd {
 namespace {
 
 // A second level of exceptions cannot repay its header in fewer docIDs.
-constexpr uint32_t kShortestTwicePatched = 16;
+constexpr uint32_t kMinTwicePatchedLength = 16;
 
-bool EncodeAuto(std::span<const DocId> doc_ids, DocId base, double least_saving, Bytes& out) {
+bool EncodeAuto(std::span<const DocId> doc_ids, DocId base, double min_saving, Bytes& out) {
   const uint32_t count = doc_ids.size();
   std::array<uint32_t, kFormTileSize> storage;
   ToGaps(doc_ids, base, storage.data());
@@ -26,14 +26,14 @@ bool EncodeAuto(std::span<const DocId> doc_ids, DocId base, double least_saving,
 
   // No choice is more than 2% larger than `pfor` or `ef` would be.
   const uint64_t allowed = smallest + smallest / 50;
-  if (count <= kLongestShortTile && planner.widest() <= kWidestByteGap &&
+  if (count <= kMaxShortTileLength && planner.widest() <= kMaxByteGapWidth &&
       ByteGapsSize(gaps) <= allowed) {
     EncodeByteGaps(gaps, out);
     return true;
   }
-  if (count >= kShortestTwicePatched) {
+  if (count >= kMinTwicePatchedLength) {
     const PatchPlan twice = planner.TwoLevels();
-    if (twice.size + least_saving * count / 8 < static_cast<double>(smallest)) {
+    if (twice.size + min_saving * count / 8 < static_cast<double>(smallest)) {
       EncodePatched(gaps, twice, out);
       return true;
     }
@@ -66,8 +66,8 @@ void DecodeAuto(const Tile& tile, DocId* out) {
 }  // namespace
 
 bool EncodeShortList(std::span<const DocId> doc_ids, uint64_t& spare_bytes, Bytes& out) {
-  if (doc_ids.empty() || doc_ids.size() > kLongestShortTile) return false;
-  std::array<uint32_t, kLongestShortTile> storage;
+  if (doc_ids.empty() || doc_ids.size() > kMaxShortTileLength) return false;
+  std::array<uint32_t, kMaxShortTileLength> storage;
   ToGaps(doc_ids, 0, storage.data());
   const std::span<const uint32_t> gaps(storage.data(), doc_ids.size());
   const PatchPlanner planner(gaps);
@@ -76,7 +76,7 @@ bool EncodeShortList(std::span<const DocId> doc_ids, uint64_t& spare_bytes, Byte
       std::min(planner.OneLevel().size,
                EliasFanoSize(span, gaps.size(), EliasFanoWidth(span, gaps.size(), 1)));
   const uint32_t size = ByteGapsSize(gaps);
-  if (planner.widest() > kWidestByteGap || size > spare_bytes + rival) return false;
+  if (planner.widest() > kMaxByteGapWidth || size > spare_bytes + rival) return false;
   spare_bytes = spare_bytes + rival - size;
   EncodeByteGaps(gaps, out);
   return true;
@@ -90,7 +90,7 @@ extern const Codec kAutoCodec = {
     .encode = EncodeAuto,
     .decode = CheckThenDecode<CheckAuto, DecodeAuto>,
     .check = CheckAuto,
-    .parameter = {.name = "saving", .standard = 1.25, .least = 0, .most = 32},
+    .parameter = {.name = "saving", .default_value = 1.25, .min = 0, .max = 32},
 };
 
 }  // namespace postingd

@@ -27,14 +27,14 @@ void UnpackBits(const uint8_t* in, uint32_t width, uint32_t count, uint32_t* out
   }
 }
 
-void PackPositions(std::span<const uint32_t> positions, Bytes& out) {
+void PackOnes(std::span<const uint32_t> places, Bytes& out) {
   const size_t start = out.size();
-  out.resize(start + positions.back() / 8 + 1);
+  out.resize(start + places.back() / 8 + 1);
   uint8_t* bits = out.data() + start;
-  for (uint32_t position : positions) bits[position / 8] |= 1 << position % 8;
+  for (uint32_t place : places) bits[place / 8] |= 1 << place % 8;
 }
 
-void UnpackPositions(std::span<const uint8_t> bits, uint32_t* out) {
+void UnpackOnes(std::span<const uint8_t> bits, uint32_t* out) {
   for (size_t offset = 0; offset < bits.size(); offset += 8) {
     for (uint64_t word = WordAt(bits, offset); word != 0; word &= word - 1) {
       *out++ = offset * 8 + std::countr_zero(word);

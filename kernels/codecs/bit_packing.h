@@ -30,11 +30,11 @@ void PackBits(std::span<const uint32_t> values, uint32_t width, Bytes& out);
 // Reads exactly BytesFor(count * width) bytes.
 void UnpackBits(const uint8_t* in, uint32_t width, uint32_t count, uint32_t* out);
 
-// Appends a bit array with a one at each of `positions`, which increase, and ends with the last.
-void PackPositions(std::span<const uint32_t> positions, Bytes& out);
+// Appends a bit array with a one at each of `places`, which increase, and ends with the last.
+void PackOnes(std::span<const uint32_t> places, Bytes& out);
 
-// Writes the position of every one in `bits`.
-void UnpackPositions(std::span<const uint8_t> bits, uint32_t* out);
+// Writes the place of every one in `bits`.
+void UnpackOnes(std::span<const uint8_t> bits, uint32_t* out);
 
 uint32_t CountOnes(std::span<const uint8_t> bits);
 

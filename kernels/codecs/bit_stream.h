@@ -49,16 +49,16 @@ class BitReader {
 
   uint64_t Take(uint32_t width) {
     const uint64_t value = Peek(width);
-    position_ += width;
+    bit_offset_ += width;
     return value;
   }
 
   // The number of zeros before the next one, which is taken too.
   uint64_t TakeUnary() {
-    const uint64_t start = position_;
-    while (Window() == 0 && position_ < in_.size() * 8) position_ += 56;
-    position_ += std::countl_zero(Window()) + 1;
-    return position_ - start - 1;
+    const uint64_t start = bit_offset_;
+    while (Window() == 0 && bit_offset_ < in_.size() * 8) bit_offset_ += 56;
+    bit_offset_ += std::countl_zero(Window()) + 1;
+    return bit_offset_ - start - 1;
   }
 
   // Gives some value past 2^32 for a code that is too long.
@@ -68,14 +68,16 @@ class BitReader {
   }
 
   // Whether reading ended within the last byte.
-  Fault Finish() const { return CheckTileEnd(in_, (position_ + 7) / 8); }
+  Fault Finish() const { return CheckTileEnd(in_, (bit_offset_ + 7) / 8); }
 
  private:
   // At least the next 57 bits, from the top down.
-  uint64_t Window() const { return __builtin_bswap64(WordAt(in_, position_ / 8)) << position_ % 8; }
+  uint64_t Window() const {
+    return __builtin_bswap64(WordAt(in_, bit_offset_ / 8)) << bit_offset_ % 8;
+  }
 
   ByteView in_;
-  uint64_t position_ = 0;
+  uint64_t bit_offset_ = 0;
 };
 
 }  // namespace postingd

@@ -6,10 +6,10 @@
 namespace postingd {
 
 void EncodeBitmap(std::span<const DocId> doc_ids, DocId base, Bytes& out) {
-  std::array<uint32_t, kFormTileSize> positions;
-  for (size_t i = 0; i < doc_ids.size(); ++i) positions[i] = doc_ids[i] - base;
+  std::array<uint32_t, kFormTileSize> places;
+  for (size_t i = 0; i < doc_ids.size(); ++i) places[i] = doc_ids[i] - base;
   out.push_back(kBitmapHeader);
-  PackPositions({positions.data(), doc_ids.size()}, out);
+  PackOnes({places.data(), doc_ids.size()}, out);
 }
 
 Fault CheckBitmap(const Tile& tile) {
@@ -20,7 +20,7 @@ Fault CheckBitmap(const Tile& tile) {
 }
 
 void DecodeBitmap(const Tile& tile, DocId* out) {
-  UnpackPositions({tile.data + 1, tile.size - 1}, out);
+  UnpackOnes({tile.data + 1, tile.size - 1}, out);
   for (DocId& doc_id : std::span(out, tile.count)) doc_id += tile.base;
 }
 

@@ -34,14 +34,14 @@ uint32_t EliasFanoSize(uint64_t span, uint32_t count, uint32_t width) {
 }
 
 void EncodeEliasFano(std::span<const DocId> doc_ids, DocId base, uint32_t width, Bytes& out) {
-  std::array<uint32_t, kFormTileSize> offsets, positions;
+  std::array<uint32_t, kFormTileSize> offsets, places;
   for (size_t i = 0; i < doc_ids.size(); ++i) {
     offsets[i] = doc_ids[i] - base;
-    positions[i] = (uint64_t{offsets[i]} >> width) + i;
+    places[i] = (uint64_t{offsets[i]} >> width) + i;
   }
   out.push_back(FormHeader(Form::kEliasFano, width));
   PackBits({offsets.data(), doc_ids.size()}, width, out);
-  PackPositions({positions.data(), doc_ids.size()}, out);
+  PackOnes({places.data(), doc_ids.size()}, out);
 }
 
 Fault CheckEliasFano(const Tile& tile) {
@@ -57,11 +57,11 @@ Fault CheckEliasFano(const Tile& tile) {
 
 void DecodeEliasFano(const Tile& tile, DocId* out) {
   const uint32_t width = WidthOf(tile.data[0]);
-  std::array<uint32_t, kFormTileSize> positions;
+  std::array<uint32_t, kFormTileSize> places;
   UnpackBits(tile.data + 1, width, tile.count, out);
-  UnpackPositions(UpperArray(tile), positions.data());
+  UnpackOnes(UpperArray(tile), places.data());
   for (uint32_t i = 0; i < tile.count; ++i) {
-    out[i] += tile.base + static_cast<uint32_t>(uint64_t{positions[i] - i} << width);
+    out[i] += tile.base + static_cast<uint32_t>(uint64_t{places[i] - i} << width);
   }
 }
 
@@ -73,7 +73,7 @@ extern const Codec kEfCodec = {
     .encode = EncodeEf,
     .decode = CheckThenDecode<CheckEf, DecodeEliasFano>,
     .check = CheckEf,
-    .parameter = {.name = "c", .standard = 1, .least = 1.0 / 16, .most = 1024},
+    .parameter = {.name = "c", .default_value = 1, .min = 1.0 / 16, .max = 1024},
 };
 
 }  // namespace postingd

@@ -28,7 +28,7 @@ constexpr uint32_t WidthOf(uint8_t header) { return header >> 2; }
 // A plain bitmap takes a header that Elias-Fano cannot have.
 inline constexpr uint8_t kBitmapHeader = FormHeader(Form::kEliasFano, 63);
 
-// The longest bitmap or Elias-Fano upper array, so that a position in one fits 15 bits.
+// The longest bitmap or Elias-Fano upper array, so that a place in one fits 15 bits.
 inline constexpr uint32_t kMaxBitArrayBytes = 2048;
 
 // In the rest of this file a gap is one less than the difference of two docIDs, a check accepts any
@@ -75,9 +75,9 @@ Fault CheckBitmap(const Tile& tile);
 void DecodeBitmap(const Tile& tile, DocId* out);
 
 // Byte gaps: two bits of length for each gap, then the gaps in 0 to 3 bytes each.
-inline constexpr uint32_t kWidestByteGap = 24;
+inline constexpr uint32_t kMaxByteGapWidth = 24;
 // They decode fastest in tiles up to this long, as they need no set-up.
-inline constexpr uint32_t kLongestShortTile = 127;
+inline constexpr uint32_t kMaxShortTileLength = 127;
 constexpr uint32_t ByteGapsControlSize(uint32_t count) { return count / 4 + 1; }
 uint32_t ByteGapsSize(std::span<const uint32_t> gaps);
 void EncodeByteGaps(std::span<const uint32_t> gaps, Bytes& out);

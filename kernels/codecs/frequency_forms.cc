@@ -8,10 +8,10 @@ namespace {
 
 using Frequencies = std::array<uint32_t, kFormTileSize>;
 
-constexpr uint32_t kGreatestConstant = WidthOf(kWithZerosHeader) - 1;
+constexpr uint32_t kMaxConstant = WidthOf(kWithZerosHeader) - 1;
 
 // Sums take longer to decode, so they must save a byte for every so many frequencies.
-constexpr uint32_t kFrequenciesASavedByte = 12;
+constexpr uint32_t kFrequenciesPerSavedByte = 12;
 
 constexpr uint8_t FrequencyHeader(FrequencyForm form, uint32_t width) {
   return width << 2 | static_cast<uint8_t>(form);
@@ -46,7 +46,7 @@ void EncodeFrequencyTile(std::span<const uint32_t> frequencies, Bytes& out) {
     exceptions += frequencies[i] != 1;
     sum += less_one[i] = frequencies[i] - 1;
   }
-  if (least == greatest && greatest <= kGreatestConstant) {
+  if (least == greatest && greatest <= kMaxConstant) {
     return out.push_back(FrequencyHeader(FrequencyForm::kConstant, greatest));
   }
   if (least == 0) {
@@ -58,7 +58,7 @@ void EncodeFrequencyTile(std::span<const uint32_t> frequencies, Bytes& out) {
   const uint32_t sparse_size = 2 + exceptions + BytesFor(exceptions * sparse_width);
   const uint32_t sums_width = EliasFanoWidth(sum + 1, count, 1);
   if (sum <= UINT32_MAX &&
-      EliasFanoSize(sum + 1, count, sums_width) + count / kFrequenciesASavedByte <
+      EliasFanoSize(sum + 1, count, sums_width) + count / kFrequenciesPerSavedByte <
           std::min(patched.size, sparse_size)) {
     std::partial_sum(less_one.begin(), less_one.end(), less_one.begin());
     EncodeEliasFano(less_one, 0, sums_width, out);

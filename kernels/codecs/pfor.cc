@@ -45,11 +45,11 @@ void DecodeLevels(const uint8_t* in, std::span<const uint32_t> widths, uint32_t 
   const std::span bitmap(in, BytesFor(count));
   const uint8_t* lows = in + bitmap.size();
   const uint32_t exceptions = CountOnes(bitmap);
-  TileValues positions, highs;
+  TileValues places, highs;
   UnpackBits(lows, widths[0], count, out);
-  UnpackPositions(bitmap, positions.data());
+  UnpackOnes(bitmap, places.data());
   DecodeLevels(lows + BytesFor(count * widths[0]), widths.subspan(1), exceptions, highs.data());
-  for (uint32_t i = 0; i < exceptions; ++i) out[positions[i]] |= highs[i] << widths[0];
+  for (uint32_t i = 0; i < exceptions; ++i) out[places[i]] |= highs[i] << widths[0];
 }
 
 bool EncodePfor(std::span<const DocId> doc_ids, DocId base, double /*parameter*/, Bytes& out) {

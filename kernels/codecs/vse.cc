@@ -9,9 +9,9 @@ namespace {
 
 using VseDescriptors = std::array<uint8_t, kMaxTileDocIds>;
 
-// For each position, the first run of the best way to store the gaps from there on.
+// For each place, the first run of the best way to store the gaps from there on.
 VseDescriptors PlanVseRuns(Gaps gaps) {
-  // The widths of the runs from each position, by length. Each is the wider of two shorter runs.
+  // The widths of the runs from each place, by length. Each is the wider of two shorter runs.
   constexpr std::array<std::array<uint8_t, 2>, 8> kHalves = {
       {{}, {0, 0}, {1, 1}, {2, 1}, {2, 2}, {4, 2}, {4, 4}, {6, 6}}};
   constexpr size_t kRoom = kMaxTileDocIds + kVseLengths.back();

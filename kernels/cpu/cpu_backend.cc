@@ -8,7 +8,7 @@ namespace postingd {
 namespace {
 
 // Either takes about a time slice.
-constexpr size_t kDocIdsAPart = kLeastParallelDocIds / 2, kJobsAPart = 8192;
+constexpr size_t kDocIdsPerPart = kMinParallelDocIds / 2, kJobsPerPart = 8192;
 
 }  // namespace
 
@@ -28,8 +28,8 @@ absl::StatusOr<std::shared_ptr<const ResidentLists>> CpuBackend::Load(
 
 void CpuBackend::Submit(DecodeTask task) {
   const bool large =
-      task.jobs.size() > kJobsAPart ||
-      (task.out.size() >= kLeastParallelDocIds && CountDocIds(task.jobs) >= kLeastParallelDocIds);
+      task.jobs.size() > kJobsPerPart ||
+      (task.out.size() >= kMinParallelDocIds && CountDocIds(task.jobs) >= kMinParallelDocIds);
   if (!large || workers_.IsOneOfThem()) return Run(task, large);
   workers_.Post([this, task = std::move(task)] { Run(task, /*in_parts=*/true); });
 }
@@ -51,7 +51,7 @@ void CpuBackend::Run(const DecodeTask& task, bool in_parts) {
 void CpuBackend::DecodeInParts(std::span<const DecodeJob> jobs, std::span<DocId> out) {
   const size_t start = jobs.front().out_offset;
   const size_t length = jobs.back().out_offset + jobs.back().count() - start;
-  const size_t parts = std::max(length / kDocIdsAPart, jobs.size() / kJobsAPart) + 1;
+  const size_t parts = std::max(length / kDocIdsPerPart, jobs.size() / kJobsPerPart) + 1;
   workers_.RunParts(parts, [&](size_t part) {
     const size_t from = start + length * part / parts, to = start + length * (part + 1) / parts;
     const auto first = std::ranges::partition_point(

@@ -7,7 +7,7 @@
 namespace postingd {
 
 // Fewer docIDs than this decode in about the time it takes to wake another thread.
-inline constexpr uint64_t kLeastParallelDocIds = 1 << 18;
+inline constexpr uint64_t kMinParallelDocIds = 1 << 18;
 
 // Decodes a small task on the calling thread, and shares a larger one among the workers.
 class CpuBackend final : public Backend {

@@ -44,7 +44,7 @@ Fault ListDecoder::DecodeOrFindFault(const Kernels& kernels, const Tile& tile, D
 
 void ListDecoder::Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) const {
   for (size_t i = 0; i < jobs.size(); ++i) {
-    if (jobs[i].list.count <= kLongestShortTile && jobs[i].list.codec == CodecId::kAuto &&
+    if (jobs[i].list.count <= kMaxShortTileLength && jobs[i].list.codec == CodecId::kAuto &&
         isa_->short_lists != nullptr) {
       i += isa_->short_lists(jobs.subspan(i), out);
       if (i == jobs.size()) break;
@@ -69,9 +69,9 @@ void ListDecoder::Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) 
       std::min<uint64_t>({job.end, list.count - 1,
                           job.begin + (out.size() - std::min(out.size(), kOutputSlack))}) >>
       list.tile_shift;
-  for (uint32_t position = job.begin; position < job.end;) {
-    const uint32_t index = position >> list.tile_shift;
-    const uint32_t skip = position & (list.tile_size() - 1);
+  for (uint32_t place = job.begin; place < job.end;) {
+    const uint32_t index = place >> list.tile_shift;
+    const uint32_t skip = place & (list.tile_size() - 1);
     uint32_t take = 0;
     if (skip == 0 && index < plain_end && tuned != nullptr) {
       if (list.codec == CodecId::kAuto && list.tile_size() == kFormTileSize &&
@@ -83,7 +83,7 @@ void ListDecoder::Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) 
       take = (plain_end - index) << list.tile_shift;
     } else {
       const Tile tile = list.tile(index);
-      take = std::min(tile.count - skip, job.end - position);
+      take = std::min(tile.count - skip, job.end - place);
       if (take == tile.count && take + kOutputSlack <= out.size()) {
         DecodeTile(list.codec, tile, out.data());
       } else {
@@ -92,7 +92,7 @@ void ListDecoder::Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) 
         std::copy_n(whole.data() + skip, take, out.data());
       }
     }
-    position += take;
+    place += take;
     out = out.subspan(take);
   }
 }

@@ -45,12 +45,12 @@ class ListDecoder {
   // kOutputSlack docIDs after each job's own.
   void Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) const;
 
-  // Writes positions `begin` to `end` of verified frequencies to the front of `out`. Touches
+  // Writes places `begin` to `end` of verified frequencies to the front of `out`. Touches
   // nothing outside `out`, but may spoil up to kOutputSlack values after its own.
   void DecodeFrequencies(const StoredFrequencies& list, uint32_t begin, uint32_t end,
                          std::span<uint32_t> out) const;
 
-  // The same for `count` of a measured tile's, from position `skip`.
+  // The same for `count` of a measured tile's, from place `skip`.
   void DecodeFrequencies(const Tile& tile, uint32_t skip, uint32_t count,
                          std::span<uint32_t> out) const {
     if (skip == 0 && tile.count + kOutputSlack <= out.size() && count == tile.count) [[likely]] {

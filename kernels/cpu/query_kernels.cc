@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "kernels/bytes.h"
-#include "kernels/cpu/keep_held.h"
+#include "kernels/cpu/keep_matching.h"
 #include "kernels/cpu/scoring_loops.h"
 
 namespace postingd {
@@ -14,11 +14,11 @@ using I32x2 = int32_t __attribute__((vector_size(8)));
 using F32x4 = float __attribute__((vector_size(16)));
 using Unsigned32x4 = uint32_t __attribute__((vector_size(16)));
 
-size_t FindAbovePortably(std::span<const double> values, double bar, uint16_t* places) {
+size_t FindAbovePortably(std::span<const double> values, double threshold, uint16_t* places) {
   size_t found = 0;
   for (size_t i = 0; i < values.size(); ++i) {
     places[found] = i;
-    found += values[i] > bar ? 1 : 0;
+    found += values[i] > threshold ? 1 : 0;
   }
   return found;
 }
@@ -68,7 +68,7 @@ const QueryKernels kPortableQueryKernels = {
     .find_above = FindAbovePortably,
     .mark_bits = MarkBitsPortably,
     .take_marks = TakeMarksPortably,
-    .keep_held = KeepHeldInline,
+    .keep_matching = KeepMatchingInline,
     .find_shared = FindSharedPortably,
 };
 

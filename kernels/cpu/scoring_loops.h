@@ -9,8 +9,8 @@ namespace postingd {
 
 // `Doubles` and `Ints` are vectors with as many lanes, of double and of int32_t.
 template <typename Doubles, typename Ints>
-POSTINGD_INLINE void ScoreInLanes(const PartFormula& formula, const uint32_t* frequencies,
-                                  const uint32_t* lengths, size_t count, double* parts) {
+POSTINGD_INLINE void ScoreInLanes(const TermScoreFormula& formula, const uint32_t* frequencies,
+                                  const uint32_t* lengths, size_t count, double* term_scores) {
   const auto [weight, per_occurrence, base, per_length] = formula;
   constexpr double kRounder = 0x1p52;
   for (size_t i = 0; i < count; i += sizeof(Doubles) / sizeof(double)) {
@@ -20,10 +20,10 @@ POSTINGD_INLINE void ScoreInLanes(const PartFormula& formula, const uint32_t* fr
     // Only signed numbers convert in one instruction.
     const Doubles f = __builtin_convertvector(raw_f ^ INT32_MIN, Doubles) + 0x1p31;
     const Doubles length = __builtin_convertvector(raw_length ^ INT32_MIN, Doubles) + 0x1p31;
-    Doubles part = weight * (f / (per_occurrence * f + (base + per_length * length)));
-    part = ((part > 1 ? part : 1) + kRounder) - kRounder;
-    part = f == 0 ? 0 : part;
-    __builtin_memcpy(parts + i, &part, sizeof part);
+    Doubles term_score = weight * (f / (per_occurrence * f + (base + per_length * length)));
+    term_score = ((term_score > 1 ? term_score : 1) + kRounder) - kRounder;
+    term_score = f == 0 ? 0 : term_score;
+    __builtin_memcpy(term_scores + i, &term_score, sizeof term_score);
   }
 }
 
@@ -36,8 +36,8 @@ POSTINGD_INLINE Norms MeasureNormsInLanes(RelativeLength relative, const uint32_
   const auto per_length = static_cast<float>(relative.per_length);
   Uints place = {};
   for (uint32_t lane = 0; lane < kLanes; ++lane) place[lane] = lane;
-  Floats least[kNormKnots.size()];
-  for (Floats& each : least) each = Floats{} + kNoNorm;
+  Floats min_norms[kNormKnots.size()];
+  for (Floats& each : min_norms) each = Floats{} + kNoNorm;
   for (size_t i = 0; i < count; i += kLanes, place += kLanes) {
     Uints f, length;
     __builtin_memcpy(&f, frequencies + i, sizeof f);
@@ -49,15 +49,15 @@ POSTINGD_INLINE Norms MeasureNormsInLanes(RelativeLength relative, const uint32_
     for (size_t knot = 0; knot < kNormKnots.size(); ++knot) {
       const float b = kNormKnots[knot];
       const Floats norm = (1 - b + b * ratio) * inverse;
-      least[knot] = norm < least[knot] ? norm : least[knot];
-      if (knot == kUsualKnot) __builtin_memcpy(usual + i, &norm, sizeof norm);
+      min_norms[knot] = norm < min_norms[knot] ? norm : min_norms[knot];
+      if (knot == kDefaultKnot) __builtin_memcpy(usual + i, &norm, sizeof norm);
     }
   }
   Norms norms;
   for (size_t knot = 0; knot < norms.size(); ++knot) {
-    norms[knot] = least[knot][0];
+    norms[knot] = min_norms[knot][0];
     for (uint32_t lane = 1; lane < kLanes; ++lane)
-      norms[knot] = least[knot][lane] < norms[knot] ? least[knot][lane] : norms[knot];
+      norms[knot] = min_norms[knot][lane] < norms[knot] ? min_norms[knot][lane] : norms[knot];
   }
   return norms;
 }

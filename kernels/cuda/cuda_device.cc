@@ -49,7 +49,7 @@ class CudaBuffer final : public DeviceBuffer {
     POSTINGD_RETURN_IF_ERROR(UseDevice(device_));
     POSTINGD_CUDA(cudaMemcpy, static_cast<uint8_t*>(memory_) + offset, bytes.data(), bytes.size(),
                   cudaMemcpyHostToDevice);
-    // A copy from pageable memory returns before the device has it, and lanes would not wait.
+    // A copy from pageable memory returns before the device has it, and streams would not wait.
     POSTINGD_CUDA(cudaStreamSynchronize, nullptr);
     return absl::OkStatus();
   }
@@ -96,12 +96,12 @@ class CudaHostMemory final : public PinnedMemory {
   void *on_host_ = nullptr, *on_device_ = nullptr;
 };
 
-class CudaLane final : public DeviceLane {
+class CudaStream final : public DeviceStream {
  public:
-  CudaLane(int device, const CudaHostMemory& replies)
+  CudaStream(int device, const CudaHostMemory& replies)
       : device_(device), replies_(replies.on_device()), pieces_(device) {}
 
-  ~CudaLane() override {
+  ~CudaStream() override {
     UseDevice(device_).IgnoreError();
     if (stream_ != nullptr) {
       cudaStreamSynchronize(stream_);
@@ -114,7 +114,7 @@ class CudaLane final : public DeviceLane {
     cudaFree(doc_ids_);
   }
 
-  absl::Status Open(LaneCapacity capacity, bool shares_host_memory) {
+  absl::Status Open(StreamCapacity capacity, bool shares_host_memory) {
     POSTINGD_RETURN_IF_ERROR(pieces_.Allocate(capacity.pieces * sizeof(DevicePiece)));
     POSTINGD_CUDA(cudaStreamCreateWithFlags, &stream_, cudaStreamNonBlocking);
     for (cudaEvent_t& event : events_) POSTINGD_CUDA(cudaEventCreate, &event);
@@ -224,11 +224,11 @@ class CudaDevice final : public Device {
     return pages;
   }
 
-  absl::StatusOr<std::unique_ptr<DeviceLane>> OpenLane(LaneCapacity capacity,
-                                                       const PinnedMemory& pinned) override {
-    auto lane = std::make_unique<CudaLane>(number_, static_cast<const CudaHostMemory&>(pinned));
-    POSTINGD_RETURN_IF_ERROR(lane->Open(capacity, info_.shares_host_memory));
-    return lane;
+  absl::StatusOr<std::unique_ptr<DeviceStream>> OpenStream(StreamCapacity capacity,
+                                                           const PinnedMemory& pinned) override {
+    auto stream = std::make_unique<CudaStream>(number_, static_cast<const CudaHostMemory&>(pinned));
+    POSTINGD_RETURN_IF_ERROR(stream->Open(capacity, info_.shares_host_memory));
+    return stream;
   }
 
  private:
@@ -260,9 +260,9 @@ OpenedDevice OpenCudaDevice(std::optional<unsigned> wanted) {
                                                  .kind = KindOf(properties.name, DeviceKind::kGpu),
                                                  .memory = free / 10 * 9,
                                                  .largest_buffer = total,
-                                                 .fewest_block_threads = kWarpLanes,
-                                                 .usual_block_threads = kUsualGpuThreads,
-                                                 .most_block_threads = kMostCudaThreads,
+                                                 .min_block_threads = kWarpLanes,
+                                                 .default_block_threads = kDefaultGpuThreads,
+                                                 .max_block_threads = kMaxCudaThreads,
                                                  .shares_host_memory = properties.integrated != 0});
 }
 

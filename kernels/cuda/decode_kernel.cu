@@ -60,16 +60,16 @@ DEVICE_FUNCTION void DecodeTile(Warp warp, TileJob job, TileBits tile, uint32_t*
 
 // Asking for 1,024 resident threads allows 64 registers each. Left alone, ptxas may aim at 32 and
 // spill.
-__global__ void __launch_bounds__(kMostCudaThreads, 1024 / kMostCudaThreads)
+__global__ void __launch_bounds__(kMaxCudaThreads, 1024 / kMaxCudaThreads)
     DecodeTiles(const uint32_t* __restrict__ lists, const DevicePiece* __restrict__ pieces,
                 uint32_t piece_count, uint32_t* __restrict__ out) {
   extern __shared__ __align__(alignof(WarpMemory)) uint32_t shared[];
-  __shared__ WarpScan::TempStorage scans[kMostCudaThreads / kWarpLanes];
+  __shared__ WarpScan::TempStorage scans[kMaxCudaThreads / kWarpLanes];
   const uint32_t in_block = threadIdx.x / kWarpLanes;
   const Warp warp = {threadIdx.x % kWarpLanes, shared + in_block * kWarpSharedWords,
                      scans + in_block};
   FindTiles(warp, lists, pieces, piece_count,
-            (blockIdx.x * (blockDim.x / kWarpLanes) + in_block) * kTilesAWarp);
+            (blockIdx.x * (blockDim.x / kWarpLanes) + in_block) * kTilesPerWarp);
 #pragma unroll 1
   for (const TileJob job : MemoryOf(warp)->jobs) {
     if (job.wanted == 0) break;

@@ -18,7 +18,7 @@ class DeviceBuffer {
  public:
   virtual ~DeviceBuffer() = default;
 
-  // Returns once every lane can see the bytes.
+  // Returns once every stream can see the bytes.
   virtual absl::Status Write(uint64_t offset, std::span<const uint8_t> bytes) = 0;
 };
 
@@ -30,7 +30,7 @@ class PinnedMemory {
   virtual DocId* data() const = 0;
 };
 
-struct LaneCapacity {
+struct StreamCapacity {
   uint32_t pieces, doc_ids;
 };
 
@@ -44,7 +44,7 @@ struct Launch {
   const DeviceBuffer* lists = nullptr;
   uint32_t block_threads = 0;
   // Whether the output is the pinned memory itself, so that each transfer's docIDs are already in
-  // their place. Otherwise it is the lane's own buffer.
+  // their place. Otherwise it is the stream's own buffer.
   bool in_place = false;
   bool timed = false;
   uint32_t pieces = 0, tiles = 0;
@@ -55,12 +55,12 @@ struct LaunchTimes {
   std::chrono::nanoseconds kernel{}, transfer{};
 };
 
-// A stream of the device, with the memory for one launch. Lanes run at the same time as each other.
-// Not thread-safe.
-class DeviceLane {
+// A stream of the device, with the memory for one launch. Streams run at the same time as each
+// other. Not thread-safe.
+class DeviceStream {
  public:
   // Waits for whatever a failed launch has left queued.
-  virtual ~DeviceLane() = default;
+  virtual ~DeviceStream() = default;
 
   virtual DevicePiece* pieces() = 0;
 
@@ -84,9 +84,9 @@ class Device {
   virtual absl::StatusOr<std::unique_ptr<DeviceBuffer>> Allocate(uint64_t bytes) = 0;
   virtual absl::StatusOr<std::unique_ptr<PinnedMemory>> Pin(uint64_t bytes) = 0;
 
-  // `pinned` must outlive the lane.
-  virtual absl::StatusOr<std::unique_ptr<DeviceLane>> OpenLane(LaneCapacity capacity,
-                                                               const PinnedMemory& pinned) = 0;
+  // `pinned` must outlive the stream.
+  virtual absl::StatusOr<std::unique_ptr<DeviceStream>> OpenStream(StreamCapacity capacity,
+                                                                   const PinnedMemory& pinned) = 0;
 };
 
 using OpenedDevice = absl::StatusOr<std::unique_ptr<Device>>;
@@ -101,7 +101,7 @@ struct DeviceModule {
 };
 
 // Four warps, so that a multiprocessor fills before it runs out of blocks.
-inline constexpr uint32_t kUsualGpuThreads = 4 * kWarpLanes;
+inline constexpr uint32_t kDefaultGpuThreads = 4 * kWarpLanes;
 
 // A simulator says so in its name.
 inline DeviceKind KindOf(const std::string& name, DeviceKind claimed) {
@@ -111,7 +111,7 @@ inline DeviceKind KindOf(const std::string& name, DeviceKind claimed) {
 
 // The blocks that a launch needs if `tile_threads` of each decode a tile together.
 inline uint32_t BlocksFor(const Launch& launch, uint32_t block_threads, uint32_t tile_threads) {
-  const uint32_t tiles_a_block = block_threads / tile_threads * kTilesAWarp;
+  const uint32_t tiles_a_block = block_threads / tile_threads * kTilesPerWarp;
   return (launch.tiles + tiles_a_block - 1) / tiles_a_block;
 }
 

@@ -17,7 +17,7 @@ namespace postingd {
 namespace {
 
 // One decodes while the other's docIDs cross the link.
-constexpr size_t kLanes = 2;
+constexpr size_t kStreams = 2;
 
 // A driver may compile for a long time.
 constexpr std::chrono::minutes kLongestStart(2);
@@ -40,22 +40,23 @@ struct StartedDevice {
     capacity = options.capacity;
     capacity.doc_ids = std::min<uint64_t>(
         capacity.doc_ids, std::max<uint64_t>(info.memory / 32 / sizeof(DocId), 1 << 16));
-    while (lanes.size() < (info.runs_lanes_at_once ? kLanes : 1)) {
-      POSTINGD_ASSIGN_OR_RETURN(auto lane, device->OpenLane(capacity, *memory));
-      lanes.push_back(std::move(lane));
+    while (streams.size() < (info.runs_streams_at_once ? kStreams : 1)) {
+      POSTINGD_ASSIGN_OR_RETURN(auto stream, device->OpenStream(capacity, *memory));
+      streams.push_back(std::move(stream));
     }
     return absl::OkStatus();
   }
 
   std::shared_ptr<Device> device;
   std::shared_ptr<PinnedPool> pool;
-  // The outputs of failed launches. Work that they left queued may write there until the lanes go.
+  // The outputs of failed launches. Work that they left queued may write there until the streams
+  // go.
   std::vector<std::shared_ptr<DocId>> quarantined;
-  LaneCapacity capacity = {};
-  std::vector<std::unique_ptr<DeviceLane>> lanes;
+  StreamCapacity capacity = {};
+  std::vector<std::unique_ptr<DeviceStream>> streams;
 };
 
-// Each lane has a thread, which fills a launch from the queue and sleeps while it runs.
+// Each stream has a thread, which fills a launch from the queue and sleeps while it runs.
 class DeviceBackend final : public Backend {
  public:
   DeviceBackend(absl::StatusOr<DeviceInfo> info, std::function<OpenedDevice()> open,
@@ -67,7 +68,7 @@ class DeviceBackend final : public Backend {
         counters_(std::move(counters)),
         watchdog_(std::move(watchdog)),
         status_(std::move(info).status()) {
-    if (options_.block_threads == 0) options_.block_threads = info_.usual_block_threads;
+    if (options_.block_threads == 0) options_.block_threads = info_.default_block_threads;
     block_sizes_.insert(options_.block_threads);
   }
 
@@ -152,18 +153,19 @@ class DeviceBackend final : public Backend {
     auto started = std::make_shared<StartedDevice>();
     const auto open = [started, open = open_, options = options_, watchdog = watchdog_] {
       absl::Status opened = started->Open(open, options, *watchdog);
-      if (!opened.ok()) started->lanes.clear();
+      if (!opened.ok()) started->streams.clear();
       return opened;
     };
     POSTINGD_RETURN_IF_ERROR(watchdog_->RunApart("its start", open, kLongestStart));
     started_ = std::move(started);
-    for (const auto& lane : started_->lanes) threads_.emplace_back([this, &lane] { Serve(*lane); });
+    for (const auto& stream : started_->streams)
+      threads_.emplace_back([this, &stream] { Serve(*stream); });
     threads_.emplace_back([this] { Watch(); });
     return absl::OkStatus();
   }
 
-  void Serve(DeviceLane& lane) {
-    LaunchBuilder builder(lane.pieces(), started_->capacity);
+  void Serve(DeviceStream& stream) {
+    LaunchBuilder builder(stream.pieces(), started_->capacity);
     for (Endings endings;; Tell(endings)) {
       std::unique_lock lock(mutex_);
       if (!AwaitWork(lock)) return;
@@ -182,7 +184,7 @@ class DeviceBackend final : public Backend {
       if (!queue_.empty()) wake_.notify_one();
       lock.unlock();
 
-      const absl::Status outcome = Run(lane, launch, sampled ? kTimingSample : 1, may_compile);
+      const absl::Status outcome = Run(stream, launch, sampled ? kTimingSample : 1, may_compile);
       if (!outcome.ok()) SetAside(outcome);
 
       lock.lock();
@@ -214,9 +216,9 @@ class DeviceBackend final : public Backend {
   }
 
   // The launch's times count `weight` times.
-  absl::Status Run(DeviceLane& lane, const Launch& launch, uint32_t weight, bool may_compile) {
+  absl::Status Run(DeviceStream& stream, const Launch& launch, uint32_t weight, bool may_compile) {
     const auto run = [&]() -> absl::Status {
-      POSTINGD_ASSIGN_OR_RETURN(const LaunchTimes times, lane.Run(launch));
+      POSTINGD_ASSIGN_OR_RETURN(const LaunchTimes times, stream.Run(launch));
       ++counters_->launches;
       counters_->kernel_nanoseconds += weight * times.kernel.count();
       counters_->transfer_nanoseconds += weight * times.transfer.count();

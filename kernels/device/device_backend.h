@@ -18,7 +18,7 @@ inline constexpr uint64_t kDefaultPinnedMemory = 128 << 20;
 inline constexpr uint32_t kTimingSample = 32;
 
 struct DeviceOptions {
-  LaneCapacity capacity = {.pieces = 1 << 15, .doc_ids = kLaunchDocIds};  // It must hold a tile.
+  StreamCapacity capacity = {.pieces = 1 << 15, .doc_ids = kLaunchDocIds};  // It must hold a tile.
   uint64_t list_memory = UINT64_MAX;
   uint64_t pinned_memory = kDefaultPinnedMemory;
   uint32_t block_threads = 0;  // Within the device's limits. 0 means its usual number.

@@ -11,12 +11,12 @@ struct DeviceJob {
   uint32_t number;  // Among its task's jobs, in the order of their output.
 };
 
-// Fills a lane with pieces of many tasks. Neighbours in a task's output are neighbours in the
+// Fills a stream with pieces of many tasks. Neighbours in a task's output are neighbours in the
 // launch's too, with the same gaps between them, so that one transfer serves them all. Not
 // thread-safe.
 class LaunchBuilder {
  public:
-  LaunchBuilder(DevicePiece* pieces, LaneCapacity capacity)
+  LaunchBuilder(DevicePiece* pieces, StreamCapacity capacity)
       : pieces_(pieces), capacity_(capacity) {}
 
   Launch& launch() { return launch_; }
@@ -30,7 +30,7 @@ class LaunchBuilder {
 
  private:
   DevicePiece* const pieces_;
-  const LaneCapacity capacity_;
+  const StreamCapacity capacity_;
   Launch launch_;
   DocId* pinned_ = nullptr;
   uint32_t doc_ids_ = 0;  // In the transfers, gaps included.

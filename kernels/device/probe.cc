@@ -36,8 +36,8 @@ std::string WriteReport(const OpenedDevice& device) {
   }
   const DeviceInfo& info = (*device)->info();
   return fmt::format("0 {} {} {} {} {} {} {:d} {:d} {}", static_cast<int>(info.kind), info.memory,
-                     info.largest_buffer, info.fewest_block_threads, info.usual_block_threads,
-                     info.most_block_threads, info.runs_lanes_at_once, info.shares_host_memory,
+                     info.largest_buffer, info.min_block_threads, info.default_block_threads,
+                     info.max_block_threads, info.runs_streams_at_once, info.shares_host_memory,
                      info.name);
 }
 
@@ -46,8 +46,8 @@ absl::StatusOr<DeviceInfo> ReadReport(const std::string& report) {
   DeviceInfo info;
   int code = 0, kind = 0;
   if (in >> code && code == 0) {
-    in >> kind >> info.memory >> info.largest_buffer >> info.fewest_block_threads >>
-        info.usual_block_threads >> info.most_block_threads >> info.runs_lanes_at_once >>
+    in >> kind >> info.memory >> info.largest_buffer >> info.min_block_threads >>
+        info.default_block_threads >> info.max_block_threads >> info.runs_streams_at_once >>
         info.shares_host_memory;
   }
   if (!in.ignore()) return ProbeError("its probe gave a report that cannot be read");

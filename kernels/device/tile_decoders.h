@@ -1,7 +1,7 @@
 // Decodes eight docIDs of a tile into registers, in any layout. docs/format.md and
 // docs/codec-formats.md give the bytes, and tile_bits.h the language. Start at DecodeEight.
 //
-// Eight values start on a byte at any width, and have one byte of an exception bitmap. Past the end
+// U32x8 values start on a byte at any width, and have one byte of an exception bitmap. Past the end
 // of a tile they are garbage.
 #pragma once
 
@@ -83,7 +83,7 @@ DEVICE_FUNCTION void Unpack(struct TileBits tile, uint32_t at, uint32_t width, u
     }
   } else {
 #pragma unroll
-    for (uint32_t i = 0; i < kLaneDocIds; ++i, at += width) values[i] = Read32(tile, at) & mask;
+    for (uint32_t i = 0; i < kDocIdsPerLane; ++i, at += width) values[i] = Read32(tile, at) & mask;
   }
 }
 
@@ -117,7 +117,7 @@ DEVICE_FUNCTION void PatchAny(struct TileBits tile, struct TileHeader header, ui
   }
   middles += cursor->at * width;
 #pragma unroll
-  for (uint32_t i = 0; i < kLaneDocIds; ++i) {
+  for (uint32_t i = 0; i < kDocIdsPerLane; ++i) {
     if ((exceptions >> i & 1) == 0) continue;
     uint32_t high = ReadBits(tile, middles, width);
     if ((topped & 1) != 0) {
@@ -139,7 +139,7 @@ DEVICE_FUNCTION void ReadByteGaps(struct TileBits tile, uint32_t first, struct C
   const uint32_t gaps = tile.begin + WholeBytes(2 + 2 * tile.count);
   const uint32_t lengths = ByteGapLengths(tile, first);
 #pragma unroll
-  for (uint32_t i = 0; i < kLaneDocIds; ++i) {
+  for (uint32_t i = 0; i < kDocIdsPerLane; ++i) {
     const uint32_t width = 8 * (lengths >> 2 * i & 3);
     values[i] = ReadBits(tile, gaps + cursor->at, width);
     cursor->at += width;
@@ -156,7 +156,7 @@ DEVICE_FUNCTION void ReadBp128(struct TileBits tile, struct TileHeader header, u
     return;
   }
 #pragma unroll
-  for (uint32_t i = 0; i < kLaneDocIds; ++i) {
+  for (uint32_t i = 0; i < kDocIdsPerLane; ++i) {
     const uint32_t bit = (first % 128 + i) / 4 * width;
     const uint32_t word = packed + bit / 32 * 128 + i % 4 * 32;
     values[i] = FunnelRight(Read32(tile, word), Read32(tile, word + 128), bit) & LowMask(width);
@@ -192,15 +192,15 @@ DEVICE_FUNCTION void ReadModified9Gaps(struct TileBits tile, struct Cursor* curs
                                        uint32_t* values) {
   struct Modified9Word word = ReadModified9(tile, cursor->at);
 #pragma unroll 1
-  for (uint32_t n = 0; n < kLaneDocIds; ++n) {
+  for (uint32_t n = 0; n < kDocIdsPerLane; ++n) {
     if (cursor->passed == word.count) {
       word = ReadModified9(tile, ++cursor->at);
       cursor->passed = 0;
     }
 #pragma unroll
-    for (uint32_t i = 1; i < kLaneDocIds; ++i) values[i - 1] = values[i];
+    for (uint32_t i = 1; i < kDocIdsPerLane; ++i) values[i - 1] = values[i];
     const uint32_t shift = (word.count - ++cursor->passed) * word.width;
-    values[kLaneDocIds - 1] = (word.steps >> shift & LowMask(word.width)) - 1;
+    values[kDocIdsPerLane - 1] = (word.steps >> shift & LowMask(word.width)) - 1;
   }
 }
 
@@ -212,7 +212,7 @@ DEVICE_FUNCTION void AddUnary(struct TileBits tile, struct TileHeader header, ui
   uint32_t window = header.rest + cursor->at, zeros = cursor->at - first, high = 0;
   uint32_t ones = Read32(tile, window);
 #pragma unroll
-  for (uint32_t i = 0; i < kLaneDocIds; ++i) {
+  for (uint32_t i = 0; i < kDocIdsPerLane; ++i) {
 #pragma unroll 1
     for (; ones == 0; zeros += 32) {
       window += 32;
@@ -222,7 +222,7 @@ DEVICE_FUNCTION void AddUnary(struct TileBits tile, struct TileHeader header, ui
     values[i] += high * scale;
     ones &= ones - 1;
   }
-  cursor->at = high + first + kLaneDocIds;
+  cursor->at = high + first + kDocIdsPerLane;
 }
 
 // Decodes the tile's values from number `first`, and moves the cursor past them. Returns the sum of
@@ -252,12 +252,12 @@ DEVICE_FUNCTION uint32_t DecodeEight(struct TileBits tile, struct TileHeader hea
   uint32_t steps = 0;
   if (HasGaps(header.layout)) {
 #pragma unroll
-    for (uint32_t i = 1; i < kLaneDocIds; ++i) values[i] += values[i - 1] + 1;
-    steps = values[kLaneDocIds - 1] + 1;
+    for (uint32_t i = 1; i < kDocIdsPerLane; ++i) values[i] += values[i - 1] + 1;
+    steps = values[kDocIdsPerLane - 1] + 1;
   } else if (header.layout == kBitmapLayout) {
     // A bitmap is a unary array too: docID i has i ones before its own, and zeros make up the rest.
 #pragma unroll
-    for (uint32_t i = 0; i < kLaneDocIds; ++i) values[i] = first + i;
+    for (uint32_t i = 0; i < kDocIdsPerLane; ++i) values[i] = first + i;
   }
   if (HasUnaryArray(header.layout)) AddUnary(tile, header, first, cursor, values);
   return steps;

@@ -14,7 +14,7 @@
 namespace postingd {
 
 struct WarpMemory {
-  struct TileJob jobs[kTilesAWarp];
+  struct TileJob jobs[kTilesPerWarp];
   uint32_t ranks[kWarpLanes];
   uint32_t words[kStagedWords];  // The tile, and then its docIDs.
 };
@@ -28,7 +28,7 @@ DEVICE_FUNCTION SHARED_MEMORY struct WarpMemory* MemoryOf(struct Warp warp) {
 DEVICE_FUNCTION void FindTiles(struct Warp warp, const GLOBAL_MEMORY uint32_t* lists,
                                const GLOBAL_MEMORY struct DevicePiece* pieces, uint32_t piece_count,
                                uint32_t first) {
-  if (warp.lane < kTilesAWarp) {
+  if (warp.lane < kTilesPerWarp) {
     const uint32_t tile = min(first + warp.lane, pieces[piece_count - 1].end_tile - 1);
     struct TileJob job = FindTile(lists, *FindPiece(pieces, piece_count, tile), tile);
     if (tile != first + warp.lane) job.wanted = 0;
@@ -54,7 +54,7 @@ DEVICE_FUNCTION bool SharesOutWords(uint32_t layout) {
   return HasUnaryArray(layout) || layout == kModified9Layout;
 }
 
-DEVICE_FUNCTION uint32_t WordsALane(struct TileBits tile, struct TileHeader header) {
+DEVICE_FUNCTION uint32_t WordsPerLane(struct TileBits tile, struct TileHeader header) {
   return (tile.end - header.rest + 32 * kWarpLanes - 1) / (32 * kWarpLanes);
 }
 
@@ -67,9 +67,9 @@ DEVICE_FUNCTION uint32_t ValuesInWord(struct TileBits tile, struct TileHeader he
 // What this lane adds to the cursors of the lanes after it, or the values in its words.
 DEVICE_FUNCTION uint32_t CountShare(struct Warp warp, struct TileBits tile,
                                     struct TileHeader header) {
-  const uint32_t first = kLaneDocIds * warp.lane;
+  const uint32_t first = kDocIdsPerLane * warp.lane;
   if (SharesOutWords(header.layout)) {
-    const uint32_t each = WordsALane(tile, header);
+    const uint32_t each = WordsPerLane(tile, header);
     const uint32_t end = min((warp.lane + 1) * each, (tile.end - header.rest + 31) / 32);
     uint32_t values = 0;
 #pragma unroll 1
@@ -92,7 +92,7 @@ DEVICE_FUNCTION struct Cursor FindValue(const SHARED_MEMORY uint32_t* ranks, str
   for (uint32_t step = kWarpLanes / 2; step > 0; step /= 2) {
     if (ranks[owner + step] <= value) owner += step;
   }
-  const uint32_t each = WordsALane(tile, header);
+  const uint32_t each = WordsPerLane(tile, header);
   struct Cursor cursor = {owner * each, value - ranks[owner]};
 #pragma unroll 1
   for (uint32_t left = each; left > 1; --left, ++cursor.at) {
@@ -119,8 +119,8 @@ DEVICE_FUNCTION void DecodeStagedTile(struct Warp warp, struct TileJob job, stru
   SyncWarpIf(warp, by_words);
 
   // 2. Each lane decodes its eight values, and a second sum joins the lanes' gaps.
-  const uint32_t first = kLaneDocIds * warp.lane;
-  uint32_t values[kLaneDocIds] = {0}, steps = 0;
+  const uint32_t first = kDocIdsPerLane * warp.lane;
+  uint32_t values[kDocIdsPerLane] = {0}, steps = 0;
   if (first < tile.count) {
     if (by_words) cursor = FindValue(ranks, tile, header, first);
     if (header.top_width != 0) {
@@ -134,7 +134,7 @@ DEVICE_FUNCTION void DecodeStagedTile(struct Warp warp, struct TileJob job, stru
   SyncWarpIf(warp, true);
   SHARED_MEMORY uint32_t* mine = MemoryOf(warp)->words + Padded(first);
 #pragma unroll
-  for (uint32_t i = 0; i < kLaneDocIds; ++i) mine[i] = base + values[i];
+  for (uint32_t i = 0; i < kDocIdsPerLane; ++i) mine[i] = base + values[i];
   SyncWarpIf(warp, true);
   const SHARED_MEMORY uint32_t* column = MemoryOf(warp)->words + Padded(job.skipped + warp.lane);
   out += job.out_offset + warp.lane;

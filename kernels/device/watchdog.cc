@@ -17,10 +17,10 @@ absl::Status Watchdog::Check() const {
   return absl::OkStatus();
 }
 
-absl::Status Watchdog::Watch(const char* what, const Step& step, Clock::duration least_limit) {
+absl::Status Watchdog::Watch(const char* what, const Step& step, Clock::duration min_limit) {
   std::unique_lock lock(mutex_);
   const auto entry =
-      running_.insert(running_.end(), {what, Clock::now(), std::max(limit_, least_limit)});
+      running_.insert(running_.end(), {what, Clock::now(), std::max(limit_, min_limit)});
   lock.unlock();
   absl::Status outcome = step();
   lock.lock();
@@ -28,12 +28,12 @@ absl::Status Watchdog::Watch(const char* what, const Step& step, Clock::duration
   return outcome;
 }
 
-absl::Status Watchdog::RunApart(const char* what, Step step, Clock::duration least_limit) {
+absl::Status Watchdog::RunApart(const char* what, Step step, Clock::duration min_limit) {
   std::promise<absl::Status> promise;
   std::future<absl::Status> outcome = promise.get_future();
-  std::thread thread([self = shared_from_this(), what, step = std::move(step), least_limit,
+  std::thread thread([self = shared_from_this(), what, step = std::move(step), min_limit,
                       promise = std::move(promise)]() mutable {
-    promise.set_value(self->Watch(what, step, least_limit));
+    promise.set_value(self->Watch(what, step, min_limit));
   });
   while (outcome.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
     if (absl::Status hang = Check(); !hang.ok()) {

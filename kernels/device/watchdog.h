@@ -25,13 +25,13 @@ class Watchdog : public std::enable_shared_from_this<Watchdog> {
   // An error for as long as some step is past its limit.
   absl::Status Check() const;
 
-  // Runs `step` on this thread, with the usual limit or `least_limit`, whichever is longer. `what`
+  // Runs `step` on this thread, with the usual limit or `min_limit`, whichever is longer. `what`
   // is a noun for the error.
-  absl::Status Watch(const char* what, const Step& step, Clock::duration least_limit = {});
+  absl::Status Watch(const char* what, const Step& step, Clock::duration min_limit = {});
 
   // The same on a thread of its own, and it stops waiting once Check fails. So `step` must own what
   // it uses.
-  absl::Status RunApart(const char* what, Step step, Clock::duration least_limit = {});
+  absl::Status RunApart(const char* what, Step step, Clock::duration min_limit = {});
 
   // Has an object of the runtime destroyed in that way.
   template <typename T>

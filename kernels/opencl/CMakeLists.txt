@@ -29,7 +29,7 @@ endfunction()
 postingd_opencl_source(thread_kernel)
 postingd_opencl_source(warp_kernel ../device/warp_decoder.h)
 
-postingd_module(opencl opencl_device.cc opencl_lane.cc opencl_memory.cc opencl_program.cc)
+postingd_module(opencl opencl_device.cc opencl_stream.cc opencl_memory.cc opencl_program.cc)
 target_include_directories(postingd_opencl PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_include_directories(postingd_opencl SYSTEM PRIVATE "${OpenCL_HPP_DIR}")
 target_link_libraries(postingd_opencl PRIVATE OpenCL::OpenCL)

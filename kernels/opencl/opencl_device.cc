@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "kernels/opencl/device_choice.h"
-#include "kernels/opencl/opencl_lane.h"
+#include "kernels/opencl/opencl_stream.h"
 
 namespace postingd {
 namespace {
@@ -40,12 +40,12 @@ class OpenClDevice final : public Device {
     return memory;
   }
 
-  absl::StatusOr<std::unique_ptr<DeviceLane>> OpenLane(LaneCapacity capacity,
-                                                       const PinnedMemory& pinned) override {
-    auto lane =
-        std::make_unique<OpenClLane>(program_, info_, static_cast<const OpenClHostMemory&>(pinned));
-    POSTINGD_RETURN_IF_ERROR(lane->Open(capacity));
-    return lane;
+  absl::StatusOr<std::unique_ptr<DeviceStream>> OpenStream(StreamCapacity capacity,
+                                                           const PinnedMemory& pinned) override {
+    auto stream = std::make_unique<OpenClStream>(program_, info_,
+                                                 static_cast<const OpenClHostMemory&>(pinned));
+    POSTINGD_RETURN_IF_ERROR(stream->Open(capacity));
+    return stream;
   }
 
  private:
@@ -98,9 +98,9 @@ absl::StatusOr<DeviceInfo> DescribeOpenClDevice(const cl::Device& device) {
                      // OpenCL does not say how much is free.
                      .memory = device.getInfo<CL_DEVICE_GLOBAL_MEM_SIZE>() / 4 * 3,
                      .largest_buffer = device.getInfo<CL_DEVICE_MAX_MEM_ALLOC_SIZE>(),
-                     .fewest_block_threads = 1};
+                     .min_block_threads = 1};
   const std::vector<size_t> item_sizes = device.getInfo<CL_DEVICE_MAX_WORK_ITEM_SIZES>();
-  uint32_t& most = info.most_block_threads;
+  uint32_t& most = info.max_block_threads;
   most = std::bit_floor(
       std::min<size_t>({device.getInfo<CL_DEVICE_MAX_WORK_GROUP_SIZE>(),
                         item_sizes.empty() ? 0 : item_sizes.front(), kDeviceTileDocIds}));
@@ -110,12 +110,13 @@ absl::StatusOr<DeviceInfo> DescribeOpenClDevice(const cl::Device& device) {
                  "{} runs no work-groups; choose another device", info.name);
   }
   // A CPU runs the items of a work-group in turn, so a warp would only add barriers.
-  info.usual_block_threads = std::min(info.kind == DeviceKind::kCpu ? 1 : kUsualGpuThreads, most);
+  info.default_block_threads =
+      std::min(info.kind == DeviceKind::kCpu ? 1 : kDefaultGpuThreads, most);
   info.shares_host_memory = traits.unified_memory && info.kind != DeviceKind::kSimulator;
   // Nothing else may use a buffer while it is read onto itself. Oclgrind aborts on a second kernel,
   // and PoCL before 6.0 on a larger launch beside a smaller one.
-  info.runs_lanes_at_once = !info.shares_host_memory && info.kind != DeviceKind::kSimulator &&
-                            traits.platform != "Portable Computing Language";
+  info.runs_streams_at_once = !info.shares_host_memory && info.kind != DeviceKind::kSimulator &&
+                              traits.platform != "Portable Computing Language";
   return info;
 }
 

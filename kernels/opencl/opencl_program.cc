@@ -22,14 +22,14 @@ absl::StatusOr<cl::Program> Compile(const cl::Context& context, const cl::Device
   const bool on_llvmpipe = device.getInfo<CL_DEVICE_NAME>().starts_with("llvmpipe");
   const std::string options = fmt::format(
       "-cl-std=CL1.2 -DIN_WARPS={:d} -DLOCAL_WORDS_A_WARP={} -DON_OCLGRIND={:d} -DON_LLVMPIPE={:d}",
-      in_warps, kOpenClWordsAWarp, on_oclgrind, on_llvmpipe);
+      in_warps, kOpenClWordsPerWarp, on_oclgrind, on_llvmpipe);
   code = program.build({device}, options.c_str());
   if (code != CL_BUILD_PROGRAM_FAILURE) {
     POSTINGD_OPENCL("compile the kernel", code);
     return program;
   }
-  constexpr size_t kMostLogBytes = 1000;
-  std::string log = program.getBuildInfo<CL_PROGRAM_BUILD_LOG>(device).substr(0, kMostLogBytes);
+  constexpr size_t kMaxLogBytes = 1000;
+  std::string log = program.getBuildInfo<CL_PROGRAM_BUILD_LOG>(device).substr(0, kMaxLogBytes);
   std::ranges::replace(log, '\n', ' ');
   return Error(absl::StatusCode::kInternal, "cannot compile the kernel: {}",
                log.find_first_not_of(' ') == log.npos ? "the driver gives no reason" : log);

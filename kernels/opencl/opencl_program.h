@@ -10,9 +10,9 @@ namespace postingd {
 
 // The local memory that a work-group needs: for each warp, what the decoders share and the words
 // of a prefix sum.
-inline constexpr uint32_t kOpenClWordsAWarp = kWarpSharedWords + kWarpLanes + kWarpLanes / 8;
+inline constexpr uint32_t kOpenClWordsPerWarp = kWarpSharedWords + kWarpLanes + kWarpLanes / 8;
 constexpr size_t OpenClLocalBytes(uint32_t block_threads) {
-  return sizeof(cl_uint) * kOpenClWordsAWarp * (block_threads / kWarpLanes);
+  return sizeof(cl_uint) * kOpenClWordsPerWarp * (block_threads / kWarpLanes);
 }
 
 // A device's context, and the two kernels, each compiled when it is first wanted. Safe to call from

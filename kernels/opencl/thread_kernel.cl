@@ -7,15 +7,15 @@ DEVICE_FUNCTION void DecodeInThread(struct TileJob job, struct TileBits tile, ui
   struct Cursor cursor = {0, 0};
   uint base = job.base;
   out += job.out_offset;
-  for (uint first = 0; first < end; first += kLaneDocIds) {
-    uint values[kLaneDocIds] = {0};
+  for (uint first = 0; first < end; first += kDocIdsPerLane) {
+    uint values[kDocIdsPerLane] = {0};
     const uint steps = DecodeEight(tile, header, first, &cursor, values);
     const uint place = first - job.skipped;  // It wraps before the first that is wanted.
-    if (first >= job.skipped && first + kLaneDocIds <= end) {
+    if (first >= job.skipped && first + kDocIdsPerLane <= end) {
       vstore8(vload8(0, values) + base, 0, out + place);
     } else {
 #pragma unroll
-      for (uint i = 0; i < kLaneDocIds; ++i) {
+      for (uint i = 0; i < kDocIdsPerLane; ++i) {
         if (place + i < job.wanted) out[place + i] = base + values[i];
       }
     }
@@ -31,7 +31,7 @@ DEVICE_FUNCTION void DecodeNarrowPatched(struct TileJob job, struct TileBits til
   const uint kOnesInThreeBits = 0x32212110;  // A table with an entry in each four bits.
   uint8 before = job.base - 1;
   uint at = header.rest;
-  for (uint first = 0; first < kDeviceTileDocIds; first += kLaneDocIds) {
+  for (uint first = 0; first < kDeviceTileDocIds; first += kDocIdsPerLane) {
     const uint packed = header.packed + first * width;
     uint8 steps = (uint8)((uint4)Read32(tile, packed), (uint4)Read32(tile, packed + 4 * width));
     steps = (steps >> places % 4 * width & LowMask(width)) + 1;
@@ -55,8 +55,8 @@ DEVICE_FUNCTION void DecodeNarrowPatched(struct TileJob job, struct TileBits til
 __kernel void DecodeTiles(const __global uint* restrict lists,
                           const __global struct DevicePiece* restrict pieces, uint piece_count,
                           __global uint* restrict out) {
-  uint tile = get_global_id(0) * kTilesAWarp;
-  const uint end = min(tile + kTilesAWarp, pieces[piece_count - 1].end_tile);
+  uint tile = get_global_id(0) * kTilesPerWarp;
+  const uint end = min(tile + kTilesPerWarp, pieces[piece_count - 1].end_tile);
   for (const __global struct DevicePiece* piece = FindPiece(pieces, piece_count, tile); tile < end;
        ++tile) {
     piece += tile == piece->end_tile;

@@ -4,16 +4,16 @@
 
 namespace postingd {
 
-static_assert(kQueryWindow % ListBitmap::kBlockSize == 0 && kQueryWindow <= kMostSharedBits);
+static_assert(kQueryWindow % ListBitmap::kBlockSize == 0 && kQueryWindow <= kMaxSharedBits);
 
 BitmapPair::BitmapPair(const ListDecoder& decoder, const ListBitmap& a, const ListBitmap& b,
-                       uint64_t first, uint64_t end, uint64_t most_shared)
+                       uint64_t first, uint64_t end, uint64_t max_shared)
     : decoder_(decoder),
       a_(a),
       b_(b),
       start_(std::max<uint64_t>({first, a_.first(), b_.first()})),
       end_(std::min({end, a_.end(), b_.end()})),
-      most_left_(most_shared) {}
+      max_remaining_(max_shared) {}
 
 size_t BitmapPair::Next(DocId* out) {
   const DocId first = start_ - start_ % ListBitmap::kBlockSize;
@@ -26,7 +26,7 @@ size_t BitmapPair::Next(DocId* out) {
     std::shift_left(out, found.data() + found.size(), found.data() - out);
   }
   start_ = end;
-  most_left_ -= found.size();
+  max_remaining_ -= found.size();
   return found.size();
 }
 

@@ -7,7 +7,7 @@ namespace postingd {
 namespace {
 
 constexpr uint32_t kMarks = 1 << 15;
-constexpr size_t kFewestToMark = 12;
+constexpr size_t kMinCandidatesToMark = 12;
 
 // How many of some increasing docIDs are at most `last`. Quickest when they are few.
 size_t CountUpTo(std::span<const DocId> doc_ids, DocId last) {
@@ -22,8 +22,8 @@ size_t CountUpTo(std::span<const DocId> doc_ids, DocId last) {
 // search for the candidates, which begin in it. A list's last tile seldom fits: its end is not
 // stored.
 bool IsWorthMarking(const TileCursor& cursor, std::span<const DocId> candidates, DocId start) {
-  if (cursor.end() - start > kMarks || candidates.size() < kFewestToMark) return false;
-  return candidates[kFewestToMark - 1] < cursor.end() || cursor.is_bitmap();
+  if (cursor.end() - start > kMarks || candidates.size() < kMinCandidatesToMark) return false;
+  return candidates[kMinCandidatesToMark - 1] < cursor.end() || cursor.is_bitmap();
 }
 
 // Writes those that are marked, and returns how many. All must lie within the map. It has no branch
@@ -91,7 +91,7 @@ void BooleanFilter::Start(std::span<DocId> candidates) {
 void BooleanFilter::Step() {
   const size_t list = next_++;
   if (list < any_begin_) {
-    survivors_ = survivors_.first(FindHeld(lists_[list], survivors_, survivors_.data()));
+    survivors_ = survivors_.first(KeepMatching(lists_[list], survivors_, survivors_.data()));
   } else if (list < any_end_) {
     if (list == any_begin_) unmatched_.assign(survivors_.begin(), survivors_.end());
     unmatched_.resize(DropHeld(lists_[list], unmatched_).size());
@@ -101,9 +101,9 @@ void BooleanFilter::Step() {
   }
 }
 
-size_t BooleanFilter::FindHeld(List& list, std::span<const DocId> candidates, DocId* out) {
+size_t BooleanFilter::KeepMatching(List& list, std::span<const DocId> candidates, DocId* out) {
   if (list.bitmap != nullptr) {
-    if (const auto found = list.bitmap->FindHeld(decoder_, candidates, out)) return *found;
+    if (const auto found = list.bitmap->KeepMatching(decoder_, candidates, out)) return *found;
   }
   return FindInTiles(list.cursor, candidates, out);
 }
@@ -130,7 +130,7 @@ size_t BooleanFilter::FindInTiles(TileCursor& cursor, std::span<const DocId> can
 
 std::span<DocId> BooleanFilter::DropHeld(List& list, std::span<DocId> candidates) {
   held_.resize(std::max(held_.size(), candidates.size()));
-  return Without(candidates, {held_.data(), FindHeld(list, candidates, held_.data())});
+  return Without(candidates, {held_.data(), KeepMatching(list, candidates, held_.data())});
 }
 
 size_t BooleanFilter::MarkTiles(TileCursor& cursor, std::span<const DocId> candidates) {

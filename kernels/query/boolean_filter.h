@@ -48,7 +48,7 @@ class BooleanFilter {
   };
 
   // Writes the candidates that the list holds, and returns how many. `out` may be their own memory.
-  size_t FindHeld(List& list, std::span<const DocId> candidates, DocId* out);
+  size_t KeepMatching(List& list, std::span<const DocId> candidates, DocId* out);
   size_t FindInTiles(TileCursor& cursor, std::span<const DocId> candidates, DocId* out);
 
   // Moves those that the list lacks to the front, and returns them.

@@ -22,7 +22,9 @@ class Intersection {
 
   // No more docIDs than this are still to come.
   uint64_t candidates_left() const {
-    return pending_ + (any_ ? any_->most_left() : pair_ ? pair_->most_left() : end_ - next_);
+    return pending_ + (any_    ? any_->max_remaining()
+                       : pair_ ? pair_->max_remaining()
+                               : end_ - next_);
   }
 
   // Does a bounded amount of work, and returns the docIDs that it has found, which may be none. The

@@ -13,8 +13,9 @@ constexpr size_t kBlockBytes = ListBitmap::kBlockSize / 8;
 ListBitmap::ListBitmap(const StoredList& list, DocId first, DocId last, uint8_t* bits)
     : list_(list), first_(first), last_(last), filled_(BlockCount(first, last)), bits_(bits) {}
 
-std::optional<size_t> ListBitmap::FindHeld(const ListDecoder& decoder,
-                                           std::span<const DocId> candidates, DocId* out) const {
+std::optional<size_t> ListBitmap::KeepMatching(const ListDecoder& decoder,
+                                               std::span<const DocId> candidates,
+                                               DocId* out) const {
   if (candidates.empty()) return 0;
   if (candidates.front() < first_ || candidates.back() > last_) {
     candidates =
@@ -26,7 +27,7 @@ std::optional<size_t> ListBitmap::FindHeld(const ListDecoder& decoder,
     if (CostToFill(begin, end) > candidates.size()) return std::nullopt;
     Fill(decoder, begin, end);
   }
-  return decoder.isa().query->keep_held(candidates, bits_, StartOf(0), out);
+  return decoder.isa().query->keep_matching(candidates, bits_, StartOf(0), out);
 }
 
 std::span<const uint8_t> ListBitmap::Blocks(const ListDecoder& decoder, DocId first,
@@ -50,10 +51,10 @@ bool ListBitmap::AreFilled(std::span<const DocId> candidates) const {
 }
 
 uint64_t ListBitmap::CostToFill(uint32_t begin, uint32_t end) const {
-  constexpr uint64_t kCostATile = 4;  // Setting its bits takes longer than decoding it.
+  constexpr uint64_t kCostPerTile = 4;  // Setting its bits takes longer than decoding it.
   const uint32_t first_tile = list_.FindTile(StartOf(begin));
   const uint32_t last_tile = list_.FindTile(StartOf(end - 1) + (kBlockSize - 1), first_tile);
-  return kCostATile * (last_tile - first_tile + 1) + (end - begin);
+  return kCostPerTile * (last_tile - first_tile + 1) + (end - begin);
 }
 
 void ListBitmap::Fill(const ListDecoder& decoder, uint32_t begin, uint32_t end) const {
@@ -77,7 +78,7 @@ void ListBitmap::FillOne(TileCursor& cursor, uint32_t block) const {
 }
 
 ListBitmaps::ListBitmaps(const ListDecoder& decoder, std::vector<StoredList> lists,
-                         uint64_t most_bytes) {
+                         uint64_t max_bytes) {
   struct Choice {
     StoredList list;
     DocId first, last;
@@ -87,14 +88,14 @@ ListBitmaps::ListBitmaps(const ListDecoder& decoder, std::vector<StoredList> lis
   uint64_t taken = 0;
   std::ranges::stable_sort(lists, std::greater(), &StoredList::count);
   for (const StoredList& list : lists) {
-    if (list.count < kShortestList) break;
+    if (list.count < kMinListLength) break;
     TileCursor cursor(decoder, list);
     const DocId first = cursor.doc_ids().front();
     cursor.SkipTo(UINT32_MAX);
     const DocId last = cursor.doc_ids().back();
     const uint64_t bytes = ListBitmap::BytesBetween(first, last);
-    const bool is_dense = 8 * bytes <= uint64_t{list.count} * ListBitmap::kWidestMeanGap;
-    if (!is_dense || bytes > most_bytes - taken) continue;
+    const bool is_dense = 8 * bytes <= uint64_t{list.count} * ListBitmap::kMaxMeanGap;
+    if (!is_dense || bytes > max_bytes - taken) continue;
     chosen.push_back({list, first, last, taken});
     taken += bytes;
   }
@@ -105,7 +106,7 @@ ListBitmaps::ListBitmaps(const ListDecoder& decoder, std::vector<StoredList> lis
 }
 
 const ListBitmap* ListBitmaps::Find(const StoredList& list) const {
-  if (list.count < kShortestList) return nullptr;
+  if (list.count < kMinListLength) return nullptr;
   const auto found = by_data_.find(list.data);
   return found == by_data_.end() ? nullptr : &found->second;
 }

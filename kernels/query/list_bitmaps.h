@@ -21,7 +21,7 @@ class ListBitmap {
 
   // A bitmap is worth reading whole where a list has one docID in so many. It is then no larger
   // than the plain docIDs.
-  static constexpr uint32_t kWidestMeanGap = 32;
+  static constexpr uint32_t kMaxMeanGap = 32;
 
   // `first` and `last` are the list's least and greatest docIDs. `bits` must be BytesBetween them,
   // all 0.
@@ -38,8 +38,8 @@ class ListBitmap {
   // Writes those of some increasing docIDs that the list holds, and returns how many. `out` may be
   // their own memory. Returns nullopt if they need blocks that are not filled, and filling them
   // would cost more than decoding a tile for each candidate.
-  std::optional<size_t> FindHeld(const ListDecoder& decoder, std::span<const DocId> candidates,
-                                 DocId* out) const;
+  std::optional<size_t> KeepMatching(const ListDecoder& decoder, std::span<const DocId> candidates,
+                                     DocId* out) const;
 
   // The bits from the block of `first` to that of `last`, which must both be among the list's
   // blocks. Fills those that need it.
@@ -73,13 +73,13 @@ class ListBitmap {
 // The bitmaps of an index.
 class ListBitmaps {
  public:
-  static constexpr uint32_t kShortestList = 1 << 12;
+  static constexpr uint32_t kMinListLength = 1 << 12;
 
   ListBitmaps() = default;
 
   // Chooses among some verified lists, longest first, each dense one whose bitmap still fits
-  // within `most_bytes` for all. Chooses none if the system has not that much.
-  ListBitmaps(const ListDecoder& decoder, std::vector<StoredList> lists, uint64_t most_bytes);
+  // within `max_bytes` for all. Chooses none if the system has not that much.
+  ListBitmaps(const ListDecoder& decoder, std::vector<StoredList> lists, uint64_t max_bytes);
 
   // Null if the list has none.
   const ListBitmap* Find(const StoredList& list) const;

@@ -43,7 +43,7 @@ class TileCursor {
   };
 
   // The most memory that a cursor takes.
-  static constexpr size_t kMostBytes = 2 * sizeof(TileBuffer);
+  static constexpr size_t kMaxBytes = 2 * sizeof(TileBuffer);
 
   TileCursor(const ListDecoder& decoder, const StoredList& list,
              const StoredFrequencies& frequencies = {})
@@ -102,14 +102,14 @@ class TileCursor {
   // Skips to the list's least docID from `doc_id` on, and returns it, or kDocIdSpace. `doc_id` must
   // not be less than the last time.
   uint64_t Seek(DocId doc_id) {
-    if (doc_id < sought_) return sought_;
+    if (doc_id < last_found_) return last_found_;
     SkipTo(doc_id);
     const Run rest = Find(doc_id, kDocIdSpace);
-    return sought_ = rest.size() == 0 ? kDocIdSpace : doc_ids()[rest.begin];
+    return last_found_ = rest.size() == 0 ? kDocIdSpace : doc_ids()[rest.begin];
   }
 
   // What Seek last found. It spares a query the lists that have nothing in a window of docIDs.
-  uint64_t sought() const { return sought_; }
+  uint64_t last_found() const { return last_found_; }
 
   // Of a tile's values, with their slack.
   uint32_t room() const { return std::min(list_.count, list_.tile_size()) + kOutputSlack; }
@@ -125,7 +125,7 @@ class TileCursor {
   void DecodeDocIds();
   void DecodeFrequencies();
 
-  uint64_t sought_ = 0;
+  uint64_t last_found_ = 0;
   const ListDecoder* decoder_;
   StoredList list_;
   StoredFrequencies frequencies_;

@@ -19,8 +19,8 @@ size_t Union::Next(DocId* out) {
   for (size_t marked = 0; next_list_ < cursors_.size(); ++next_list_) {
     if (marked >= size_t{2} * kQueryWindow) return 0;
     TileCursor& cursor = cursors_[next_list_];
-    if (cursor.sought() < window_end) marked += Mark(cursor, window_end);
-    next_start_ = std::min(next_start_, window_end < end_ ? cursor.sought() : end_);
+    if (cursor.last_found() < window_end) marked += Mark(cursor, window_end);
+    next_start_ = std::min(next_start_, window_end < end_ ? cursor.last_found() : end_);
   }
   const size_t count =
       postings_ == 0 ? 0

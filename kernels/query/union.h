@@ -16,7 +16,7 @@ class Union {
         uint64_t end);
 
   // No more docIDs than this are still to come.
-  uint64_t most_left() const { return std::min(postings_left_, end_ - std::min(end_, start_)); }
+  uint64_t max_remaining() const { return std::min(postings_left_, end_ - std::min(end_, start_)); }
 
   // Does a bounded amount of work, and returns the count of docIDs that it has written, which may
   // be 0. `out` needs room for a window's, and kOutputSlack.

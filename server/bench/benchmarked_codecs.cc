@@ -17,9 +17,9 @@ namespace {
 void KeepWrites() { asm volatile("" ::: "memory"); }
 
 template <bool kCopies>
-class Yardstick final : public BenchmarkedCodec {
+class BaselineCodec final : public BenchmarkedCodec {
  public:
-  explicit Yardstick(ListViews lists) {
+  explicit BaselineCodec(ListViews lists) {
     for (const std::span<const DocId> list : lists) {
       starts_.push_back(starts_.back() + list.size());
     }
@@ -176,11 +176,11 @@ class ZlibCodec final : public BenchmarkedCodec {
 }  // namespace
 
 std::unique_ptr<BenchmarkedCodec> MakeMemcpy(ListViews lists) {
-  return std::make_unique<Yardstick<true>>(lists);
+  return std::make_unique<BaselineCodec<true>>(lists);
 }
 
 std::unique_ptr<BenchmarkedCodec> MakeMemset(ListViews lists) {
-  return std::make_unique<Yardstick<false>>(lists);
+  return std::make_unique<BaselineCodec<false>>(lists);
 }
 
 std::unique_ptr<BenchmarkedCodec> MakeCodec(ListViews lists, const Codec& codec, double parameter,

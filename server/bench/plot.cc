@@ -129,10 +129,10 @@ std::string Points(std::span<const BenchRow> rows, const Axis& x, const Axis& y)
 
 std::string BenchPlot(std::span<const BenchRow> rows, std::string_view band, std::string_view isa) {
   std::vector<BenchRow> codecs;
-  double most_speed = 0, memcpy_speed = 0;
+  double max_speed = 0, memcpy_speed = 0;
   for (const BenchRow& row : rows) {
     if (row.band != band || row.codec == "memset") continue;
-    most_speed = std::max(most_speed, row.docids_per_second / 1e9);
+    max_speed = std::max(max_speed, row.docids_per_second / 1e9);
     if (row.codec == "memcpy") {
       memcpy_speed = row.docids_per_second / 1e9;
     } else {
@@ -141,7 +141,7 @@ std::string BenchPlot(std::span<const BenchRow> rows, std::string_view band, std
   }
   std::ranges::sort(codecs, {}, &BenchRow::bits_per_docid);
   const Axis x(codecs.front().bits_per_docid, codecs.back().bits_per_docid, 70, 780);
-  const Axis y(0, most_speed, 550, 50);
+  const Axis y(0, max_speed, 550, 50);
   const double memcpy_place = y.Place(memcpy_speed);
   const std::string title = fmt::format(
       "Lists of {}, one thread, {}. Blue: no other codec is both smaller and faster.", band, isa);

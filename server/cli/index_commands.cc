@@ -65,8 +65,8 @@ std::string SpillDirFor(const OutputFlags& output) {
 absl::Status WriteIndex(ListSource& source, const OutputFlags& output) {
   const Codec& codec = *FindCodec(output.codec);
   BuildSettings settings = {
-      &codec,          codec.parameter.standard, output.threads,       output.shards,
-      output.shard_by, SpillDirFor(output),      output.default_scorer};
+      &codec,          codec.parameter.default_value, output.threads,       output.shards,
+      output.shard_by, SpillDirFor(output),           output.default_scorer};
   if (!output.parameter.empty()) {
     POSTINGD_ASSIGN_OR_RETURN(const std::vector<double> values,
                               ParseParameter(codec, output.parameter));
@@ -120,7 +120,7 @@ absl::StatusOr<BenchSettings> PlanBench(const BenchFlags& flags) {
   std::vector<std::string> unused = flags.sweeps;
   for (const Codec* codec : AllCodecs()) {
     if (!chosen(flags.codecs, codec->name)) continue;
-    std::vector<double> values = {codec->parameter.standard};
+    std::vector<double> values = {codec->parameter.default_value};
     for (const std::string& sweep : flags.sweeps) {
       if (!sweep.starts_with(std::string(codec->parameter.name) + "=")) continue;
       POSTINGD_ASSIGN_OR_RETURN(values, ParseParameter(*codec, sweep));

@@ -11,7 +11,7 @@
 namespace postingd {
 namespace {
 
-constexpr unsigned kMostThreads = 1024;
+constexpr unsigned kMaxThreads = 1024;
 
 struct Flags {
   InputFlags input;
@@ -96,7 +96,7 @@ void AddOutputFlags(CLI::App& command, OutputFlags& output) {
   AddChoice(command, "--scorer", output.default_scorer, scorers,
             "The scorer for searches that name none; impact suits learned sparse weights");
   command.add_option("--threads", output.threads, "Threads that encode")
-      ->check(CLI::Range(1U, kMostThreads))
+      ->check(CLI::Range(1U, kMaxThreads))
       ->capture_default_str();
 }
 
@@ -247,7 +247,7 @@ void AddServe(CommandLine& line, Flags& flags) {
       ->type_name("HOST:PORT|unix:PATH");
   command
       .add_option("--threads", settings.threads, "Threads that decode, and as many for the network")
-      ->check(CLI::Range(1U, kMostThreads));
+      ->check(CLI::Range(1U, kMaxThreads));
   AddPollLimit(command, settings.poll_microseconds);
   command.add_option("--max-queued", settings.max_queued,
                      "How many calls may wait in each size class");

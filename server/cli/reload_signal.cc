@@ -22,7 +22,7 @@ namespace {
 constexpr std::string_view kHeard = "heard", kReloaded = "reloaded";
 
 // A SIGHUP is lost while another is pending, so it is sent until it is heard.
-constexpr int kMostSignals = 10;
+constexpr int kMaxSignals = 10;
 
 sockaddr_un AnswerAddress(int number) {
   sockaddr_un address = {.sun_family = AF_UNIX};
@@ -82,7 +82,7 @@ absl::Status RunReload(const ReloadFlags& flags) {
   }
   std::string answer;
   for (int signals = 0; answer.empty(); ++signals) {
-    if (signals == kMostSignals) {
+    if (signals == kMaxSignals) {
       return Error(absl::StatusCode::kUnavailable,
                    "process {} got SIGHUP but does not answer; it may still be starting, be an "
                    "older release, or be in another network namespace, so see its log",

@@ -67,7 +67,7 @@ absl::Status RunServe(const ServeFlags& flags) {
   }));
   BackendSet& backends = *opened;
   Catalog catalog(flags.files, backends,
-                  flags.settings.local_reads ? Residence::kSealed : Residence::kPrivate);
+                  flags.settings.local_reads ? MemoryKind::kSealed : MemoryKind::kPrivate);
   POSTINGD_ASSIGN_OR_RETURN(auto server, Server::Create(flags.settings, catalog, backends));
   POSTINGD_RETURN_IF_ERROR(UnlessStopped([&] { return catalog.Load(); }));
   POSTINGD_RETURN_IF_ERROR(server->Listen());

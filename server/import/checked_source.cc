@@ -136,10 +136,10 @@ std::unique_ptr<ListSource> CheckLists(std::unique_ptr<ListReader> reader,
                                          options);
 }
 
-std::string DescribeDisorder(DocId previous, DocId doc_id, uint64_t position) {
+std::string DescribeDisorder(DocId previous, DocId doc_id, uint64_t ordinal) {
   const std::string fault =
       doc_id == previous ? "is repeated" : fmt::format("is out of order, after {}", previous);
-  return fmt::format("docID {} at position {} {}; --sort repairs this", doc_id, position, fault);
+  return fmt::format("docID {} at position {} {}; --sort repairs this", doc_id, ordinal, fault);
 }
 
 }  // namespace postingd

@@ -26,7 +26,7 @@ std::unique_ptr<ListSource> CheckLists(std::unique_ptr<ListReader> reader,
 
 inline constexpr std::string_view kMergeAdvice = "--merge-terms joins the lists of a term";
 
-// Why `doc_id` may not follow `previous` at `position`, which counts from 1.
-std::string DescribeDisorder(DocId previous, DocId doc_id, uint64_t position);
+// Why `doc_id` may not follow `previous` at `ordinal`, which counts from 1.
+std::string DescribeDisorder(DocId previous, DocId doc_id, uint64_t ordinal);
 
 }  // namespace postingd

@@ -20,7 +20,7 @@ namespace {
 
 // Ends a search through links that lead back up.
 constexpr int kDeepestFolder = 8;
-constexpr size_t kMostChoicesShown = 50;
+constexpr size_t kMaxChoicesShown = 50;
 
 // Turns a PISA base name into its .docs file. A file of the base name itself is read, unless it is
 // in PISA's format too, which makes it the forward index.
@@ -180,11 +180,11 @@ bool IsLoneList(const FileTree& tree, const std::string& path, const ImportOptio
 // The flags that choose each of the `paths` under `root`.
 std::string MemberFlags(const std::vector<std::string>& paths, const std::string& root) {
   std::string flags;
-  for (size_t i = 0; i < std::min(paths.size(), kMostChoicesShown); ++i) {
+  for (size_t i = 0; i < std::min(paths.size(), kMaxChoicesShown); ++i) {
     flags +=
         fmt::format("{}--member {}", i == 0 ? "" : " or ", ShellWord(paths[i].substr(root.size())));
   }
-  return paths.size() > kMostChoicesShown ? flags + " and so on" : flags;
+  return paths.size() > kMaxChoicesShown ? flags + " and so on" : flags;
 }
 
 // Says how to read something else in a folder that is taken for one of lists.

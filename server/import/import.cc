@@ -48,7 +48,7 @@ absl::StatusOr<std::unique_ptr<ListReader>> OpenReader(FoundCollection& found,
   }
   if (on_disk) origin.files.push_back(found.path);
   Input& file = *found.file;
-  const std::string_view start = file.Peek(Input::kLongestPeek);
+  const std::string_view start = file.Peek(Input::kMaxPeekLength);
   POSTINGD_RETURN_IF_ERROR(file.status());
   InputFormat format = options.format;
   if (format == InputFormat::kDetect) {

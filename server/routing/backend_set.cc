@@ -32,12 +32,12 @@ absl::Status Unavailable(const std::string& name, const absl::Status& cause) {
 }
 
 absl::Status CheckThreads(const std::string& name, const DeviceInfo& info, uint32_t threads) {
-  if (threads == 0 || (std::has_single_bit(threads) && threads >= info.fewest_block_threads &&
-                       threads <= info.most_block_threads)) {
+  if (threads == 0 || (std::has_single_bit(threads) && threads >= info.min_block_threads &&
+                       threads <= info.max_block_threads)) {
     return absl::OkStatus();
   }
   return InvalidArgument("{} cannot have {} threads a block; choose a power of two from {} to {}",
-                         name, threads, info.fewest_block_threads, info.most_block_threads);
+                         name, threads, info.min_block_threads, info.max_block_threads);
 }
 
 v1::DeviceKind KindOnTheWire(DeviceKind kind) {
@@ -53,14 +53,14 @@ v1::BackendInfo DescribeDevice(const NamedBackend& device, uint32_t block_thread
   described.set_available(cause.ok());
   described.set_unavailable_reason(CauseOf(cause));
   const DeviceInfo& info = device.backend->info();
-  if (info.most_block_threads == 0) return described;  // There is no device.
+  if (info.max_block_threads == 0) return described;  // There is no device.
   described.set_device(Printable(info.name));
   described.set_kind(KindOnTheWire(info.kind));
   for (const Codec* codec : AllCodecs()) {
     if (DeviceDecoderOf(codec->id)) described.add_codecs(std::string(codec->name));
   }
-  described.set_block_threads(block_threads != 0 ? block_threads : info.usual_block_threads);
-  for (uint32_t count = info.fewest_block_threads; count <= info.most_block_threads; count *= 2) {
+  described.set_block_threads(block_threads != 0 ? block_threads : info.default_block_threads);
+  for (uint32_t count = info.min_block_threads; count <= info.max_block_threads; count *= 2) {
     described.add_block_threads_choices(count);
   }
   return described;
@@ -92,7 +92,7 @@ BackendSet::BackendSet(const Isa& isa, unsigned threads, const BackendSettings& 
 }
 
 BackendSet::~BackendSet() {
-  while (enrolled_ > 0) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  while (registered_routers_ > 0) std::this_thread::sleep_for(std::chrono::milliseconds(1));
 }
 
 bool BackendSet::IsListed(const std::string& name) const {
@@ -111,7 +111,7 @@ void BackendSet::Open(NamedBackend& device) const {
   // The earlier probe still describes it, and opening it here will show which process holds the
   // GPU.
   if (absl::IsUnavailable(info.status()) && device.backend &&
-      device.backend->info().most_block_threads > 0) {
+      device.backend->info().max_block_threads > 0) {
     info = device.backend->info();
   }
   if (info.ok()) {
@@ -132,14 +132,14 @@ void BackendSet::Open(NamedBackend& device) const {
   // The CPU takes only what it must when it is not in the list.
   const bool cpu_left_out = !settings_.backends.empty() && !IsListed("cpu");
   device.fixed_threshold = own.threshold || !cpu_left_out ? own.threshold : 1;
-  const double usual_timeout = is_gpu ? kGpuTimeoutSeconds : kOtherTimeoutSeconds;
+  const double default_timeout = is_gpu ? kGpuTimeoutSeconds : kOtherTimeoutSeconds;
   const DeviceOptions options = {
       .list_memory = settings_.device_memory,
       .pinned_memory = settings_.pinned_memory,
       .block_threads = settings_.block_threads,
       .batch_delay = std::chrono::microseconds(settings_.batch_delay_microseconds),
       .timeout = std::chrono::duration<double>(
-          settings_.timeout_seconds > 0 ? settings_.timeout_seconds : usual_timeout),
+          settings_.timeout_seconds > 0 ? settings_.timeout_seconds : default_timeout),
       .on_failure = [name](const absl::Status& cause) {
         spdlog::error("{}", MessageOf(Unavailable(name, cause)));
       }};
@@ -196,11 +196,11 @@ void BackendSet::Describe(v1::DescribeResponse& response) const {
   }
 }
 
-std::shared_ptr<void> BackendSet::Enrol() {
-  ++enrolled_;
+std::shared_ptr<void> BackendSet::RegisterRouter() {
+  ++registered_routers_;
   return {nullptr, [this](void*) {
             OfferRoom();
-            --enrolled_;
+            --registered_routers_;
           }};
 }
 

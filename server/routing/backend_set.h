@@ -77,7 +77,7 @@ class BackendSet {
   WorkerPool& setup_thread() { return setup_thread_; }
 
   // For a router to hold. It keeps the set from going, and its end says that memory has come free.
-  std::shared_ptr<void> Enrol();
+  std::shared_ptr<void> RegisterRouter();
 
   // Runs `use_room` once, on the setup thread, when the next enrolment ends.
   void WhenRoomFrees(std::function<void()> use_room);
@@ -96,7 +96,7 @@ class BackendSet {
   const BackendHooks hooks_;
   const ListDecoder decoder_;
   NamedBackend cpu_ = {v1::BACKEND_CPU, "cpu"};
-  std::atomic<size_t> enrolled_ = 0;
+  std::atomic<size_t> registered_routers_ = 0;
 
   mutable std::mutex mutex_;
   std::array<NamedBackend, kDevices> devices_ = {

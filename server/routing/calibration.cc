@@ -10,7 +10,7 @@
 namespace postingd {
 namespace {
 
-constexpr uint32_t kShortestTimed = 1 << 10;
+constexpr uint32_t kMinTimedLength = 1 << 10;
 
 // The most that a device may take of the CPU's delay, or of its time on the cores, so that noise
 // decides nothing.
@@ -66,7 +66,7 @@ std::vector<Thresholds> Calibrate(uint32_t longest, const DecodeTimer& cpu,
   std::vector<uint32_t> lengths;
   std::vector<Timing> called, streamed;
   std::vector<std::vector<Timing>> timings(devices.size());
-  for (uint32_t length = kShortestTimed; length <= std::min(longest, kLaunchDocIds); length *= 2) {
+  for (uint32_t length = kMinTimedLength; length <= std::min(longest, kLaunchDocIds); length *= 2) {
     lengths.push_back(length);
     called.push_back(cpu(length));
     streamed.push_back(streaming_cpu(length));
@@ -101,7 +101,7 @@ std::vector<Thresholds> Calibrate(uint32_t longest, const DecodeTimer& cpu,
 Timing TimeDecoding(Backend& backend, const std::shared_ptr<const ResidentLists>& held,
                     const StoredList& list, uint32_t doc_ids, uint32_t task_doc_ids,
                     WorkerPool& workers) {
-  constexpr int kRounds = 3, kRunsARound = 4;
+  constexpr int kRounds = 3, kRunsPerRound = 4;
   if (doc_ids > list.count) return kImpossible;
   task_doc_ids = std::min(task_doc_ids, doc_ids);
   const std::shared_ptr<DocId> memory = backend.Allocate(task_doc_ids, Backend::Memory::kAny);
@@ -120,8 +120,8 @@ Timing TimeDecoding(Backend& backend, const std::shared_ptr<const ResidentLists>
   Timing best = {std::min(run(), run()), INFINITY};
   for (int round = 0; round < kRounds && best.delay < kHopelessSeconds; ++round) {
     const double before = ProcessSeconds();
-    for (int i = 0; i < kRunsARound; ++i) best.delay = std::min(best.delay, run());
-    best.host = std::min(best.host, (ProcessSeconds() - before) / kRunsARound);
+    for (int i = 0; i < kRunsPerRound; ++i) best.delay = std::min(best.delay, run());
+    best.host = std::min(best.host, (ProcessSeconds() - before) / kRunsPerRound);
   }
   return backend.status().ok() ? best : kImpossible;
 }

@@ -10,12 +10,12 @@ namespace postingd {
 namespace {
 
 std::string NamesOf(const Catalog::Indexes& indexes) {
-  constexpr size_t kMostNamed = 10;  // gRPC limits the size of an error.
+  constexpr size_t kMaxNamed = 10;  // gRPC limits the size of an error.
   std::string names;
-  for (size_t i = 0; i < std::min(indexes.size(), kMostNamed); ++i) {
+  for (size_t i = 0; i < std::min(indexes.size(), kMaxNamed); ++i) {
     names += (i == 0 ? "" : ", ") + Quoted(indexes[i]->name());
   }
-  return indexes.size() > kMostNamed ? names + " and more" : names;
+  return indexes.size() > kMaxNamed ? names + " and more" : names;
 }
 
 }  // namespace
@@ -23,7 +23,7 @@ std::string NamesOf(const Catalog::Indexes& indexes) {
 absl::Status Catalog::Load() {
   std::vector<std::shared_ptr<const Index>> files;
   for (const std::string& path : paths_) {
-    POSTINGD_ASSIGN_OR_RETURN(auto index, LoadNamed(path, backends_.decoder(), residence_));
+    POSTINGD_ASSIGN_OR_RETURN(auto index, LoadNamed(path, backends_.decoder(), memory_kind_));
     if (std::ranges::count(files, index->name(), &Index::name) != 0) {
       return InvalidArgument("two files would both be the index {}; rename one",
                              Quoted(index->name()));

@@ -29,8 +29,8 @@ class Catalog {
   using Indexes = std::vector<std::shared_ptr<ServedIndex>>;
 
   // Empty until Load. Each index is named by its file's stem.
-  Catalog(std::vector<std::string> paths, BackendSet& backends, Residence residence)
-      : paths_(std::move(paths)), backends_(backends), residence_(residence) {}
+  Catalog(std::vector<std::string> paths, BackendSet& backends, MemoryKind memory_kind)
+      : paths_(std::move(paths)), backends_(backends), memory_kind_(memory_kind) {}
 
   // Reads every file, then swaps them all in at once. On failure nothing changes. Each time but the
   // first, it also tries failed devices again. Not from two threads at once.
@@ -64,7 +64,7 @@ class Catalog {
 
   const std::vector<std::string> paths_;
   BackendSet& backends_;
-  const Residence residence_;
+  const MemoryKind memory_kind_;
   mutable std::mutex mutex_;
   std::shared_ptr<const Indexes> indexes_ = std::make_shared<Indexes>();
   std::vector<std::vector<std::weak_ptr<const Index>>> replaced_;  // By load.

@@ -90,9 +90,9 @@ uint64_t ResolvedRequest::CostOfDocIds(const Piece& piece) const {
 
 Effort ResolvedRequest::EffortOf(const Piece& piece) const {
   // Planning and describing a list takes about as long as decoding this many docIDs.
-  constexpr uint64_t kDocIdsAList = 64;
+  constexpr uint64_t kDocIdsPerList = 64;
   // Each end of a range decodes a tile.
-  uint64_t planning = kDocIdsAList + (bounds_.first == 0 && bounds_.end > UINT32_MAX ? 0 : 512);
+  uint64_t planning = kDocIdsPerList + (bounds_.first == 0 && bounds_.end > UINT32_MAX ? 0 : 512);
   if (with_frequencies()) planning += piece.count() / (packs_frequencies() ? 16 : 1);
   if (!IsPacked(piece)) return {planning, piece.count()};
   return {planning + piece.count() / (message_.batch().tile_runs() ? 16 : 2), 0};

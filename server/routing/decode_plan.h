@@ -18,7 +18,7 @@ struct Piece {
   StoredList list;  // Empty if missing.
   uint32_t id;      // The list's number in the whole index.
   uint32_t request_index;
-  uint32_t begin, end;  // Positions in the list.
+  uint32_t begin, end;  // Places in the list.
   uint32_t offset;      // How many docIDs of the result come before the piece...
   uint32_t remaining;   // ...and after it.
 };

@@ -11,24 +11,26 @@ namespace postingd {
 // Which lists would go to which device, for one step of a reply. The CPU takes the rest. It must
 // not outlast the router that chose it.
 struct Route {
-  struct Offer {
+  struct DeviceOption {
     const NamedBackend* device;
     // Null if a call names the device before it has the index.
     std::shared_ptr<const ResidentLists> held;
     uint64_t shortest_list;
-    uint64_t fewest_doc_ids;  // A smaller share of one step is not worth a launch.
+    uint64_t min_doc_ids;  // A smaller share of one step is not worth a launch.
     Backend::Memory memory;
   };
 
   // Null if the list is the CPU's.
-  const Offer* OfferFor(const StoredList& list) const {
-    for (const Offer& offer : offers) {
-      if (list.count >= offer.shortest_list && offer.held && offer.held->Holds(list)) return &offer;
+  const DeviceOption* OptionFor(const StoredList& list) const {
+    for (const DeviceOption& option : options) {
+      if (list.count >= option.shortest_list && option.held && option.held->Holds(list))
+        return &option;
     }
     return nullptr;
   }
 
-  absl::InlinedVector<Offer, BackendSet::kDevices> offers;  // The highest `shortest_list` first.
+  absl::InlinedVector<DeviceOption, BackendSet::kDevices>
+      options;  // The highest `shortest_list` first.
   // The call named the device of the one offer, which gets everything, with no fallback.
   bool named = false;
   uint32_t block_threads = 0;

@@ -22,12 +22,12 @@ struct SharedStep {
 // A device's backlog delays what joins it. That may be a small part of a call that it should
 // shorten, or one launch where it is there to free the cores.
 uint64_t ShortestWorthSending(const Thresholds& thresholds, uint64_t backlog,
-                              const Router::Situation& situation) {
+                              const Router::RoutingInputs& inputs) {
   const uint64_t to_shorten = std::max(thresholds.idle, 4 * backlog);
   if (backlog > kLaunchDocIds) return to_shorten;
-  const uint64_t to_stream = situation.streamed ? thresholds.streamed : kNever;
+  const uint64_t to_stream = inputs.streamed ? thresholds.streamed : kNever;
   const uint64_t least = std::min(to_shorten, to_stream);
-  return thresholds.busy < least && situation.cores_are_busy() ? thresholds.busy : least;
+  return thresholds.busy < least && inputs.cores_are_busy() ? thresholds.busy : least;
 }
 
 absl::Status ExplainFailure(const NamedBackend& device, const absl::Status& outcome) {
@@ -53,16 +53,16 @@ absl::Status Router::Check(v1::Backend wanted, uint32_t block_threads) const {
   return InvalidArgument("block_threads is for a device; name one, or leave it out");
 }
 
-Route Router::Choose(const Situation& situation) const {
+Route Router::Choose(const RoutingInputs& inputs) const {
   Route route;
-  if (const Device* device = Find(situation.wanted)) {
+  if (const Device* device = Find(inputs.wanted)) {
     const std::lock_guard lock(mutex_);
-    route.offers.push_back({&device->named, device->held, 0, 0, Backend::Memory::kAny});
+    route.options.push_back({&device->named, device->held, 0, 0, Backend::Memory::kAny});
     route.named = true;
-    route.block_threads = situation.block_threads;
+    route.block_threads = inputs.block_threads;
     return route;
   }
-  if (situation.wanted == v1::BACKEND_CPU || situation.most_doc_ids < fewest_for_a_device_) {
+  if (inputs.wanted == v1::BACKEND_CPU || inputs.max_doc_ids < min_device_doc_ids_) {
     return route;
   }
   const std::lock_guard lock(mutex_);
@@ -70,27 +70,27 @@ Route Router::Choose(const Situation& situation) const {
     if (!held || !named.backend->status().ok()) continue;
     if (const std::optional<uint64_t> fixed = named.fixed_threshold) {
       if (*fixed == kNever) continue;
-      route.offers.push_back(
-          {&named, held, *fixed, std::min(*fixed, kLargestScrap), Backend::Memory::kAny});
+      route.options.push_back(
+          {&named, held, *fixed, std::min(*fixed, kMaxTinyShareDocIds), Backend::Memory::kAny});
     } else if (const uint64_t shortest =
-                   ShortestWorthSending(thresholds, named.backend->backlog(), situation);
+                   ShortestWorthSending(thresholds, named.backend->backlog(), inputs);
                shortest != kNever) {
-      route.offers.push_back({&named, held, shortest, shortest, Backend::Memory::kPinned});
+      route.options.push_back({&named, held, shortest, shortest, Backend::Memory::kPinned});
     }
   }
-  std::ranges::sort(route.offers, std::greater(), &Route::Offer::shortest_list);
+  std::ranges::sort(route.options, std::greater(), &Route::DeviceOption::shortest_list);
   return route;
 }
 
 void Router::Decode(const Route& route, Decoding& work, Done done) {
-  if (route.offers.empty()) return DecodeOnCpu(work, std::move(done));
-  if (!route.named || route.offers[0].held) return DecodeInShares(route, work, std::move(done));
+  if (route.options.empty()) return DecodeOnCpu(work, std::move(done));
+  if (!route.named || route.options[0].held) return DecodeInShares(route, work, std::move(done));
 
   backends_.setup_thread().Post([this, route, &work, done = std::move(done)] {
-    const NamedBackend& device = *route.offers[0].device;
+    const NamedBackend& device = *route.options[0].device;
     Load(device.id);
     const Route loaded = Choose({.wanted = device.id, .block_threads = route.block_threads});
-    if (loaded.offers[0].held) return DecodeInShares(loaded, work, done);
+    if (loaded.options[0].held) return DecodeInShares(loaded, work, done);
     backends_.workers().Post([done, failure = device.status()] { done(failure); });
   });
 }
@@ -109,7 +109,7 @@ void Router::DecodeInShares(const Route& route, Decoding& work, Done done) {
   step->route = route;
   step->shares = DivideIntoShares(step->route, work);
   if (step->shares.empty()) return done(absl::OkStatus());
-  if (step->shares[0].offer == nullptr) {
+  if (step->shares[0].option == nullptr) {
     return route.named ? done(absl::ResourceExhaustedError("the server is out of memory"))
                        : DecodeOnCpu(work, std::move(done));
   }
@@ -117,7 +117,7 @@ void Router::DecodeInShares(const Route& route, Decoding& work, Done done) {
   step->unfinished = step->shares.size();
   step->finish = [this, &work, done = std::move(done)](SharedStep& ended) {
     const auto backend_of = [&](const Share& share) -> const NamedBackend& {
-      return share.offer != nullptr ? *share.offer->device : backends_.cpu();
+      return share.option != nullptr ? *share.option->device : backends_.cpu();
     };
     absl::Status outcome;
     for (size_t i = 0; i < ended.shares.size(); ++i) {
@@ -138,13 +138,13 @@ void Router::DecodeInShares(const Route& route, Decoding& work, Done done) {
 
   for (size_t i = 0, count = step->shares.size(); i < count; ++i) {
     const Share& share = step->shares[i];
-    const Route::Offer* offer = share.offer;
+    const Route::DeviceOption* option = share.option;
     const auto share_done = [step, i, &workers = backends_.workers()](absl::Status outcome) {
       step->outcomes[i] = std::move(outcome);
       if (--step->unfinished == 0) workers.Post([step] { std::exchange(step->finish, {})(*step); });
     };
-    (offer != nullptr ? *offer->device : backends_.cpu())
-        .backend->Submit({share.jobs, share.out, share.memory, offer ? offer->held : nullptr,
+    (option != nullptr ? *option->device : backends_.cpu())
+        .backend->Submit({share.jobs, share.out, share.memory, option ? option->held : nullptr,
                           route.block_threads, route.named, work.cancelled, share_done});
   }
 }

@@ -13,10 +13,10 @@ namespace postingd {
 class Router : public std::enable_shared_from_this<Router> {
  public:
   // What a choice depends on, beside the lengths of the lists.
-  struct Situation {
+  struct RoutingInputs {
     v1::Backend wanted = v1::BACKEND_AUTO;
     uint32_t block_threads = 0;
-    uint64_t most_doc_ids = UINT32_MAX;
+    uint64_t max_doc_ids = UINT32_MAX;
     bool streamed = false;  // An earlier step of the reply is being sent meanwhile.
     std::function<bool()> cores_are_busy = [] { return false; };
   };
@@ -33,7 +33,7 @@ class Router : public std::enable_shared_from_this<Router> {
   absl::Status Check(v1::Backend wanted, uint32_t block_threads) const;
 
   // The situation's backend must have passed Check.
-  Route Choose(const Situation& situation) const;
+  Route Choose(const RoutingInputs& inputs) const;
 
   // Calls `done` once: before it returns if only the CPU had a little to do, and otherwise on a
   // worker. `done` must keep `work` and the router alive.
@@ -44,7 +44,7 @@ class Router : public std::enable_shared_from_this<Router> {
 
  private:
   // A threshold from a flag is obeyed for all but scraps of lists.
-  static constexpr uint64_t kLargestScrap = 512;
+  static constexpr uint64_t kMaxTinyShareDocIds = 512;
 
   struct Device {
     NamedBackend named;
@@ -67,11 +67,11 @@ class Router : public std::enable_shared_from_this<Router> {
 
   const std::shared_ptr<const Index> index_;
   BackendSet& backends_;
-  std::shared_ptr<void> enrolment_;
+  std::shared_ptr<void> registration_;
   std::shared_ptr<const ResidentLists> on_cpu_;
   std::vector<Device> devices_;
   // `auto` gives no device a step of fewer docIDs.
-  std::atomic<uint64_t> fewest_for_a_device_ = kNever;
+  std::atomic<uint64_t> min_device_doc_ids_ = kNever;
   std::mutex loading_;
   mutable std::mutex mutex_;
 };

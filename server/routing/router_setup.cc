@@ -8,7 +8,7 @@ namespace postingd {
 Router::Router(std::shared_ptr<const Index> index, BackendSet& backends)
     : index_(std::move(index)),
       backends_(backends),
-      enrolment_(backends.Enrol()),
+      registration_(backends.RegisterRouter()),
       on_cpu_(*backends.cpu().backend->Load({}, nullptr)) {
   for (const NamedBackend& device : backends.devices()) devices_.push_back({device});
 }
@@ -22,7 +22,7 @@ std::shared_ptr<Router> Router::Create(std::shared_ptr<const Index> index, Backe
 // The last call on an index may end on any thread, and freeing its lists waits for the devices.
 Router::~Router() {
   backends_.setup_thread().Post(
-      [devices = std::move(devices_), enrolment = std::move(enrolment_)]() mutable {
+      [devices = std::move(devices_), enrolment = std::move(registration_)]() mutable {
         devices.clear();
         enrolment = nullptr;
       });
@@ -53,9 +53,10 @@ void Router::Load(v1::Backend also) {
     const uint64_t shortest =
         named.fixed_threshold.value_or(std::min(thresholds.busy, thresholds.streamed));
     if (!held || held->longest.count < shortest) continue;
-    fewest = std::min(fewest, named.fixed_threshold ? std::min(shortest, kLargestScrap) : shortest);
+    fewest = std::min(fewest,
+                      named.fixed_threshold ? std::min(shortest, kMaxTinyShareDocIds) : shortest);
   }
-  fewest_for_a_device_ = fewest;
+  min_device_doc_ids_ = fewest;
 }
 
 // Each backend decodes the start of the longest list that it holds.

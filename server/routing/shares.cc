@@ -7,7 +7,7 @@ namespace {
 
 // The jobs of one backend that are neighbours, with the gaps before them.
 struct Run {
-  const Route::Offer* offer;
+  const Route::DeviceOption* option;
   size_t end_job;
   size_t begin, end;  // In the step's `out`.
 };
@@ -18,9 +18,10 @@ std::vector<Run> FindRuns(const Route& route, const Decoding& work) {
   for (size_t i = 0; i < work.jobs.size(); ++i) {
     const DecodeJob& job = work.jobs[i];
     if (job.count() == 0) continue;
-    const Route::Offer* offer = route.named ? route.offers.data() : route.OfferFor(job.list);
-    if (runs.empty() || runs.back().offer != offer) {
-      runs.push_back({.offer = offer, .begin = runs.empty() ? 0 : runs.back().end});
+    const Route::DeviceOption* option =
+        route.named ? route.options.data() : route.OptionFor(job.list);
+    if (runs.empty() || runs.back().option != option) {
+      runs.push_back({.option = option, .begin = runs.empty() ? 0 : runs.back().end});
     }
     runs.back().end_job = i + 1;
     runs.back().end = job.out_offset + job.count();
@@ -36,17 +37,18 @@ std::span<const DecodeJob> JobsOf(const Run& run, const std::vector<Run>& runs,
 }
 
 // Empty if the device cannot have it.
-Share ReserveShare(const Route::Offer& offer, const std::vector<Run>& runs, const Decoding& work) {
+Share ReserveShare(const Route::DeviceOption& option, const std::vector<Run>& runs,
+                   const Decoding& work) {
   uint64_t doc_ids = 0, size = 0;
   for (const Run& run : runs) {
-    if (run.offer != &offer) continue;
+    if (run.option != &option) continue;
     doc_ids += CountDocIds(JobsOf(run, runs, work));
     size += run.end - run.begin;
   }
-  if (doc_ids == 0 || doc_ids < offer.fewest_doc_ids) return {};
-  std::shared_ptr<DocId> memory = offer.device->backend->Allocate(size, offer.memory);
+  if (doc_ids == 0 || doc_ids < option.min_doc_ids) return {};
+  std::shared_ptr<DocId> memory = option.device->backend->Allocate(size, option.memory);
   if (!memory) return {};
-  return {.offer = &offer, .out = {memory.get(), 0}, .memory = memory};
+  return {.option = &option, .out = {memory.get(), 0}, .memory = memory};
 }
 
 }  // namespace
@@ -54,18 +56,18 @@ Share ReserveShare(const Route::Offer& offer, const std::vector<Run>& runs, cons
 std::vector<Share> DivideIntoShares(const Route& route, Decoding& work) {
   const std::vector<Run> runs = FindRuns(route, work);
   std::vector<Share> shares;
-  for (const Route::Offer& offer : route.offers) {
-    if (Share share = ReserveShare(offer, runs, work); share.memory) {
+  for (const Route::DeviceOption& option : route.options) {
+    if (Share share = ReserveShare(option, runs, work); share.memory) {
       shares.push_back(std::move(share));
     }
   }
   // Last, so that the devices are at work by the time that it starts.
   shares.push_back({.out = work.out});
 
-  work.ran.assign(work.jobs.size(), route.named ? route.offers[0].device->id : v1::BACKEND_CPU);
+  work.ran.assign(work.jobs.size(), route.named ? route.options[0].device->id : v1::BACKEND_CPU);
   work.stretches.clear();
   for (const Run& run : runs) {
-    Share& share = *std::ranges::find(shares.begin(), shares.end() - 1, run.offer, &Share::offer);
+    Share& share = *std::ranges::find(shares.begin(), shares.end() - 1, run.option, &Share::option);
     const size_t start = share.memory ? share.out.size() : run.begin;
     if (share.memory) share.out = {share.out.data(), start + run.end - run.begin};
     work.stretches.push_back({run.begin, share.out.data() + start, share.memory});
@@ -73,7 +75,7 @@ std::vector<Share> DivideIntoShares(const Route& route, Decoding& work) {
       if (job.count() == 0) continue;
       share.jobs.push_back({job.list, job.begin, job.end, job.out_offset - run.begin + start});
       share.doc_ids += job.count();
-      if (share.offer != nullptr) work.ran[&job - work.jobs.data()] = share.offer->device->id;
+      if (share.option != nullptr) work.ran[&job - work.jobs.data()] = share.option->device->id;
     }
   }
   if (runs.empty()) work.stretches.push_back({0, work.out.data(), nullptr});

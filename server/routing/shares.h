@@ -8,7 +8,7 @@ namespace postingd {
 
 // One backend's part of a step.
 struct Share {
-  const Route::Offer* offer = nullptr;  // Null for the CPU.
+  const Route::DeviceOption* option = nullptr;  // Null for the CPU.
   std::vector<DecodeJob> jobs;
   uint64_t doc_ids = 0;
   std::span<DocId> out;

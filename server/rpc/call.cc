@@ -16,15 +16,15 @@ constexpr uint64_t kQuickRequestBytes = 2 << 10;
 // ...and one larger than this needs a permit for its bytes.
 constexpr uint64_t kSmallRequestBytes = 64 << 10;
 
-absl::Status Overloaded(Traffic& traffic, std::string_view cause) {
-  ++traffic.refusals;
-  ++traffic.overloads;
+absl::Status Overloaded(CallResources& resources, std::string_view cause) {
+  ++resources.refusals;
+  ++resources.overloads;
   return Error(absl::StatusCode::kResourceExhausted,
                "the server is overloaded ({}); try again later", cause);
 }
 
-absl::Status QueueIsFull(Traffic& traffic) {
-  return Overloaded(traffic, "its queue for calls of this size is full");
+absl::Status QueueIsFull(CallResources& resources) {
+  return Overloaded(resources, "its queue for calls of this size is full");
 }
 
 }  // namespace
@@ -37,23 +37,23 @@ void Call::Await(const Endpoint& endpoint) {
   using Responder = grpc::internal::ServerAsyncStreamingInterface;
   Responder& responder = endpoint.shape == Shape::kUnary    ? static_cast<Responder&>(call->unary_)
                          : endpoint.shape == Shape::kStream ? static_cast<Responder&>(call->stream_)
-                                                            : call->standing_;
+                                                            : call->persistent_;
   endpoint.service.RequestCall(endpoint.number, call->context_, call->request_, responder, arrival);
 }
 
 void Call::OnArrival() {
   const absl::Cleanup await_next = [this] { Await(endpoint_); };  // Once the reply is on its way.
-  // Without a token a standing call is refused at once, as if it had come with a request.
-  const bool stands = endpoint_.shape == Shape::kStanding &&
-                      endpoint_.gatekeeper.Admit(context_, endpoint_.role).ok();
+  // Without a token a persistent call is refused at once, as if it had come with a request.
+  const bool stands = endpoint_.shape == Shape::kPersistent &&
+                      endpoint_.authenticator.Admit(context_, endpoint_.role).ok();
   stands ? AwaitRequest() : OnRequest();
 }
 
 void Call::AwaitRequest() {
-  if (traffic_.draining) return Finish({grpc::UNAVAILABLE, "the server is stopping"});
+  if (resources_.draining) return Finish({grpc::UNAVAILABLE, "the server is stopping"});
   const auto self = shared_from_this();
   endpoint_.idle_calls.Start(this, 0, [self] { self->context_.TryCancel(); });
-  standing_.Read(&request_, Tag([self](bool ok) {
+  persistent_.Read(&request_, Tag([self](bool ok) {
     self->endpoint_.idle_calls.Stop(self.get());
     ok ? self->OnRequest() : self->Finish(grpc::Status::OK);
   }));
@@ -61,10 +61,10 @@ void Call::AwaitRequest() {
 
 void Call::OnRequest() {
   if (endpoint_.record) arrived_ = std::chrono::steady_clock::now();
-  in_flight_.emplace(traffic_.calls);
-  unanswered_.emplace(traffic_.load.unanswered());
-  traffic_.load.NoteArrival();
-  if (const absl::Status refusal = endpoint_.gatekeeper.Admit(context_, endpoint_.role);
+  in_flight_.emplace(resources_.calls);
+  unanswered_.emplace(resources_.load.unanswered());
+  resources_.load.NoteArrival();
+  if (const absl::Status refusal = endpoint_.authenticator.Admit(context_, endpoint_.role);
       !refusal.ok()) {
     return Fail(refusal);
   }
@@ -89,9 +89,9 @@ void Call::OnRequest() {
 }
 
 absl::Status Call::ReserveForRequest(uint64_t bytes) {
-  if (request_permits_.emplace_back(traffic_.large_requests.TryEnter(bytes)))
+  if (request_permits_.emplace_back(resources_.large_requests.TryEnter(bytes)))
     return absl::OkStatus();
-  return Overloaded(traffic_, "too many large requests");
+  return Overloaded(resources_, "too many large requests");
 }
 
 // Lets go of what the request held, its index included, and counts it. A caller who hangs up once
@@ -120,9 +120,9 @@ void Call::EndRequest(bool answered) {
 void Call::OnDone() {
   if (!context_.IsCancelled()) return;
   cancelled_ = true;
-  traffic_.request_memory.Withdraw(this);
-  traffic_.query_slots.Withdraw(this);
-  traffic_.reply_memory.Withdraw(this);
+  resources_.request_memory.Withdraw(this);
+  resources_.query_slots.Withdraw(this);
+  resources_.reply_memory.Withdraw(this);
 }
 
 void Call::Enter(Admission& admission, uint64_t amount, size_t size_class,
@@ -135,7 +135,7 @@ void Call::Enter(Admission& admission, uint64_t amount, size_t size_class,
     });
   };
   std::optional<Permit> permit = admission.Enter(amount, {this, std::move(later)}, size_class);
-  if (!permit) return Fail(QueueIsFull(traffic_));
+  if (!permit) return Fail(QueueIsFull(resources_));
   if (*permit) {
     (this->*next)(*std::move(permit));
   } else if (cancelled_) {
@@ -151,11 +151,11 @@ void Call::EnterWithPlan(Admission& admission, uint64_t amount, size_t size_clas
   // A heavy call may have a small request. If it kept its request memory while it waited, light
   // calls would queue behind it. A request that is larger than a reserve is in a heavy class there.
   const uint64_t request_bytes = footprint_.parsed + footprint_.planned;
-  if (request_memory_ && request_bytes <= traffic_.request_memory.first_reserve()) {
+  if (request_memory_ && request_bytes <= resources_.request_memory.first_reserve()) {
     const uint64_t plan_bytes = reply_.plan_memory.value_or(request_bytes);
     waiting_memory_ =
-        traffic_.waiting_memory.Enter(plan_bytes, /*waiter=*/{}, size_class).value_or(nullptr);
-    if (!waiting_memory_) return Fail(QueueIsFull(traffic_));
+        resources_.waiting_memory.Enter(plan_bytes, /*waiter=*/{}, size_class).value_or(nullptr);
+    if (!waiting_memory_) return Fail(QueueIsFull(resources_));
     request_memory_ = nullptr;
   }
   Enter(admission, amount, size_class, next);
@@ -169,7 +169,7 @@ void Call::AwaitRequestMemory() {
                                 HumanBytes(kMaxParsedRequestBytes)));
   }
   const uint64_t memory = footprint_.parsed + footprint_.planned;
-  Enter(traffic_.request_memory, memory, SizeClassOf(memory, Traffic::kLightRequestBytes),
+  Enter(resources_.request_memory, memory, SizeClassOf(memory, CallResources::kLightRequestBytes),
         &Call::Prepare);
 }
 
@@ -177,9 +177,9 @@ void Call::Prepare(Permit request_memory) {
   if (cancelled_) return;
   request_memory_ = std::move(request_memory);
   if (endpoint_.shape == Shape::kStream) {
-    stream_permit_ = traffic_.streams.TryEnter(1);
+    stream_permit_ = resources_.streams.TryEnter(1);
     if (!stream_permit_)
-      return Fail(Overloaded(traffic_, "it has as many streams as --max-streams allows"));
+      return Fail(Overloaded(resources_, "it has as many streams as --max-streams allows"));
   }
   absl::StatusOr<Reply> reply = endpoint_.method(request_);
   if (!reply.ok() || !reply->prepare_on_worker) return AwaitQuerySlot(std::move(reply));
@@ -196,11 +196,11 @@ void Call::AwaitQuerySlot(absl::StatusOr<Reply> reply) {
   // Probes must be answered under overload too, and their replies are tiny.
   if (endpoint_.role == Role::kAnyone) return StartReply(nullptr);
   if (reply_.index != nullptr) {
-    index_use_.emplace(traffic_.index_users, *reply_.index, endpoint_.name, context_);
+    index_use_.emplace(resources_.index_users, *reply_.index, endpoint_.name, context_);
   }
   if (reply_.query_effort == 0) return AwaitReplyMemory(nullptr);
-  EnterWithPlan(traffic_.query_slots, 1,
-                SizeClassOf(reply_.query_effort, Traffic::kLightQueryPostings),
+  EnterWithPlan(resources_.query_slots, 1,
+                SizeClassOf(reply_.query_effort, CallResources::kLightQueryPostings),
                 &Call::AwaitReplyMemory);
 }
 
@@ -209,9 +209,9 @@ void Call::AwaitReplyMemory(Permit query_slot) {
   query_slot_ = std::move(query_slot);
   const uint64_t memory = kCallOverheadBytes + footprint_.parsed + reply_.memory;
   // A slow reader can hold a stream's memory for long, so no stream counts as a short reply.
-  const size_t size_class = std::max<size_t>(SizeClassOf(memory, Traffic::kShortReplyBytes),
-                                             reply_.most_steps > 1 ? 1 : 0);
-  EnterWithPlan(traffic_.reply_memory, memory, size_class, &Call::StartReply);
+  const size_t size_class = std::max<size_t>(SizeClassOf(memory, CallResources::kShortReplyBytes),
+                                             reply_.max_steps > 1 ? 1 : 0);
+  EnterWithPlan(resources_.reply_memory, memory, size_class, &Call::StartReply);
 }
 
 void Call::StartReply(Permit permit) {
@@ -230,7 +230,7 @@ void Call::Advance() {
   for (std::unique_lock lock(mutex_); replying_ && !cancelled_; lock.lock()) {
     if (!sending_ && !steps_.empty() && steps_.front().messages) {
       SendNext(lock);
-    } else if (!planning_ && !planned_all_ && steps_.size() < reply_.most_steps) {
+    } else if (!planning_ && !planned_all_ && steps_.size() < reply_.max_steps) {
       PlanNext(lock);
     } else {
       return;
@@ -279,7 +279,7 @@ void Call::PlanAndBuild(bool on_worker) {
 
 void Call::Build(const Step& step, PendingStep& pending) {
   if (cancelled_) return;
-  step.build({context_, traffic_.buffers, memory_permit_, cancelled_, backends_},
+  step.build({context_, resources_.buffers, memory_permit_, cancelled_, backends_},
              [self = shared_from_this(), &pending](absl::StatusOr<Messages> messages) {
                if (self->reply_.query_effort > 0) self->query_slot_ = nullptr;
                {
@@ -291,10 +291,10 @@ void Call::Build(const Step& step, PendingStep& pending) {
 }
 
 void Call::Send(const grpc::ByteBuffer& message, bool last) {
-  traffic_.stalls.Start(this, message.Length(),
-                        [self = shared_from_this()] { self->context_.TryCancel(); });
+  resources_.stalls.Start(this, message.Length(),
+                          [self = shared_from_this()] { self->context_.TryCancel(); });
   Completion* sent = Tag([self = shared_from_this(), last](bool ok) {
-    self->traffic_.stalls.Stop(self.get());
+    self->resources_.stalls.Stop(self.get());
     {
       const std::lock_guard lock(self->mutex_);
       self->sending_ = false;
@@ -302,14 +302,14 @@ void Call::Send(const grpc::ByteBuffer& message, bool last) {
       if (step.sent == (*step.messages)->size()) self->steps_.pop_front();
       if (!ok) self->replying_ = false;
     }
-    if (!ok || !last || self->endpoint_.shape != Shape::kStanding) return self->Advance();
+    if (!ok || !last || self->endpoint_.shape != Shape::kPersistent) return self->Advance();
     self->EndRequest(/*answered=*/true);
     self->AwaitRequest();
   });
   if (endpoint_.shape == Shape::kUnary) {
     unary_.Finish(message, grpc::Status::OK, sent);
-  } else if (endpoint_.shape == Shape::kStanding) {
-    standing_.Write(message, sent);
+  } else if (endpoint_.shape == Shape::kPersistent) {
+    persistent_.Write(message, sent);
   } else if (last) {
     stream_.WriteAndFinish(message, {}, grpc::Status::OK, sent);
   } else {
@@ -322,7 +322,7 @@ void Call::Fail(const absl::Status& status) {
   // A caller who does not read the error must not keep other calls waiting.
   request_permits_.clear();
   request_memory_ = waiting_memory_ = query_slot_ = nullptr;
-  if (status.GetPayload(kAdviceKey)) ++traffic_.advice_to_stream;
+  if (status.GetPayload(kAdviceKey)) ++resources_.advice_to_stream;
   status.ForEachPayload([this](absl::string_view key, const absl::Cord& value) {
     context_.AddTrailingMetadata(std::string(key), std::string(value));
   });
@@ -336,8 +336,8 @@ void Call::Finish(const grpc::Status& status) {
       return unary_.FinishWithError(status, sent);
     case Shape::kStream:
       return stream_.Finish(status, sent);
-    case Shape::kStanding:
-      return standing_.Finish(status, sent);
+    case Shape::kPersistent:
+      return persistent_.Finish(status, sent);
   }
 }
 

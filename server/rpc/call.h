@@ -11,12 +11,12 @@
 #include <optional>
 
 #include "common/runtime/worker_pool.h"
+#include "server/rpc/admission/call_resources.h"
 #include "server/rpc/admission/request_footprint.h"
-#include "server/rpc/admission/traffic.h"
 #include "server/rpc/ops/metrics.h"
 #include "server/rpc/reply.h"
+#include "server/rpc/transport/authenticator.h"
 #include "server/rpc/transport/completion.h"
-#include "server/rpc/transport/gatekeeper.h"
 #include "server/rpc/transport/raw_service.h"
 
 namespace postingd {
@@ -30,10 +30,10 @@ struct Endpoint {
   Method method;
   RawService& service;
   int number;  // In the service.
-  Traffic& traffic;
-  StallWatch& idle_calls;  // Where a standing call waits for its next request.
+  CallResources& resources;
+  StallWatch& idle_calls;  // Where a persistent call waits for its next request.
   WorkerPool &workers, &slow_worker;
-  const Gatekeeper& gatekeeper;
+  const Authenticator& authenticator;
   Metrics::CallRecorder record = nullptr;
 };
 
@@ -45,7 +45,7 @@ class Call : public std::enable_shared_from_this<Call> {
   static void Await(const Endpoint& endpoint);
 
   explicit Call(const Endpoint& endpoint)
-      : endpoint_(endpoint), traffic_(endpoint.traffic), alive_(traffic_.call_objects) {}
+      : endpoint_(endpoint), resources_(endpoint.resources), alive_(resources_.call_objects) {}
   Call(const Call&) = delete;
   ~Call() { EndRequest(/*answered=*/false); }
 
@@ -87,14 +87,14 @@ class Call : public std::enable_shared_from_this<Call> {
   void Finish(const grpc::Status& status);
 
   const Endpoint& endpoint_;
-  Traffic& traffic_;
+  CallResources& resources_;
   Counted alive_;  // Before the permits, so that the server outlives them.
   std::optional<Counted> in_flight_, unanswered_;
   grpc::ServerContext context_;
   grpc::ByteBuffer request_;
   grpc::ServerAsyncResponseWriter<grpc::ByteBuffer> unary_{&context_};
   grpc::ServerAsyncWriter<grpc::ByteBuffer> stream_{&context_};
-  grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer> standing_{&context_};
+  grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer> persistent_{&context_};
   std::atomic<bool> cancelled_ = false;
   std::chrono::steady_clock::time_point arrived_;
   std::atomic<absl::StatusCode> outcome_ = absl::StatusCode::kOk;

@@ -75,7 +75,7 @@ struct Reply {
   std::optional<uint64_t> plan_memory = std::nullopt;
   // For a query that a worker answers in one step: about how many postings it reads. Otherwise 0.
   uint64_t query_effort = 0;
-  unsigned most_steps = 1;               // How many may exist at once.
+  unsigned max_steps = 1;                // How many may exist at once.
   std::function<Step()> next;            // Never called from two threads at once.
   Executor planner = Executor::kInline;  // Where that is called.
   const Index* index = nullptr;          // The one that it keeps in memory, if it may last long.

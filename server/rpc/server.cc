@@ -30,7 +30,7 @@ using namespace std::chrono_literals;
 using Seconds = std::chrono::duration<double>;
 
 // Reflection needs no token, so past this many the streams that have been idle longest are ended.
-constexpr size_t kMostIdleReflections = 1024;
+constexpr size_t kMaxIdleReflections = 1024;
 
 int Milliseconds(double seconds) { return static_cast<int>(seconds * 1000); }
 
@@ -83,9 +83,9 @@ class GrpcServer final : public Server {
       : settings_(settings),
         catalog_(catalog),
         backends_(backends),
-        gatekeeper_(settings.security),
-        traffic_(settings),
-        methods_(settings_, catalog, backends, traffic_, gatekeeper_, local_readers_,
+        authenticator_(settings.security),
+        resources_(settings),
+        methods_(settings_, catalog, backends, resources_, authenticator_, local_readers_,
                  [this] { return Reload(); }) {
     Route(decoder_, "Decode", methods_, &Methods::Decode);
     Route(decoder_, "DecodeStream", methods_, &Methods::DecodeStream);
@@ -160,7 +160,7 @@ class GrpcServer final : public Server {
         listener_,
         Listener::Open(std::move(address), {.take = std::bind_front(&GrpcServer::HandToGrpc, this),
                                             .mode = settings_.socket_mode,
-                                            .shed = &traffic_.shed_connections}));
+                                            .shed = &resources_.shed_connections}));
     address_ = listener_->address();
     LogIndexes();
     return absl::OkStatus();
@@ -169,7 +169,7 @@ class GrpcServer final : public Server {
   absl::Status Reload() override {
     const std::lock_guard lock(reloading_);
     const absl::Status room =
-        AwaitRoomForACopy(catalog_, traffic_.index_users, settings_, reloads_stopped_);
+        AwaitRoomForACopy(catalog_, resources_.index_users, settings_, reloads_stopped_);
     // A call that holds an old index must not keep a withdrawn token alive.
     absl::Status status = ReadAgain(/*indexes_too=*/room.ok());
     const bool only_secrets = status.ok() && !room.ok();
@@ -194,35 +194,35 @@ class GrpcServer final : public Server {
 
   void Maintain() override {
     // Each call that wants room may push out one reader that has stalled only briefly.
-    const size_t wanting = traffic_.reply_memory.waiting() + traffic_.refusals.exchange(0);
-    size_t stalled = traffic_.stalls.CancelStalled(Seconds(settings_.stall_seconds));
-    stalled += traffic_.stalls.CancelStalled(2s, wanting - std::min(wanting, stalled));
+    const size_t wanting = resources_.reply_memory.waiting() + resources_.refusals.exchange(0);
+    size_t stalled = resources_.stalls.CancelStalled(Seconds(settings_.stall_seconds));
+    stalled += resources_.stalls.CancelStalled(2s, wanting - std::min(wanting, stalled));
     if (stalled > 0) spdlog::warn("cancelled {} calls whose readers had stalled", stalled);
-    traffic_.idle_calls.CancelStalled(5s);
-    const size_t reflections = traffic_.idle_reflections.size();
-    traffic_.idle_reflections.CancelStalled(
-        0s, reflections - std::min(reflections, kMostIdleReflections));
-    traffic_.buffers.Trim();
+    resources_.idle_calls.CancelStalled(5s);
+    const size_t reflections = resources_.idle_reflections.size();
+    resources_.idle_reflections.CancelStalled(
+        0s, reflections - std::min(reflections, kMaxIdleReflections));
+    resources_.buffers.Trim();
     backends_.workers().Trim();
-    if (traffic_.calls == 0) malloc_trim(0);
+    if (resources_.calls == 0) malloc_trim(0);
   }
 
  private:
   struct Secrets {
     Certificates certificates;
-    Gatekeeper::Tokens tokens;
+    Authenticator::Tokens tokens;
   };
 
   absl::StatusOr<Secrets> ReadSecrets() const {
     Secrets secrets;
     POSTINGD_ASSIGN_OR_RETURN(secrets.certificates, Certificates::Read(settings_.security));
-    POSTINGD_ASSIGN_OR_RETURN(secrets.tokens, Gatekeeper::Tokens::Read(settings_.security));
+    POSTINGD_ASSIGN_OR_RETURN(secrets.tokens, Authenticator::Tokens::Read(settings_.security));
     return secrets;
   }
 
   void Use(Secrets secrets) {
     credentials_.Rotate(std::move(secrets.certificates));
-    gatekeeper_.SetTokens(std::move(secrets.tokens));
+    authenticator_.SetTokens(std::move(secrets.tokens));
   }
 
   absl::Status ReadAgain(bool indexes_too) {
@@ -245,7 +245,7 @@ class GrpcServer final : public Server {
   absl::Status ServeMetrics() {
     if (settings_.metrics_listen.empty()) return absl::OkStatus();
     POSTINGD_ASSIGN_OR_RETURN(metrics_, Metrics::Serve(settings_.metrics_listen, catalog_,
-                                                       backends_, traffic_, local_readers_));
+                                                       backends_, resources_, local_readers_));
     for (Endpoint& endpoint : endpoints_) {
       if (&endpoint.service == &decoder_) endpoint.record = metrics_->RecorderFor(endpoint.name);
     }
@@ -287,15 +287,15 @@ class GrpcServer final : public Server {
   void Route(RawService& service, const std::string& name, const RequestMeter& measure,
              const Method& method, Role role = Role::kReader) {
     const int number = service.NumberOf(name);
-    endpoints_.push_back({name, service.ShapeOf(number), role, measure, method, service, number,
-                          traffic_,
-                          role == Role::kAnyone ? traffic_.idle_reflections : traffic_.idle_calls,
-                          backends_.workers(), slow_worker_, gatekeeper_});
+    endpoints_.push_back(
+        {name, service.ShapeOf(number), role, measure, method, service, number, resources_,
+         role == Role::kAnyone ? resources_.idle_reflections : resources_.idle_calls,
+         backends_.workers(), slow_worker_, authenticator_});
   }
 
   void StartThreads(unsigned count) {
     threads_.emplace(*queue_, count, std::chrono::microseconds(settings_.poll_microseconds),
-                     NetworkThreads::Load{[this] { return traffic_.calls > 1; },
+                     NetworkThreads::Load{[this] { return resources_.calls > 1; },
                                           [this] { return !backends_.idle(); }});
   }
 
@@ -304,9 +304,9 @@ class GrpcServer final : public Server {
     StopReloading();
     health_.Stop();
     local_readers_.Close();  // A successor may soon have another index, or another token.
-    traffic_.draining = true;
-    traffic_.idle_calls.CancelStalled(0s);
-    traffic_.idle_reflections.CancelStalled(0s);
+    resources_.draining = true;
+    resources_.idle_calls.CancelStalled(0s);
+    resources_.idle_reflections.CancelStalled(0s);
     const auto deadline =
         std::chrono::system_clock::now() +
         std::chrono::duration_cast<std::chrono::milliseconds>(Seconds(settings_.drain_seconds));
@@ -315,22 +315,22 @@ class GrpcServer final : public Server {
     // gRPC would also wait for every idle client to say goodbye.
     constexpr auto kTick = 20ms;
     for (auto idle = 0ms; closed.wait_for(kTick) != std::future_status::ready;) {
-      idle = traffic_.calls == 0 ? idle + kTick : 0ms;
+      idle = resources_.calls == 0 ? idle + kTick : 0ms;
       if (idle == 1s) grpc_server_cancel_all_calls(server_->c_server());
     }
     // Nothing may start an operation once the queue shuts down.
-    while (traffic_.call_objects > 0 || !health_.idle()) std::this_thread::sleep_for(1ms);
+    while (resources_.call_objects > 0 || !health_.idle()) std::this_thread::sleep_for(1ms);
   }
 
   const ServerSettings settings_;
   Catalog& catalog_;
   BackendSet& backends_;
   RotatingCredentials credentials_;
-  Gatekeeper gatekeeper_;
+  Authenticator authenticator_;
   LocalReaders local_readers_{LocalReaders::Limits()};
   std::mutex reloading_;
   std::atomic<bool> reloads_stopped_ = false;
-  Traffic traffic_;
+  CallResources resources_;
   Methods methods_;
   std::unique_ptr<Metrics> metrics_;
   WorkerPool slow_worker_{1};

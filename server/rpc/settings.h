@@ -39,7 +39,7 @@ struct ServerSettings {
   double drain_seconds = 30;
   uint32_t max_index_copies = 2;
   double reload_wait_seconds = 30;
-  uint32_t poll_microseconds = kStandardPollMicroseconds;
+  uint32_t poll_microseconds = kDefaultPollMicroseconds;
   bool local_reads = true;
 };
 

@@ -14,7 +14,7 @@
 namespace postingd::bench {
 namespace {
 
-constexpr uint32_t kShortestList = 16384;
+constexpr uint32_t kMinListLength = 16384;
 constexpr uint32_t kMessageDocIds = (512 << 10) / sizeof(DocId);
 
 // The full tiles of the long lists, in steps of at most `doc_ids` and `lists`.
@@ -24,7 +24,7 @@ std::vector<std::vector<DecodeJob>> Steps(const Index& index, uint32_t doc_ids, 
   for (ListId id = 0; id < index.list_count(); ++id) {
     const StoredList list = index.list(id);
     const uint32_t end =
-        list.count < kShortestList ? 0 : list.count - list.count % list.tile_size();
+        list.count < kMinListLength ? 0 : list.count - list.count % list.tile_size();
     for (uint32_t begin = 0; begin < end;) {
       if (used == doc_ids || steps.back().size() == lists) {
         steps.emplace_back();
@@ -64,7 +64,7 @@ void CompareHostTimes(const std::shared_ptr<const Index>& index, const Isa& isa)
   const auto on_cpu = Router::Create(index, cpu), on_device = Router::Create(index, device);
   std::vector<DocId> out(kLaunchDocIds);
   fmt::print("microseconds of the host's time, for the full tiles of lists of {} or more\n",
-             kShortestList);
+             kMinListLength);
   fmt::print("{:<16}{:>10}{:>32}{:>8}\n", "", "the CPU", "a device that does no work", "ratio");
   for (const bool stream : {true, false}) {
     const auto cpu_steps =

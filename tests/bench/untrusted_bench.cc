@@ -24,7 +24,7 @@ int main(int argc, char** argv) {
     bytes += list.size;
     out.resize(std::max(out.size(), list.count + kOutputSlack));
     const TileRun run(list, 0, list.count);
-    std::array<uint8_t, TileRun::kMostHeadBytes> head;
+    std::array<uint8_t, TileRun::kMaxHeadBytes> head;
     wire.insert(wire.end(), head.data(), run.WriteHead(head.data()));
     for (const std::span part : {run.directory(), run.tiles()}) {
       wire.insert(wire.end(), part.begin(), part.end());

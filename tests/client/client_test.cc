@@ -63,7 +63,7 @@ class ClientTest : public ::testing::TestWithParam<std::tuple<uint32_t, Path>> {
   ClientTest() {
     spdlog::set_level(spdlog::level::warn);
     for (const std::string& path : CopyFirstFiles(std::get<0>(GetParam()), folder_)) {
-      Catalog& catalog = catalogs_.emplace_back(std::vector{path}, backends_, Residence::kSealed);
+      Catalog& catalog = catalogs_.emplace_back(std::vector{path}, backends_, MemoryKind::kSealed);
       EXPECT_TRUE(catalog.Load().ok());
       servers_.push_back(Server::Create({.listen = "127.0.0.1:0", .threads = 2, .drain_seconds = 0},
                                         catalog, backends_)
@@ -75,7 +75,7 @@ class ClientTest : public ::testing::TestWithParam<std::tuple<uint32_t, Path>> {
     client_ = Client::Create(options_).value();
   }
 
-  // Enough for `auto` to attach, and for a standing stream to take over.
+  // Enough for `auto` to attach, and for a persistent stream to take over.
   void WarmUp() {
     const client::Query everywhere = Ask({.span = client::kAllLists, .range = {0, 9}});
     for (int i = 0; i < 20; ++i) ASSERT_TRUE(client_->Decode(Ask({.terms = {"t0"}})).ok());

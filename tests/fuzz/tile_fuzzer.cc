@@ -21,7 +21,7 @@ Bytes NearlyValid(FuzzedDataProvider& input, const Codec& codec, Tile& tile) {
   tile.count = doc_ids.size();
   tile.base = std::min(tile.base, doc_ids[0]);
   Bytes bytes;
-  if (!codec.encode(doc_ids, tile.base, codec.parameter.standard, bytes)) return {};
+  if (!codec.encode(doc_ids, tile.base, codec.parameter.default_value, bytes)) return {};
   std::vector<DocId> decoded(tile.count);
   Demand(!codec.decode({bytes.data(), static_cast<uint32_t>(bytes.size()), tile.count, tile.base},
                        decoded.data()));

@@ -125,9 +125,9 @@ TEST_F(DocumentShards, AFalseFieldIsRefusedByName) {
       {[](Head& head) { head.whole.document_end += 2; }, "DSHD has an impossible count"},
       {[](Head& head) { head.whole.document_end -= 1; }, "DSHD has an impossible count"},
       {[](Head& head) { head.whole.total_length = 1; }, "records add up to more"},
-      {[](Head& head) { head.whole.least_norms[0] = -1; }, "impossible norm"},
-      {[](Head& head) { head.whole.least_norms[1] = NAN; }, "impossible norm"},
-      {[](Head& head) { head.whole.least_norms[3] = INFINITY; }, "impossible norm"},
+      {[](Head& head) { head.whole.min_norms[0] = -1; }, "impossible norm"},
+      {[](Head& head) { head.whole.min_norms[1] = NAN; }, "impossible norm"},
+      {[](Head& head) { head.whole.min_norms[3] = INFINITY; }, "impossible norm"},
       {[](Head& head) { head.lengths[3] = 0; }, "impossible length for list 2"},
       {[](Head& head) { head.lengths[3] = 100; }, "impossible length for list 2"}};
   EXPECT_EQ(Refusal(Changed([](Head&) {})), "");
@@ -142,7 +142,7 @@ TEST_F(DocumentShards, ASectionOfAnotherSizeIsRefused) {
 }
 
 TEST_F(DocumentShards, OverstatedNormsCannotSpoilTheScores) {
-  const auto lying = Open(Changed([](Head& head) { head.whole.least_norms = kNoNorms; })).value();
+  const auto lying = Open(Changed([](Head& head) { head.whole.min_norms = kNoNorms; })).value();
   const auto honest = Open(Changed([](Head&) {})).value();
   for (const Scorer scorer : {Scorer::kBm25, Scorer::kImpact}) {
     const auto got = Best(*lying, {5, {scorer}}), wanted = Best(*honest, {5, {scorer}});

@@ -58,7 +58,7 @@ class CodecProperty : public ::testing::TestWithParam<Pairing> {
   }
 
   std::optional<StoredList> Encode(const std::vector<DocId>& doc_ids) {
-    return Encode(doc_ids, codec_.parameter.standard);
+    return Encode(doc_ids, codec_.parameter.default_value);
   }
 
   // Whether the reference decoder accepts some bytes. If it does, the decoder under test must read
@@ -92,9 +92,9 @@ class CodecProperty : public ::testing::TestWithParam<Pairing> {
 };
 
 TEST_P(CodecProperty, EveryListRoundTripsAndVerifies) {
-  std::vector<double> parameters = {codec_.parameter.standard};
+  std::vector<double> parameters = {codec_.parameter.default_value};
   if (!codec_.parameter.name.empty()) {
-    parameters.insert(parameters.end(), {codec_.parameter.least, codec_.parameter.most});
+    parameters.insert(parameters.end(), {codec_.parameter.min, codec_.parameter.max});
   }
   for (const double parameter : parameters) {
     for (const auto& [name, doc_ids] : SampleLists()) {
@@ -118,7 +118,7 @@ TEST_P(CodecProperty, ABatchOfListsDecodesEndToEnd) {
   std::vector<DecodeJob> jobs;
   std::vector<DocId> expected;
   for (const auto& [name, doc_ids] : SampleLists()) {
-    if (const auto list = EncodeList(codec_, codec_.parameter.standard, doc_ids, arena)) {
+    if (const auto list = EncodeList(codec_, codec_.parameter.default_value, doc_ids, arena)) {
       jobs.push_back({*list, 0, list->count, expected.size()});
       expected.insert(expected.end(), doc_ids.begin(), doc_ids.end());
     }
@@ -156,7 +156,7 @@ TEST_P(CodecProperty, DamagedTilesAreRefusedOrHarmless) {
     if (doc_ids.empty()) continue;
     const std::span first_tile(doc_ids.data(), std::min<size_t>(doc_ids.size(), codec_.tile_size));
     Bytes clean;
-    if (!codec_.encode(first_tile, 0, codec_.parameter.standard, clean)) continue;
+    if (!codec_.encode(first_tile, 0, codec_.parameter.default_value, clean)) continue;
     for (int trial = 0; trial < 8; ++trial) {
       Bytes bytes = clean;
       uint32_t count = first_tile.size();
@@ -178,7 +178,7 @@ TEST_P(CodecProperty, ATileThatPassesTheLastDocIdIsRefused) {
   for (const auto& [name, doc_ids] : SampleLists()) {
     const std::span tile(doc_ids.data(), std::min<size_t>(doc_ids.size(), codec_.tile_size));
     Bytes bytes;
-    if (tile.empty() || !codec_.encode(tile, 0, codec_.parameter.standard, bytes)) continue;
+    if (tile.empty() || !codec_.encode(tile, 0, codec_.parameter.default_value, bytes)) continue;
     for (const DocId base : {UINT32_MAX - tile.back(), 0 - tile.back(), UINT32_MAX}) {
       ReadAlike(bytes, tile.size(), base);
       ASSERT_FALSE(HasFailure()) << name << ", base " << base;
@@ -225,7 +225,7 @@ TEST_P(CodecProperty, IntersectsLikeTheStandardLibrary) {
       const uint32_t spread = 1U << random_() % (trial % 2 ? 3 : 12);
       const std::vector<DocId> doc_ids =
           FromGapFunction(random_() % (24000 / spread), [&] { return random_() % spread; });
-      lists.push_back(*EncodeList(codec_, codec_.parameter.standard, doc_ids, arena));
+      lists.push_back(*EncodeList(codec_, codec_.parameter.default_value, doc_ids, arena));
       std::vector<DocId> shared;
       std::ranges::set_intersection(i == 0 ? doc_ids : expected, doc_ids,
                                     std::back_inserter(shared));

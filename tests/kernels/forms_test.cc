@@ -15,7 +15,7 @@ namespace {
 Bytes Encoded(std::string_view name, const std::vector<DocId>& doc_ids) {
   const Codec& codec = *FindCodec(name);
   Bytes bytes;
-  EXPECT_TRUE(EncodeList(codec, codec.parameter.standard, doc_ids, bytes));
+  EXPECT_TRUE(EncodeList(codec, codec.parameter.default_value, doc_ids, bytes));
   return bytes;
 }
 

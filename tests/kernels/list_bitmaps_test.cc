@@ -41,11 +41,11 @@ class Bitmaps : public ::testing::TestWithParam<const Isa*> {
     list.stored.data = list.bytes.data();
   }
 
-  ListBitmaps Choose(uint64_t most_bytes = UINT64_MAX) const {
+  ListBitmaps Choose(uint64_t max_bytes = UINT64_MAX) const {
     std::vector<StoredList> stored;
     stored.reserve(lists_.size());
     for (const List& list : lists_) stored.push_back(list.stored);
-    return {*decoder_, stored, most_bytes};
+    return {*decoder_, stored, max_bytes};
   }
 
   void ExpectShared(const List& a, const List& b, const ListBitmaps& bitmaps, uint64_t first = 0,
@@ -68,11 +68,11 @@ TEST_P(Bitmaps, GoToTheLongestDenseListsThatFit) {
   const List &third = Draw(0, kLast, 20), &first = Draw(0, kLast, 2), &second = Draw(0, kLast, 9);
   const List &sparse = Draw(0, kLast, 100), &compact = Draw(1 << 30, (1 << 30) + 8191, 1);
   const List& tiny = Draw(0, 4000, 1);
-  const auto expect_chosen = [&](uint64_t most_bytes, const std::vector<const List*>& expected) {
-    const ListBitmaps bitmaps = Choose(most_bytes);
+  const auto expect_chosen = [&](uint64_t max_bytes, const std::vector<const List*>& expected) {
+    const ListBitmaps bitmaps = Choose(max_bytes);
     std::vector chosen = {&first, &second, &third, &sparse, &compact, &tiny};
     std::erase_if(chosen, [&](const List* list) { return bitmaps.Find(list->stored) == nullptr; });
-    EXPECT_EQ(chosen, expected) << most_bytes;
+    EXPECT_EQ(chosen, expected) << max_bytes;
   };
   expect_chosen(UINT64_MAX, {&first, &second, &third, &compact});
   expect_chosen(129 << 10, {&first, &second, &compact});
@@ -126,7 +126,7 @@ TEST_P(Bitmaps, AreFilledOnlyForSeveralCandidatesATile) {
   const auto find_every = [&](uint32_t step) {
     std::vector<DocId> candidates;
     for (DocId doc_id = 0; doc_id <= kLast; doc_id += step) candidates.push_back(doc_id);
-    return bitmaps.Find(full.stored)->FindHeld(*decoder_, candidates, candidates.data());
+    return bitmaps.Find(full.stored)->KeepMatching(*decoder_, candidates, candidates.data());
   };
   EXPECT_EQ(find_every(128), std::nullopt);
   EXPECT_EQ(find_every(32), 2048);

@@ -12,7 +12,7 @@ TEST(ListEncoder, NoRunOfListsMakesAutoTwoPercentLargerThanPforOrEf) {
   std::mt19937 random(5);
   for (const uint32_t length : {1, 2, 3, 5, 8, 20, 127, 128, 700}) {
     for (const uint32_t mean_gap : {0, 1, 3, 40, 250, 300, 70'000, 1 << 23, 1 << 26}) {
-      ListEncoder encoder(DefaultCodec(), DefaultCodec().parameter.standard);
+      ListEncoder encoder(DefaultCodec(), DefaultCodec().parameter.default_value);
       Bytes chosen, pfor, ef;
       for (int i = 0; i < 20; ++i) {
         const auto list =
@@ -29,7 +29,7 @@ TEST(ListEncoder, NoRunOfListsMakesAutoTwoPercentLargerThanPforOrEf) {
 
 TEST(ListEncoder, SpendsWhatShortListsSavedOnKeepingThemInOneForm) {
   const std::vector<DocId> run = FromGapFunction(20, [] { return 0; });
-  ListEncoder encoder(DefaultCodec(), DefaultCodec().parameter.standard);
+  ListEncoder encoder(DefaultCodec(), DefaultCodec().parameter.default_value);
   Bytes bytes;
   EXPECT_EQ(encoder.Encode(run, bytes)->size, 2U);
   for (DocId i = 0; i < 10; ++i) encoder.Encode(std::vector<DocId>{40'000 + i}, bytes);

@@ -15,7 +15,7 @@ namespace {
 class PackedTiles : public ::testing::TestWithParam<bool> {
  protected:
   static Bytes Pack(const StoredList& list, uint32_t begin, uint32_t end) {
-    Bytes wire(PackedSizeBound(list, begin, end) + TileRun::kMostHeadBytes);
+    Bytes wire(PackedSizeBound(list, begin, end) + TileRun::kMaxHeadBytes);
     uint8_t* out = wire.data();
     const TileRun run(list, begin, end);
     if (GetParam() && !run.directory().empty()) {
@@ -48,7 +48,7 @@ TEST_P(PackedTiles, AnyStretchOfAnyListArrives) {
   for (const Codec* codec : {&DefaultCodec(), FindCodec("ef"), FindCodec("bp128")}) {
     for (const auto& [name, doc_ids] : SampleLists()) {
       Bytes stored;
-      const auto list = EncodeList(*codec, codec->parameter.standard, doc_ids, stored);
+      const auto list = EncodeList(*codec, codec->parameter.default_value, doc_ids, stored);
       if (!list || doc_ids.empty()) continue;
       const uint32_t first = random_() % list->count;
       const uint32_t stop = first + 1 + random_() % (list->count - first);

@@ -20,7 +20,7 @@ struct RandomTerm {
   std::vector<DocId> doc_ids;
   std::vector<uint32_t> frequencies;
   Bytes doc_id_bytes, frequency_bytes;
-  NormBounds bounds;
+  BlockMaxBounds bounds;
   RankedList list;
 };
 
@@ -35,17 +35,17 @@ class RandomCollection final : public DocumentLengths {
     for (uint32_t i = 0; i < 110; ++i) {
       const uint32_t spread = i < 4 ? 1 + i : 8U << Below(12);
       RandomTerm& term = terms.emplace_back(Draw(spread, 1U << Below(7)));
-      term.list.doc_ids =
-          *EncodeListOrDivert(codec, codec.parameter.standard, term.doc_ids, term.doc_id_bytes);
+      term.list.doc_ids = *EncodeListOrDivert(codec, codec.parameter.default_value, term.doc_ids,
+                                              term.doc_id_bytes);
       EncodeFrequencies(term.frequencies, term.frequency_bytes);
       term.list.frequencies = {nullptr, static_cast<uint32_t>(term.frequency_bytes.size()),
                                term.list.doc_ids.count};
       term.list.doc_ids.data = Padded(term.doc_id_bytes);
       term.list.frequencies.data = Padded(term.frequency_bytes);
-      term.bounds = MeasureNormBounds(decoder, term.list.doc_ids, term.list.frequencies, *this,
-                                      RelativeToMean(statistics.mean_length));
+      term.bounds = MeasureBlockMaxBounds(decoder, term.list.doc_ids, term.list.frequencies, *this,
+                                          RelativeToMean(statistics.mean_length));
       term.list.bounds = term.bounds.tiles.empty() ? nullptr : &term.bounds;
-      statistics.least_norms = Least(statistics.least_norms, term.bounds.least);
+      statistics.min_norms = MinNorms(statistics.min_norms, term.bounds.min_norms);
       lists.push_back(term.list.doc_ids);
     }
     bitmaps = ListBitmaps(decoder, lists, UINT64_MAX);
@@ -127,8 +127,8 @@ struct RandomFilters {
   uint64_t first = 0, end = kDocIdSpace;
 };
 
-RandomFilters DrawFilters(RandomCollection& collection, uint32_t most_of_all) {
-  RandomFilters filters = {collection.Choose(collection.Below(most_of_all + 1), 10),
+RandomFilters DrawFilters(RandomCollection& collection, uint32_t max_of_all) {
+  RandomFilters filters = {collection.Choose(collection.Below(max_of_all + 1), 10),
                            collection.Choose(std::array{0, 1, 2, 5, 40}[collection.Below(5)]),
                            collection.Choose(collection.Below(3))};
   if (collection.Below(3) == 0) filters.first = collection.AnyDocId();
@@ -150,7 +150,7 @@ struct RandomSearch {
     RankedQuery query = {{},          match_all, filters.Lists(&collection.bitmaps), filters.first,
                          filters.end, k};
     for (const RandomTerm* term : terms) query.lists.push_back(term->list);
-    return FindBest(decoder, query, ScoringIn(collection), collection, may_go_on);
+    return SearchTopK(decoder, query, ScoringIn(collection), collection, may_go_on);
   }
 
   // Scores every posting, in the portable kernel.

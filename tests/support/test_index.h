@@ -53,7 +53,7 @@ inline std::vector<std::string> WriteIndex(const std::string& path,
                                            bool with_frequencies = false,
                                            ShardBy shard_by = ShardBy::kTerms) {
   ListsInMemory source(lists, with_frequencies);
-  return BuildIndex(source, path, {&codec, codec.parameter.standard, 2, shards, shard_by})
+  return BuildIndex(source, path, {&codec, codec.parameter.default_value, 2, shards, shard_by})
       .value()
       .paths;
 }

@@ -15,7 +15,7 @@ namespace {
 constexpr std::array<uint32_t, 8> kBandStarts = {1, 128, 1024, 4096, 16384, 65536, 262144, 1048576};
 
 // Below this a launch takes the same time with any number of threads.
-constexpr uint32_t kShortestSwept = 4096;
+constexpr uint32_t kMinSweptLength = 4096;
 
 using Stopwatch = std::chrono::steady_clock;
 
@@ -240,7 +240,7 @@ absl::StatusOr<Comparison> Compare(const Client& client, const Options& options,
     BandTimer timer(client, flags, comparison);
     POSTINGD_RETURN_IF_ERROR(timer.Prepare(band.list_ids));
     const bool sweep =
-        flags.sweep && (band.shortest >= kShortestSwept || &band == &comparison.bands.back());
+        flags.sweep && (band.shortest >= kMinSweptLength || &band == &comparison.bands.back());
     for (const v1::BackendInfo& info : comparison.server.backends()) {
       if (!info.available()) continue;
       POSTINGD_ASSIGN_OR_RETURN(const CompareRow row, timer.Time(info.backend()));

@@ -14,7 +14,7 @@
 namespace postingd::client {
 namespace {
 
-constexpr uint64_t kGreatestInt32 = INT32_MAX;
+constexpr uint64_t kMaxInt32 = INT32_MAX;
 
 enum ListField : uint8_t { kTermField = 1, kDfField, kCfField, kPostingField };
 enum PostingField : uint8_t { kGapField = 1, kTfField };
@@ -37,7 +37,7 @@ void AppendStringField(uint8_t field, std::string_view value, std::string& out) 
 absl::Status PastInt32(std::string_view what, uint64_t value) {
   return InvalidArgument(
       "CIFF cannot hold {}, {}: its limit is {}; export a .docs file with --frequencies instead",
-      what, value, kGreatestInt32);
+      what, value, kMaxInt32);
 }
 
 class CiffWriter final : public ExportWriter {
@@ -85,7 +85,7 @@ class CiffWriter final : public ExportWriter {
  private:
   // Counts the lists that will be written, and finds what their own input stated of them.
   absl::StatusOr<uint64_t> SurveyLists() {
-    constexpr uint32_t kListsARequest = 1 << 16;
+    constexpr uint32_t kListsPerRequest = 1 << 16;
     const std::vector<std::string>* terms = what_.terms;
     if (terms == nullptr && !what_.index.has_ciff_header()) return what_.index.lists();
     const bool whole_lists = what_.query.range.first == 0 && what_.query.range.last == UINT32_MAX;
@@ -96,7 +96,7 @@ class CiffWriter final : public ExportWriter {
         const std::span<const std::string> some = FirstRequest(std::span(*terms).subspan(done));
         query.terms.assign(some.begin(), some.end());
       } else {
-        query.span = {static_cast<uint32_t>(done), kListsARequest};
+        query.span = {static_cast<uint32_t>(done), kListsPerRequest};
       }
       POSTINGD_ASSIGN_OR_RETURN(const v1::GetLengthsResponse answer,
                                 what_.client.GetLengths(query));
@@ -115,12 +115,12 @@ class CiffWriter final : public ExportWriter {
 
   absl::StatusOr<v1::CiffHeader> HeaderFor(uint64_t lists) const {
     const v1::IndexInfo& index = what_.index;
-    if (std::max(lists, index.lists()) > kGreatestInt32)
+    if (std::max(lists, index.lists()) > kMaxInt32)
       return PastInt32("the number of lists", std::max(lists, index.lists()));
     v1::CiffHeader header = index.ciff_header();
     header.set_num_postings_lists(lists);
     if (index.has_ciff_header()) return header;
-    if (index.documents() > kGreatestInt32)
+    if (index.documents() > kMaxInt32)
       return PastInt32("the number of documents", index.documents());
     header.set_version(1);
     header.set_num_docs(index.documents());
@@ -133,14 +133,14 @@ class CiffWriter final : public ExportWriter {
   }
 
   absl::Status AppendPostings(const Piece& piece) {
-    constexpr size_t kMostPostingBytes = 14;
+    constexpr size_t kMaxPostingBytes = 14;
     const size_t start = postings_.size();
-    postings_.resize(start + piece.doc_ids.size() * kMostPostingBytes);
+    postings_.resize(start + piece.doc_ids.size() * kMaxPostingBytes);
     char* next = postings_.data() + start;
     for (size_t i = 0; i < piece.doc_ids.size(); ++i) {
       const uint32_t doc_id = piece.doc_ids[i], frequency = piece.frequencies[i];
-      if (doc_id > kGreatestInt32) return PastInt32("a docID of " + Quoted(piece.term), doc_id);
-      if (frequency > kGreatestInt32) {
+      if (doc_id > kMaxInt32) return PastInt32("a docID of " + Quoted(piece.term), doc_id);
+      if (frequency > kMaxInt32) {
         return PastInt32(
             fmt::format("the frequency of {} in document {}", Quoted(piece.term), doc_id),
             frequency);
@@ -155,7 +155,7 @@ class CiffWriter final : public ExportWriter {
       frequency_sum_ += frequency;
     }
     postings_.resize(next - postings_.data());
-    if (postings_.size() <= kGreatestInt32 - 2 * kMaxTermBytes) return absl::OkStatus();
+    if (postings_.size() <= kMaxInt32 - 2 * kMaxTermBytes) return absl::OkStatus();
     return PastInt32("the size in bytes of the list of " + Quoted(piece.term), postings_.size());
   }
 
@@ -163,8 +163,8 @@ class CiffWriter final : public ExportWriter {
     std::string record;
     for (int i = 0; i < page.doc_ids_size(); ++i) {
       const uint32_t doc_id = page.doc_ids(i), length = page.lengths(i);
-      if (doc_id > kGreatestInt32) return PastInt32("a record's docID", doc_id);
-      if (length > kGreatestInt32)
+      if (doc_id > kMaxInt32) return PastInt32("a record's docID", doc_id);
+      if (length > kMaxInt32)
         return PastInt32(fmt::format("the length of document {}", doc_id), length);
       record.clear();
       PutNumberField(kDocIdField, doc_id, std::back_inserter(record));

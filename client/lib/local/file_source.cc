@@ -18,7 +18,7 @@ class FileSource final : public LocalSource {
   absl::Status Load() {
     const std::lock_guard loading(loading_);
     POSTINGD_ASSIGN_OR_RETURN(std::shared_ptr<const Index> index,
-                              LoadNamed(path_, decoder_, Residence::kPrivate));
+                              LoadNamed(path_, decoder_, MemoryKind::kPrivate));
     const std::lock_guard lock(mutex_);
     index_.swap(index);
     return absl::OkStatus();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "client/lib/local/held_index.h"
+#include "client/lib/local/local_calls.h"
 #include "client/lib/remote/caller_threads.h"
 
 namespace postingd::client {
@@ -9,37 +9,37 @@ namespace postingd::client {
 class LocalSource : public Source {
  public:
   absl::StatusOr<Lists> Decode(const Query& query, Buffer buffer) override {
-    return Answer(query, &HeldIndex::Decode, &Source::Decode, query, buffer);
+    return Answer(query, &LocalCalls::Decode, &Source::Decode, query, buffer);
   }
 
   absl::StatusOr<CallSummary> Stream(const Query& query,
                                      const Client::PieceConsumer& consume) override {
-    return Answer(query, &HeldIndex::Stream, &Source::Stream, query, consume);
+    return Answer(query, &LocalCalls::Stream, &Source::Stream, query, consume);
   }
 
   absl::StatusOr<Intersection> Intersect(const Query& query, bool count_only) override {
-    return Answer(query, &HeldIndex::Intersect, &Source::Intersect, query, count_only);
+    return Answer(query, &LocalCalls::Intersect, &Source::Intersect, query, count_only);
   }
 
   absl::StatusOr<std::vector<Ranking>> Search(std::span<const SearchQuery> queries,
                                               const SearchOptions& options) override {
-    return Answer({.index_version = options.index_version}, &HeldIndex::Search, &Source::Search,
+    return Answer({.index_version = options.index_version}, &LocalCalls::Search, &Source::Search,
                   queries, options);
   }
 
   absl::StatusOr<v1::GetLengthsResponse> GetLengths(const Query& query) override {
-    return Answer(query, &HeldIndex::GetLengths, &Source::GetLengths, query);
+    return Answer(query, &LocalCalls::GetLengths, &Source::GetLengths, query);
   }
 
   absl::StatusOr<v1::ListTermsResponse> ListTerms(uint32_t first_list_id, uint32_t page_size,
                                                   const std::string& index_version) override {
-    return Answer({.index_version = index_version}, &HeldIndex::ListTerms, &Source::ListTerms,
+    return Answer({.index_version = index_version}, &LocalCalls::ListTerms, &Source::ListTerms,
                   first_list_id, page_size, index_version);
   }
 
   absl::StatusOr<v1::GetDocumentsResponse> GetDocuments(
       const v1::GetDocumentsRequest& request) override {
-    return Answer({.index_version = request.index_version()}, &HeldIndex::GetDocuments,
+    return Answer({.index_version = request.index_version()}, &LocalCalls::GetDocuments,
                   &Source::GetDocuments, request);
   }
 
@@ -63,7 +63,7 @@ class LocalSource : public Source {
                                                               There there, const Args&... args) {
     POSTINGD_ASSIGN_OR_RETURN(const Route route, RouteFor(query));
     if (!route.index) return (route.remote->*there)(args...);
-    return (HeldIndex(*route.index, decoder_, options_).*here)(args...);
+    return (LocalCalls(*route.index, decoder_, options_).*here)(args...);
   }
 };
 

@@ -12,7 +12,7 @@ namespace {
 using LeaseOrError = absl::StatusOr<std::unique_ptr<const Lease>>;
 
 // A reload voids the tickets that are on their way.
-constexpr int kMostTickets = 5;
+constexpr int kMaxTickets = 5;
 
 class TicketRace {
  public:
@@ -27,7 +27,7 @@ class TicketRace {
     v1::AttachLocalRequest request;
     request.set_index(connection->options().index);
     absl::Status cause = absl::AbortedError("");
-    for (int tickets = 0; tickets < kMostTickets && absl::IsAborted(cause); ++tickets) {
+    for (int tickets = 0; tickets < kMaxTickets && absl::IsAborted(cause); ++tickets) {
       v1::AttachLocalResponse reply;
       cause = connection->Call("AttachLocal", request, reply, over_.get_token());
       if (cause.ok()) {

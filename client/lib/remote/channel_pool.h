@@ -25,7 +25,7 @@ class ChannelPool {
     bool was_connected = false;
   };
 
-  static constexpr size_t kChannelsAUse = 4;
+  static constexpr size_t kChannelsPerUse = 4;
 
   explicit ChannelPool(std::function<std::shared_ptr<grpc::Channel>()> open)
       : open_(std::move(open)) {}
@@ -39,7 +39,7 @@ class ChannelPool {
     std::optional<grpc::GenericStub> stub;
     unsigned calls = 0;
   };
-  using Slots = std::array<Slot, kChannelsAUse>;
+  using Slots = std::array<Slot, kChannelsPerUse>;
 
   // Also starts it connecting.
   grpc_connectivity_state StateOf(Slot& slot) const;

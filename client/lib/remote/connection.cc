@@ -146,7 +146,7 @@ bool Connection::ShouldRetry(const grpc::Status& status, const grpc::ClientConte
                              int attempts, const ChannelPool::Loan& channel) const {
   if (!IsReplicated(address_)) {
     return status.error_code() == grpc::UNAVAILABLE && channel.was_connected &&
-           std::cmp_less_equal(attempts, ChannelPool::kChannelsAUse);
+           std::cmp_less_equal(attempts, ChannelPool::kChannelsPerUse);
   }
   // Replicas reload at different moments, and another may still have the version.
   if (SaysVersionChanged(status, context)) return attempts < 16;

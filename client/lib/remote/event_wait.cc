@@ -13,7 +13,7 @@ grpc::CompletionQueue& ThreadsQueue() {
 
 std::optional<Event> NextEvent(grpc::CompletionQueue& queue, std::chrono::microseconds poll_limit,
                                std::chrono::system_clock::time_point deadline) {
-  constexpr unsigned kPollersAProcessor = 2;
+  constexpr unsigned kPollersPerProcessor = 2;
   thread_local PollPolicy policy;
   static std::atomic<unsigned> waiting_threads = 0;
   const unsigned waiting = ++waiting_threads;
@@ -30,7 +30,7 @@ std::optional<Event> NextEvent(grpc::CompletionQueue& queue, std::chrono::micros
   const auto short_wait = poll_limit * waiting;
   const auto start = PollPolicy::Clock::now();
   const bool polls = policy.ShouldPoll(start, short_wait) &&
-                     waiting <= kPollersAProcessor * ProcessorsForPolling(start);
+                     waiting <= kPollersPerProcessor * ProcessorsForPolling(start);
   const PollOutcome outcome = polls ? Poll(poll_limit, ready) : PollOutcome::kNotTried;
   if (status == grpc::CompletionQueue::TIMEOUT) {
     status = queue.AsyncNext(&event.tag, &event.ok, deadline);

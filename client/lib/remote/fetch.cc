@@ -10,7 +10,7 @@ namespace postingd::client {
 namespace {
 
 // Past this a stream is quicker, because its messages stay in the cache and overlap.
-constexpr uint64_t kLargestUnaryReply = 4 << 20;
+constexpr uint64_t kMaxUnaryReplyBytes = 4 << 20;
 
 bool TravelsPacked(const Query& query, Delivery delivery) {
   return query.packed || delivery == Delivery::kPacked ||
@@ -41,7 +41,7 @@ Fetch::Fetch(Connection& connection, const Query& query, const ListDecoder& deco
               receiver) {
   if (!request_.ok()) return;
   request_->set_backend(query.backend);
-  request_->set_max_reply_bytes(kLargestUnaryReply);
+  request_->set_max_reply_bytes(kMaxUnaryReplyBytes);
   request_->mutable_batch()->set_with_terms(query.with_terms);
   if (!TravelsPacked(query, connection.options().delivery)) return;
   request_->mutable_batch()->set_tile_runs(true);
@@ -57,8 +57,8 @@ void Fetch::Start(Done done) {
   request_->has_list_span() ? OpenStream() : CallUnary();
 }
 
-void Fetch::Start(Done done, StandingStreams& streams) {
-  std::unique_ptr<StandingStream> stream =
+void Fetch::Start(Done done, PersistentStreams& streams) {
+  std::unique_ptr<PersistentStream> stream =
       request_.ok() && !request_->has_list_span() ? streams.Take() : nullptr;
   if (!stream) return Start(std::move(done));
   done_ = std::move(done);
@@ -106,7 +106,7 @@ void Fetch::OnUnaryDone(bool /*ok*/) {
 void Fetch::OpenStream(bool /*ok*/) {
   if (!own_error_.ok()) return End(own_error_);
   if (parser_.started()) {
-    *request_->mutable_resume_from() = parser_.position();
+    *request_->mutable_resume_from() = parser_.resume_point();
     request_->set_index_version(parser_.summary().head.index_version());
   }
   unary_ = nullptr;

@@ -6,8 +6,8 @@
 #include <memory>
 
 #include "client/lib/remote/connection.h"
+#include "client/lib/remote/persistent_stream.h"
 #include "client/lib/remote/reply_parser.h"
-#include "client/lib/remote/standing_stream.h"
 
 namespace postingd::client {
 
@@ -29,8 +29,8 @@ class Fetch {
   // `done` runs once, here or within Step.
   void Start(Done done);
 
-  // The same for a caller that waits anyway: it blocks while a standing stream carries the query.
-  void Start(Done done, StandingStreams& streams);
+  // The same for a caller that waits anyway: it blocks while a persistent stream carries the query.
+  void Start(Done done, PersistentStreams& streams);
 
   // Hastens `done`. Only from the thread that calls Step.
   void Cancel(const absl::Status& reason);

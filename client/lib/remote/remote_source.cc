@@ -206,17 +206,17 @@ class RemoteSource final : public Source {
   }
 
   absl::StatusOr<v1::SearchResponse> SearchPage(const v1::SearchRequest& request) {
-    if (std::unique_ptr<StandingStream> stream = standing_searches_.Take()) {
+    if (std::unique_ptr<PersistentStream> stream = persistent_searches_.Take()) {
       stream->Send(Serialize(request));
       if (grpc::ByteBuffer message; stream->Receive(message, connection_->NewDeadline())) {
-        standing_searches_.PutBack(std::move(stream));
+        persistent_searches_.PutBack(std::move(stream));
         v1::SearchResponse response;
         POSTINGD_RETURN_IF_ERROR(connection_->Explain(Deserialize(message, response)));
         connection_->NoteVersion(response.index_version());
         return response;
       }
       const grpc::Status& end = stream->Close();
-      standing_searches_.NoteEnd(end);
+      persistent_searches_.NoteEnd(end);
       if (IsAnswerToRequest(end)) return connection_->Explain(end);
     }
     return Call<v1::SearchResponse>("Search", request);
@@ -236,7 +236,7 @@ class RemoteSource final : public Source {
     std::optional<absl::StatusOr<CallSummary>> result;
     Fetch fetch(*connection_, query, decoder_, receiver, queue);
     fetch.Start([&](absl::StatusOr<CallSummary> outcome) { result = std::move(outcome); },
-                standing_);
+                persistent_);
     while (!result) Fetch::Step(queue, connection_->poll_limit());
     return *std::move(result);
   }
@@ -253,8 +253,8 @@ class RemoteSource final : public Source {
 
   const std::shared_ptr<Connection> connection_;
   const ListDecoder decoder_;
-  StandingStreams standing_{*connection_, "DecodeEach"};
-  StandingStreams standing_searches_{*connection_, "SearchEach"};
+  PersistentStreams persistent_{*connection_, "DecodeEach"};
+  PersistentStreams persistent_searches_{*connection_, "SearchEach"};
   std::once_flag background_started_;
   std::optional<Background> background_;
 };

@@ -26,8 +26,8 @@ absl::Status BadReply(std::string_view cause) {
 ReplyParser::ReplyParser(const Query& query, const ListDecoder* decoder, Receiver& receiver)
     : decoder_(decoder),
       receiver_(receiver),
-      fewest_lists_(query.terms.size() + query.list_ids.size()),
-      most_lists_(fewest_lists_ + query.span.count),
+      min_lists_(query.terms.size() + query.list_ids.size()),
+      max_lists_(min_lists_ + query.span.count),
       with_terms_(query.with_terms),
       with_frequencies_(query.with_frequencies) {}
 
@@ -52,7 +52,7 @@ absl::Status ReplyParser::Parse(google::protobuf::io::ZeroCopyInputStream& messa
   }
   POSTINGD_ASSIGN_OR_RETURN(const Receiver::Room room, receiver_.Reserve(need));
   const std::span pieces(pieces_);
-  const size_t continuing = position_.offset() > 0 ? 1 : 0;
+  const size_t continuing = resume_point_.offset() > 0 ? 1 : 0;
   POSTINGD_RETURN_IF_ERROR(Fill(input, pieces.first(continuing), {room.continued, need.continued}));
   POSTINGD_RETURN_IF_ERROR(Fill(input, pieces.subspan(continuing), {room.fresh, need.fresh}));
   if (plain_bytes_ != 0 || !tiles_.rest.empty()) return BadReply("it has more docIDs than it says");
@@ -69,8 +69,8 @@ absl::Status ReplyParser::Parse(google::protobuf::io::ZeroCopyInputStream& messa
   if (!pieces.empty()) {
     const Piece& last = pieces.back();
     remaining_ = last.remaining;
-    position_.set_request_index(last.request_index + (remaining_ == 0 ? 1 : 0));
-    position_.set_offset(remaining_ == 0 ? 0 : last.offset + last.doc_ids.size());
+    resume_point_.set_request_index(last.request_index + (remaining_ == 0 ? 1 : 0));
+    resume_point_.set_offset(remaining_ == 0 ? 0 : last.offset + last.doc_ids.size());
   }
   finished_ = head.batch().last();
   head.clear_batch();
@@ -129,14 +129,14 @@ absl::Status ReplyParser::ReadHead(Input& input, size_t size, v1::DecodeResponse
 
 absl::StatusOr<Receiver::Need> ReplyParser::ListPieces(const v1::ListBatch& batch) {
   const size_t size = batch.counts_size();
-  const uint64_t end = position_.request_index() + size;
-  if (batch.start().request_index() != position_.request_index() ||
-      batch.start().offset() != position_.offset()) {
+  const uint64_t end = resume_point_.request_index() + size;
+  if (batch.start().request_index() != resume_point_.request_index() ||
+      batch.start().offset() != resume_point_.offset()) {
     return BadReply("a batch does not start where the last one stopped");
   }
-  if (end > most_lists_ || batch.backends().size() != size ||
+  if (end > max_lists_ || batch.backends().size() != size ||
       std::cmp_not_equal(batch.term_sizes_size(), with_terms_ ? size : 0) ||
-      (batch.last() ? end < fewest_lists_ || batch.remaining() > 0 : size == 0)) {
+      (batch.last() ? end < min_lists_ || batch.remaining() > 0 : size == 0)) {
     return BadReply("it has the wrong number of lists");
   }
   pieces_.resize(size);
@@ -146,7 +146,7 @@ absl::StatusOr<Receiver::Need> ReplyParser::ListPieces(const v1::ListBatch& batc
   for (uint32_t i = 0; i < size; ++i) {
     const size_t term_size = with_terms_ ? batch.term_sizes(static_cast<int>(i)) : 0;
     if (term_size > terms.size()) return BadReply("its terms are cut short");
-    pieces_[i] = {.request_index = position_.request_index() + i,
+    pieces_[i] = {.request_index = resume_point_.request_index() + i,
                   .backend = static_cast<v1::Backend>(batch.backends()[i]),
                   .term = terms.substr(0, term_size)};
     terms.remove_prefix(term_size);
@@ -157,14 +157,14 @@ absl::StatusOr<Receiver::Need> ReplyParser::ListPieces(const v1::ListBatch& batc
     pieces_[missing].missing = true;
   }
   if (size > 0) {
-    pieces_.front().offset = position_.offset();
+    pieces_.front().offset = resume_point_.offset();
     pieces_.back().remaining = batch.remaining();
     if (uint64_t{counts_.back()} + batch.remaining() > UINT32_MAX ||
         (batch.remaining() > 0 && counts_.back() == 0)) {
       return BadReply("a list has an impossible length");
     }
   }
-  if (position_.offset() > 0) {
+  if (resume_point_.offset() > 0) {
     if (size == 0 || uint64_t{counts_[0]} + pieces_[0].remaining != remaining_) {
       return BadReply("a list changes its length");
     }

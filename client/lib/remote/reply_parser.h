@@ -42,7 +42,7 @@ class ReplyParser {
   bool finished() const { return finished_; }
 
   // Where the next message must start.
-  const v1::Position& position() const { return position_; }
+  const v1::Position& resume_point() const { return resume_point_; }
   const CallSummary& summary() const { return summary_; }
 
  private:
@@ -69,10 +69,10 @@ class ReplyParser {
 
   const ListDecoder* decoder_;
   Receiver& receiver_;
-  const uint64_t fewest_lists_, most_lists_;
+  const uint64_t min_lists_, max_lists_;
   const bool with_terms_, with_frequencies_;
-  v1::Position position_;
-  uint32_t remaining_ = 0;  // Of the list at `position_`, if it has begun.
+  v1::Position resume_point_;
+  uint32_t remaining_ = 0;  // Of the list at `resume_point_`, if it has begun.
   bool finished_ = false;
   CallSummary summary_;
 

@@ -60,7 +60,7 @@ absl::StatusOr<Lists> DocumentShardedQuery::Decode(uint32_t begin, uint32_t end,
   result.summary.head.set_index_version(layout_.build());
   result.lists.reserve(end - begin);
   // Every shard answers for every list, so the memory of a round goes by their product.
-  const uint32_t lists_a_round = kListsAPart / touched_.size();
+  const uint32_t lists_a_round = kListsPerPart / touched_.size();
   for (uint32_t stop = 0; begin < end; begin = stop) {
     stop = begin + std::min(end - begin, lists_a_round);
     std::vector<Query> parts(layout_.size());

@@ -24,7 +24,7 @@ absl::StatusOr<DocumentsPage> FindRecords(const ShardLayout& layout,
                                           const v1::GetDocumentsRequest& request) {
   for (uint32_t shard = 0;; ++shard) {
     POSTINGD_ASSIGN_OR_RETURN(DocumentsPage page,
-                              layout.Blame(shard, layout.GetDocuments(shard, request)));
+                              layout.WithShardContext(shard, layout.GetDocuments(shard, request)));
     if (!page.doc_ids().empty() || !page.more() || shard + 1 == layout.size()) return page;
   }
 }
@@ -113,7 +113,7 @@ class DocumentSharding final : public Sharding {
     if (!request.has_range() && !request.doc_ids().empty()) return GatherByDocId(layout, request);
     // Its page ends with its range, and says whether the whole index has more.
     const uint32_t shard = layout.OwnerOf(request.range().first());
-    return layout.Blame(shard, layout.GetDocuments(shard, request));
+    return layout.WithShardContext(shard, layout.GetDocuments(shard, request));
   }
 };
 

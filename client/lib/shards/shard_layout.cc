@@ -164,7 +164,7 @@ bool ShardLayout::Touches(uint32_t shard, Range range) const {
          std::min(end(shard), uint64_t{std::max(range.first, range.last)} + 1);
 }
 
-absl::Status ShardLayout::Blame(uint32_t shard, const absl::Status& status) const {
+absl::Status ShardLayout::WithShardContext(uint32_t shard, const absl::Status& status) const {
   if (status.ok()) return status;
   return WithContext(fmt::format("shard {} of {}", shard, size()), status);
 }

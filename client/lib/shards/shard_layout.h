@@ -43,12 +43,12 @@ class ShardLayout {
   bool Touches(uint32_t shard, Range range) const;
 
   // The same error, naming the shard.
-  absl::Status Blame(uint32_t shard, const absl::Status& status) const;
+  absl::Status WithShardContext(uint32_t shard, const absl::Status& status) const;
 
   // The same for a result.
   template <typename T>
-  absl::StatusOr<T> Blame(uint32_t shard, absl::StatusOr<T> result) const {
-    if (!result.ok()) return Blame(shard, result.status());
+  absl::StatusOr<T> WithShardContext(uint32_t shard, absl::StatusOr<T> result) const {
+    if (!result.ok()) return WithShardContext(shard, result.status());
     return result;
   }
 
@@ -82,7 +82,7 @@ class ShardLayout {
     for (uint32_t shard = 0; shard < size(); ++shard) {
       if (!futures[shard].valid()) continue;
       absl::StatusOr<T> answer = futures[shard].get();
-      status.Update(Blame(shard, answer.status()));
+      status.Update(WithShardContext(shard, answer.status()));
       if (answer.ok()) answers[shard] = *std::move(answer);
     }
     if (!status.ok()) return status;

@@ -11,14 +11,14 @@
 namespace postingd::client {
 namespace {
 
-constexpr uint32_t kSpanListsAStep = 1 << 16;
+constexpr uint32_t kSpanListsPerStep = 1 << 16;
 
 absl::Status StreamInSteps(Sharding& sharding, const ShardLayout& layout, Query query,
                            const Client::PieceConsumer& consume, RetryPolicy& retries,
                            CallSummary& summary) {
   uint32_t done = 0, span_left = CountHeld(layout, query.span);
   do {
-    query.span.count = std::min(span_left, kSpanListsAStep);
+    query.span.count = std::min(span_left, kSpanListsPerStep);
     POSTINGD_ASSIGN_OR_RETURN(const auto step,
                               retries.Try([&] { return sharding.Split(layout, query); }));
     POSTINGD_RETURN_IF_ERROR(step->Stream(done, consume, retries, summary));
@@ -103,7 +103,7 @@ class ShardSet final : public Source {
 
   absl::StatusOr<v1::ListTermsResponse> ListTerms(uint32_t first_list_id, uint32_t page_size,
                                                   const std::string& index_version) override {
-    if (page_size == 0) page_size = kStandardPageSize;
+    if (page_size == 0) page_size = kDefaultPageSize;
     return OnLayout(index_version, [&](const ShardLayout& layout) {
       return WithBuildAsVersion(layout,
                                 ShardingOf(layout).ListTerms(layout, first_list_id, page_size));

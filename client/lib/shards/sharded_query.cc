@@ -6,7 +6,7 @@ namespace postingd::client {
 namespace {
 
 // A stream gathers this many docIDs at a time from the shards, and passes longer lists through.
-constexpr uint64_t kDocIdsAWindow = 1 << 21;
+constexpr uint64_t kDocIdsPerWindow = 1 << 21;
 
 }  // namespace
 
@@ -69,8 +69,8 @@ absl::Status ShardedQuery::Stream(uint32_t first_index, const Client::PieceConsu
   std::vector<Piece> pieces;
   for (uint32_t begin = 0, end = 0; begin < size(); begin = end) {
     uint64_t doc_ids = lengths[end++];
-    while (end < size() && doc_ids + lengths[end] <= kDocIdsAWindow) doc_ids += lengths[end++];
-    if (doc_ids > kDocIdsAWindow) {
+    while (end < size() && doc_ids + lengths[end] <= kDocIdsPerWindow) doc_ids += lengths[end++];
+    if (doc_ids > kDocIdsPerWindow) {
       POSTINGD_RETURN_IF_ERROR(
           StreamLongList(begin, first_index + begin, consume, retries, summary));
       continue;
@@ -108,7 +108,8 @@ absl::Status ShardedQuery::StreamLongList(uint32_t i, uint32_t request_index,
     };
     const auto part =
         retries.Try([&] { return layout_.source(stretch.shard).Stream(stretch.query, forward); });
-    if (!part.ok()) return consumed.ok() ? layout_.Blame(stretch.shard, part.status()) : consumed;
+    if (!part.ok())
+      return consumed.ok() ? layout_.WithShardContext(stretch.shard, part.status()) : consumed;
     AddTo(summary, *part);
   }
   return absl::OkStatus();

@@ -30,7 +30,7 @@ class ShardedQuery {
 
  protected:
   // Within the server's limit on the lists of a request.
-  static constexpr uint32_t kListsAPart = 1 << 18;
+  static constexpr uint32_t kListsPerPart = 1 << 18;
 
   // Consecutive docIDs of one list's result, which one shard has.
   struct Stretch {

@@ -40,9 +40,9 @@ absl::Status TermShardedQuery::PlaceNumbers() {
   for (const uint32_t id : query_.list_ids) places_.push_back({0, id});
   for (uint32_t i = 0; i < span_lists_; ++i) places_.push_back({0, query_.span.first + i});
 
-  for (size_t done = start; done < places_.size(); done += kListsAPart) {
+  for (size_t done = start; done < places_.size(); done += kListsPerPart) {
     const std::span some = std::span(places_).subspan(done).first(
-        std::min<size_t>(kListsAPart, places_.size() - done));
+        std::min<size_t>(kListsPerPart, places_.size() - done));
     const auto ask = [&](uint32_t shard) {
       Query part = EmptyPart(shard);
       for (const Place& place : some) part.list_ids.push_back(place.list_id);
@@ -85,7 +85,7 @@ absl::StatusOr<Lists> TermShardedQuery::Decode(uint32_t begin, uint32_t end,
   result.summary.head.set_index_version(layout_.build());
   result.lists.reserve(end - begin);
   for (uint32_t stop = 0; begin < end; begin = stop) {
-    stop = begin + std::min(end - begin, kListsAPart);
+    stop = begin + std::min(end - begin, kListsPerPart);
     POSTINGD_ASSIGN_OR_RETURN(std::vector<Lists> answers, DecodeParts(Parts(begin, stop)));
     std::vector<size_t> taken(answers.size());
     for (uint32_t i = begin; i < stop; ++i) {

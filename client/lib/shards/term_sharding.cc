@@ -53,7 +53,7 @@ class TermSharding final : public Sharding {
   absl::StatusOr<v1::GetDocumentsResponse> GetDocuments(
       const ShardLayout& layout, const v1::GetDocumentsRequest& request) override {
     const uint32_t shard = documents_calls_++ % layout.size();
-    return layout.Blame(shard, layout.GetDocuments(shard, request));
+    return layout.WithShardContext(shard, layout.GetDocuments(shard, request));
   }
 
  private:

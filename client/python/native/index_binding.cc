@@ -72,7 +72,7 @@ class SelectedLists {
   uint64_t doc_ids_;
 };
 
-struct HeldIndex {
+struct BoundIndex {
   SelectedLists* Select(const Terms& terms, const std::vector<uint32_t>& list_ids,
                         uint32_t span_first, uint32_t span_count, DocId first, DocId last) const {
     const ListDecoder& decoder = Decoder();
@@ -177,13 +177,13 @@ struct HeldIndex {
   std::shared_ptr<const Index> index;
 };
 
-HeldIndex OpenFile(const nb::bytes& path) {
+BoundIndex OpenFile(const nb::bytes& path) {
   const ListDecoder& decoder = Decoder();
   const std::string name = StringOf(path);
   // Another thread loads the file, so that this one can notice Ctrl-C.
   std::stop_source stop;
   auto loading = std::async(std::launch::async, [&] {
-    return LoadNamed(name, decoder, Residence::kPrivate, stop.get_token());
+    return LoadNamed(name, decoder, MemoryKind::kPrivate, stop.get_token());
   });
   const auto is_loaded = [&] {
     return loading.wait_for(std::chrono::milliseconds(100)) == std::future_status::ready;
@@ -196,18 +196,18 @@ HeldIndex OpenFile(const nb::bytes& path) {
   return {Unwrap(loading.get())};
 }
 
-struct HeldLease {
+struct BoundLease {
   std::shared_ptr<const Lease> lease;
 };
 
 // Null if the daemon turned the ticket down.
-HeldLease* Redeem(const nb::bytes& socket_id, const nb::bytes& secret, const nb::bytes& proof,
-                  const std::string& name, const std::string& version,
-                  const std::stop_source& stop) {
+BoundLease* Redeem(const nb::bytes& socket_id, const nb::bytes& secret, const nb::bytes& proof,
+                   const std::string& name, const std::string& version,
+                   const std::stop_source& stop) {
   const ListDecoder& decoder = Decoder();
   const Ticket ticket = {StringOf(socket_id), StringOf(secret), StringOf(proof), name, version};
   auto lease = WithoutGil([&] { return Lease::Redeem(ticket, decoder, stop.get_token()); });
-  return absl::IsAborted(lease.status()) ? nullptr : new HeldLease{Unwrap(std::move(lease))};
+  return absl::IsAborted(lease.status()) ? nullptr : new BoundLease{Unwrap(std::move(lease))};
 }
 
 }  // namespace
@@ -223,29 +223,29 @@ void BindIndex(nb::module_& module) {
       .def("decode_into", &SelectedLists::DecodeInto, nb::arg().noconvert(), nb::arg())
       .def("decode_frequencies_into", &SelectedLists::DecodeFrequenciesInto, nb::arg().noconvert(),
            nb::arg());
-  nb::class_<HeldIndex>(module, "Index")
-      .def_prop_ro("version", [](const HeldIndex& held) { return held.index->version(); })
-      .def("check_name", [](const HeldIndex& held,
+  nb::class_<BoundIndex>(module, "Index")
+      .def_prop_ro("version", [](const BoundIndex& held) { return held.index->version(); })
+      .def("check_name", [](const BoundIndex& held,
                             std::string_view name) { Check(CheckName(*held.index, name)); })
       .def("check_conditions",
-           [](const HeldIndex& held, std::string_view version, bool whole) {
+           [](const BoundIndex& held, std::string_view version, bool whole) {
              Check(CheckConditions(*held.index, version, whole));
            })
-      .def("describe", &HeldIndex::Describe)
-      .def("select", &HeldIndex::Select)
-      .def("intersect", &HeldIndex::Intersect)
-      .def("search", &HeldIndex::Search)
-      .def("list_terms", &HeldIndex::ListTerms)
-      .def("get_documents", &HeldIndex::GetDocuments, nb::arg(), nb::arg().none(), nb::arg(),
+      .def("describe", &BoundIndex::Describe)
+      .def("select", &BoundIndex::Select)
+      .def("intersect", &BoundIndex::Intersect)
+      .def("search", &BoundIndex::Search)
+      .def("list_terms", &BoundIndex::ListTerms)
+      .def("get_documents", &BoundIndex::GetDocuments, nb::arg(), nb::arg().none(), nb::arg(),
            nb::arg());
   nb::class_<std::stop_source>(module, "Stop")
       .def(nb::init<>())
       .def_prop_ro("requested", [](const std::stop_source& stop) { return stop.stop_requested(); })
       .def("request", [](std::stop_source& stop) { stop.request_stop(); });
-  nb::class_<HeldLease>(module, "Lease")
-      .def_prop_ro("index", [](const HeldLease& held) { return HeldIndex{held.lease->index()}; })
-      .def_prop_ro("ended", [](const HeldLease& held) { return held.lease->ended(); })
-      .def("await_end", [](const HeldLease& held, const std::stop_source& stop) {
+  nb::class_<BoundLease>(module, "Lease")
+      .def_prop_ro("index", [](const BoundLease& held) { return BoundIndex{held.lease->index()}; })
+      .def_prop_ro("ended", [](const BoundLease& held) { return held.lease->ended(); })
+      .def("await_end", [](const BoundLease& held, const std::stop_source& stop) {
         WithoutGil([&] { return held.lease->AwaitEnd(stop.get_token()), true; });
       });
   module.def("open_file", OpenFile);

@@ -97,7 +97,7 @@ void BindTiles(nb::module_& module) {
   std::vector<int> codecs;
   for (const Codec* codec : AllCodecs()) codecs.push_back(static_cast<int>(codec->id));
   module.attr("CODECS") = codecs;
-  module.attr("MOST_TILE_DOC_IDS") = kMaxTileDocIds;
+  module.attr("MAX_TILE_DOC_IDS") = kMaxTileDocIds;
   nb::class_<PackedReply>(module, "PackedReply")
       .def(nb::init<const Array<const uint8_t>&, Array<const uint8_t>>())
       .def_prop_ro("exhausted", &PackedReply::exhausted)

@@ -1,6 +1,6 @@
 #include <immintrin.h>
 
-#include "kernels/cpu/keep_held.h"
+#include "kernels/cpu/keep_matching.h"
 #include "kernels/cpu/scoring_loops.h"
 #include "kernels/cpu/vec128/vector.h"
 
@@ -29,7 +29,7 @@ extern const QueryKernels kAvx2QueryKernels = {
     .find_above = avx2::FindAbove,
     .mark_bits = avx2::MarkBits,
     .take_marks = avx2::TakeMarks,
-    .keep_held = avx2::KeepHeld,
+    .keep_matching = avx2::KeepMatching,
     .find_shared = avx2::FindShared,
 };
 

@@ -6,25 +6,25 @@
 
 namespace postingd::avx2 {
 
-// The positions of a byte's ones, for each of the bytes of a 16-bit word. A larger table would save
+// The offsets of a byte's ones, for each of the bytes of a 16-bit word. A larger table would save
 // additions, but cost more in cache misses.
 inline constexpr auto kOnes = MakeTable<2>([](uint32_t place) {
   return MakeTable<256>(
-      [=](uint32_t byte) { return vec128::kOnePositions[byte] + place * 0x0808080808080808; });
+      [=](uint32_t byte) { return vec128::kPlacesOfOnes[byte] + place * 0x0808080808080808; });
 });
 
-// Writes `first` plus the position of each one in a byte, and advances `out`. It writes eight
+// Writes `first` plus the offset of each one in a byte, and advances `out`. It writes eight
 // values in all. `first` has lanes of type T.
 template <typename T>
 POSTINGD_INLINE void PutByteOnes(size_t byte, size_t place, __m256i first, T*& out) {
-  const __m128i positions = _mm_cvtsi64_si128(kOnes[place][byte]);
+  const __m128i offsets = _mm_cvtsi64_si128(kOnes[place][byte]);
   __m256i values;
   if constexpr (sizeof(T) == 2) {
-    const __m128i half = _mm_add_epi16(_mm_cvtepu8_epi16(positions), _mm256_castsi256_si128(first));
+    const __m128i half = _mm_add_epi16(_mm_cvtepu8_epi16(offsets), _mm256_castsi256_si128(first));
     Store(out, half);
     values = _mm256_castsi128_si256(half);
   } else {
-    values = _mm256_add_epi32(_mm256_cvtepu8_epi32(positions), first);
+    values = _mm256_add_epi32(_mm256_cvtepu8_epi32(offsets), first);
     StoreWhole(out, values);
   }
   out = Opaque(out + CountOnesAfter(values, byte));
@@ -65,7 +65,7 @@ alignas(32) inline constexpr auto kRanksToUnpack = MakeTable<kFormTileSize>(
 
 // Sets each high part over its low bits in a 32-bit lane, and shifts both down.
 template <typename Reader>
-POSTINGD_INLINE void JoinEliasFano(const Tile& tile, const uint16_t* positions, DocId* out) {
+POSTINGD_INLINE void JoinEliasFano(const Tile& tile, const uint16_t* offsets, DocId* out) {
   const uint32_t width = WidthOf(tile.data[0]);
   Reader reader(tile.data + 1, width);
   const __m256i base = _mm256_set1_epi32(tile.base), shift = _mm256_set1_epi32(16 - width);
@@ -78,13 +78,13 @@ POSTINGD_INLINE void JoinEliasFano(const Tile& tile, const uint16_t* positions, 
     for (size_t i = 0; i < 64; i += 16) {
       const __m256i lows = reader.NextToUnpack();
       const __m256i highs = _mm256_sub_epi16(
-          _mm256_permutevar8x32_epi32(LoadWhole(positions + i), swap), LoadWhole(ranks + i));
+          _mm256_permutevar8x32_epi32(LoadWhole(offsets + i), swap), LoadWhole(ranks + i));
       const __m256i first = _mm256_srlv_epi32(_mm256_unpacklo_epi16(lows, highs), shift);
       const __m256i second = _mm256_srlv_epi32(_mm256_unpackhi_epi16(lows, highs), shift);
       StoreWhole(out + i, _mm256_add_epi32(first, base));
       StoreWhole(out + i + 8, _mm256_add_epi32(second, base));
     }
-    positions = Opaque(positions + 64);
+    offsets = Opaque(offsets + 64);
     ranks = Opaque(ranks + 64);
     out = Opaque(out + 64);
   } while (out < end);
@@ -95,19 +95,19 @@ POSTINGD_INLINE void DecodeEliasFanoInline(const Tile& tile, DocId* out, Prefetc
   const auto [data, size, count, first] = tile;
   const uint32_t width = WidthOf(data[0]);
   if (width > WideReader::kMaxWidth) return DecodeEliasFano({data, size, count, first}, out);
-  alignas(32) uint16_t positions[kFormTileSize + 64];
-  FindOnes(data + 1 + BytesFor(count * width), data + size, _mm256_setzero_si256(), positions,
+  alignas(32) uint16_t offsets[kFormTileSize + 64];
+  FindOnes(data + 1 + BytesFor(count * width), data + size, _mm256_setzero_si256(), offsets,
            prefetcher);
   if (count > 16) {  // Fewer would not repay a turn of 64.
-    if (width <= NarrowReader::kMaxWidth) return JoinEliasFano<NarrowReader>(tile, positions, out);
-    if (width <= MediumReader::kMaxWidth) return JoinEliasFano<MediumReader>(tile, positions, out);
+    if (width <= NarrowReader::kMaxWidth) return JoinEliasFano<NarrowReader>(tile, offsets, out);
+    if (width <= MediumReader::kMaxWidth) return JoinEliasFano<MediumReader>(tile, offsets, out);
   }
   WideReader lows(data + 1, width);
   const __m256i base = _mm256_set1_epi32(first);
   __m256i ranks = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
   for (size_t done = 0; done < count; done += 8) {
     const __m256i highs =
-        _mm256_sub_epi32(_mm256_cvtepu16_epi32(Load<__m128i>(positions + done)), ranks);
+        _mm256_sub_epi32(_mm256_cvtepu16_epi32(Load<__m128i>(offsets + done)), ranks);
     StoreWhole(out + done, _mm256_add_epi32(_mm256_slli_epi32(highs, width) | lows.Next(), base));
     ranks = _mm256_add_epi32(ranks, _mm256_set1_epi32(8));
   }

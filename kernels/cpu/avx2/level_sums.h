@@ -69,7 +69,7 @@ POSTINGD_INLINE void PutPairs(const PatchedLevel level, PairSums& pairs) {
   }
 }
 
-// The tile must have exceptions, and no level below the top be wider than kWidestInWindow.
+// The tile must have exceptions, and no level below the top be wider than kMaxWidthInWindow.
 template <bool kTwice>
 POSTINGD_INLINE void SumEachLevel(const PatchedLayout<kTwice>& layout, const Tile& tile,
                                   DocId* out) {

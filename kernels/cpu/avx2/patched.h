@@ -7,7 +7,7 @@ namespace postingd::avx2 {
 
 // Gaps up to this wide are tried in windows. Most have only their low bits, so a window seldom
 // overflows.
-inline constexpr uint32_t kWidestTriedGap = 15, kWidestTriedLow = 10;
+inline constexpr uint32_t kMaxTriedGapWidth = 15, kMaxTriedLowWidth = 10;
 
 // Puts the gaps together in 16-bit lanes, and sums them. False, with `out` spoiled, if a window may
 // have overflowed.
@@ -25,13 +25,13 @@ template <bool kTwice>
   const PatchedLayout<kTwice> layout(tile);
   if (layout.widest_level() > WideReader::kMaxWidth) return DecodePatched(tile, out);
   if constexpr (!kTwice) {
-    if (layout.low > NarrowReader::kMaxWidth && layout.low <= kWidestTriedLow &&
-        layout.gap_width() <= kWidestTriedGap &&
+    if (layout.low > NarrowReader::kMaxWidth && layout.low <= kMaxTriedLowWidth &&
+        layout.gap_width() <= kMaxTriedGapWidth &&
         SumWholeGaps<MediumReader>(layout, tile, out, NoPrefetcher())) {
       return;
     }
   }
-  if (layout.has_exceptions() && layout.widest_below_top() <= kWidestInWindow) {
+  if (layout.has_exceptions() && layout.widest_below_top() <= kMaxWidthInWindow) {
     return SumEachLevel(layout, tile, out);
   }
   PutLevels<WideReader>(layout, tile, PrefixSum(tile.base, out));
@@ -40,7 +40,8 @@ template <bool kTwice>
 template <bool kTwice, typename Prefetcher>
 POSTINGD_INLINE void DecodePatchedInline(const Tile& tile, DocId* out, Prefetcher prefetcher) {
   const PatchedLayout<kTwice> layout(tile);
-  if (layout.gap_width() > kWidestTriedGap || layout.widest_below_top() > NarrowReader::kMaxWidth ||
+  if (layout.gap_width() > kMaxTriedGapWidth ||
+      layout.widest_below_top() > NarrowReader::kMaxWidth ||
       !SumWholeGaps<NarrowReader>(layout, tile, out, prefetcher)) [[unlikely]] {
     // A copy, so that an inlined tile can stay in registers.
     DecodeWidePatchedTile<kTwice>({tile.data, tile.size, tile.count, tile.base}, out);
@@ -64,8 +65,8 @@ template <bool kTwice>
 
 template <bool kTwice>
 void DecodePatchedTile(const Tile& tile, DocId* out) {
-  constexpr uint32_t kLongestInOnePass = 32;
-  if (tile.count <= kLongestInOnePass) return DecodePatchedInOnePass<kTwice>(tile, out);
+  constexpr uint32_t kMaxLengthInOnePass = 32;
+  if (tile.count <= kMaxLengthInOnePass) return DecodePatchedInOnePass<kTwice>(tile, out);
   DecodePatchedInTwoPasses<kTwice>(tile, out);
 }
 

@@ -22,13 +22,13 @@ POSTINGD_INLINE U16x8 ShiftRight(U16x8 values, uint32_t bits) {
   return As<U16x8>(_mm_srl_epi16(As<__m128i>(values), _mm_cvtsi32_si128(bits)));
 }
 
-POSTINGD_INLINE U32x8 Widen(U16x8 values) {
+POSTINGD_INLINE U32x4Pair Widen(U16x8 values) {
   return {As<U32x4>(_mm_unpacklo_epi16(As<__m128i>(values), _mm_setzero_si128())),
           As<U32x4>(_mm_unpackhi_epi16(As<__m128i>(values), _mm_setzero_si128()))};
 }
 
 // `highs << bits | lows` in 32 bits. Values must be below 2^15, and `bits` at most 14.
-POSTINGD_INLINE U32x8 Join(U16x8 highs, U16x8 lows, uint32_t bits) {
+POSTINGD_INLINE U32x4Pair Join(U16x8 highs, U16x8 lows, uint32_t bits) {
   const __m128i weights = _mm_set1_epi32(1 | 1 << 16 << bits);
   return {
       As<U32x4>(_mm_madd_epi16(_mm_unpacklo_epi16(As<__m128i>(lows), As<__m128i>(highs)), weights)),

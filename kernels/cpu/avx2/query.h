@@ -5,11 +5,11 @@
 
 namespace postingd::avx2 {
 
-inline void Score(const PartFormula& formula, const uint32_t* frequencies, const uint32_t* lengths,
-                  size_t count, double* parts) {
+inline void Score(const TermScoreFormula& formula, const uint32_t* frequencies,
+                  const uint32_t* lengths, size_t count, double* term_scores) {
   using F64x4 = double __attribute__((vector_size(32)));
   using I32x4 = int32_t __attribute__((vector_size(16)));
-  ScoreInLanes<F64x4, I32x4>(formula, frequencies, lengths, count, parts);
+  ScoreInLanes<F64x4, I32x4>(formula, frequencies, lengths, count, term_scores);
 }
 
 inline Norms MeasureNorms(RelativeLength relative, const uint32_t* frequencies,
@@ -19,8 +19,8 @@ inline Norms MeasureNorms(RelativeLength relative, const uint32_t* frequencies,
   return MeasureNormsInLanes<F32x8, U32x8>(relative, frequencies, lengths, count, usual);
 }
 
-inline size_t FindAbove(std::span<const double> values, double bar, uint16_t* places) {
-  const __m256d bars = _mm256_set1_pd(bar);
+inline size_t FindAbove(std::span<const double> values, double threshold, uint16_t* places) {
+  const __m256d bars = _mm256_set1_pd(threshold);
   vec128::U16x8 first = {};
   size_t found = 0;
   for (size_t i = 0; i < values.size(); i += 8, first += 8) {
@@ -69,15 +69,15 @@ inline size_t TakeMarks(std::span<uint8_t> marks, DocId first, DocId* out) {
   return next - out;
 }
 
-inline size_t KeepHeld(std::span<const DocId> candidates, const uint8_t* bits, DocId first,
-                       DocId* out) {
-  return KeepHeldInline(candidates, bits, first, out);
+inline size_t KeepMatching(std::span<const DocId> candidates, const uint8_t* bits, DocId first,
+                           DocId* out) {
+  return KeepMatchingInline(candidates, bits, first, out);
 }
 
 // Most shared bytes are 0, so it first lists those that are not.
 inline size_t FindShared(std::span<const uint8_t> a, const uint8_t* b, DocId first, DocId* out) {
-  alignas(32) uint8_t shared[kMostSharedBits / 8];
-  uint16_t places[kMostSharedBits / 8 + 8];
+  alignas(32) uint8_t shared[kMaxSharedBits / 8];
+  uint16_t places[kMaxSharedBits / 8 + 8];
   uint16_t* places_end = places;
   __m256i first_place = _mm256_setzero_si256();
   for (size_t i = 0; i < a.size(); i += 64) {

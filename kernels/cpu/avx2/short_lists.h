@@ -22,7 +22,7 @@ struct ByteGapTables {
 };
 inline constexpr ByteGapTables kByteGapTables;
 
-// Eight gaps. Advances both pointers.
+// U32x8 gaps. Advances both pointers.
 POSTINGD_INLINE __m256i NextByteGaps(const ByteGapTables& tables, const uint8_t*& control,
                                      const uint8_t*& gaps) {
   const size_t low = Load<uint32_t>(control) & tables.kIndexMask,

@@ -7,8 +7,8 @@
 
 namespace postingd::avx2 {
 
-// Eight values of this width, each plus one, add up within 16 bits.
-inline constexpr uint32_t kWidestInWindow = 12;
+// U32x8 values of this width, each plus one, add up within 16 bits.
+inline constexpr uint32_t kMaxWidthInWindow = 12;
 
 // The first pass's output, after sixteen zeros.
 struct PairSums {

@@ -85,8 +85,8 @@ void DecodePatchedTile(const Tile& tile, DocId* out) {
 inline constexpr auto kByteNumbers = MakeLanes<uint8_t>([](uint32_t lane) { return lane; });
 inline constexpr auto kLaneNumbers = MakeLanes<uint32_t>([](uint32_t lane) { return lane; });
 
-// Bytes past a bit array's end add at most 64 positions that are not used.
-using Positions = uint16_t[kFormTileSize + 64];
+// Bytes past a bit array's end add at most 64 places that are not used.
+using Places = uint16_t[kFormTileSize + 64];
 
 POSTINGD_INLINE void FindOnes(const uint8_t* in, const uint8_t* end, uint16_t* out) {
   __m512i first_bit = _mm512_setzero_si512();
@@ -104,15 +104,15 @@ inline void DecodeEliasFanoTile(const Tile& tile, DocId* out) {
   const auto [data, size, count, base] = tile;
   const uint32_t width = WidthOf(data[0]);
   if (width > WideReader::kMaxWidth) return DecodeEliasFano(tile, out);
-  alignas(64) Positions positions;
-  FindOnes(data + 1 + BytesFor(count * width), data + size, positions);
+  alignas(64) Places places;
+  FindOnes(data + 1 + BytesFor(count * width), data + size, places);
   WideReader lows(data + 1, width);
-  // (position - rank) << width | low, plus the base: the rank's share goes with the base.
+  // (place - rank) << width | low, plus the base: the rank's share goes with the base.
   const __m512i shift = _mm512_set1_epi32(width);
   __m512i offsets = _mm512_sub_epi32(_mm512_set1_epi32(base),
                                      _mm512_sllv_epi32(LoadVector(&kLaneNumbers), shift));
   for (size_t done = 0; done < count; done += 16) {
-    const __m512i highs = _mm512_sllv_epi32(LoadWidened(positions + done), shift);
+    const __m512i highs = _mm512_sllv_epi32(LoadWidened(places + done), shift);
     _mm512_storeu_si512(out + done, _mm512_add_epi32(_mm512_or_si512(highs, lows.Next()), offsets));
     offsets = _mm512_sub_epi32(offsets, _mm512_set1_epi32(16U << width));
   }
@@ -120,11 +120,11 @@ inline void DecodeEliasFanoTile(const Tile& tile, DocId* out) {
 
 inline void DecodeBitmapTile(const Tile& tile, DocId* out) {
   const auto [data, size, count, base] = tile;
-  alignas(64) Positions positions;
-  FindOnes(data + 1, data + size, positions);
+  alignas(64) Places places;
+  FindOnes(data + 1, data + size, places);
   for (size_t done = 0; done < count; done += 16) {
     _mm512_storeu_si512(out + done,
-                        _mm512_add_epi32(LoadWidened(positions + done), _mm512_set1_epi32(base)));
+                        _mm512_add_epi32(LoadWidened(places + done), _mm512_set1_epi32(base)));
   }
 }
 

@@ -18,12 +18,12 @@ POSTINGD_INLINE U16x8 ShiftRight(U16x8 values, uint32_t bits) {
   return vshlq_u16(values, vdupq_n_s16(-static_cast<int16_t>(bits)));
 }
 
-POSTINGD_INLINE U32x8 Widen(U16x8 values) {
+POSTINGD_INLINE U32x4Pair Widen(U16x8 values) {
   return {vmovl_u16(vget_low_u16(values)), vmovl_high_u16(values)};
 }
 
-POSTINGD_INLINE U32x8 Join(U16x8 highs, U16x8 lows, uint32_t bits) {
-  const U32x8 wide = Widen(lows);
+POSTINGD_INLINE U32x4Pair Join(U16x8 highs, U16x8 lows, uint32_t bits) {
+  const U32x4Pair wide = Widen(lows);
   return {vmlal_n_u16(wide.low, vget_low_u16(highs), 1 << bits),
           vmlal_high_n_u16(wide.high, highs, 1 << bits)};
 }

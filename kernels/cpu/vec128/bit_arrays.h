@@ -1,4 +1,4 @@
-// Elias-Fano and bitmaps. Both start from the positions of the ones in a bit array, found a byte at
+// Elias-Fano and bitmaps. Both start from the places of the ones in a bit array, found a byte at
 // a time from a table, and neither needs a prefix sum.
 #pragma once
 
@@ -6,19 +6,19 @@
 
 namespace postingd::vec128 {
 
-inline constexpr auto kOnePositions = MakeTable<256>([](uint32_t byte) {
-  uint64_t positions = 0;
+inline constexpr auto kPlacesOfOnes = MakeTable<256>([](uint32_t byte) {
+  uint64_t places = 0;
   for (uint64_t bit = 8; bit-- > 0;) {
-    if (byte >> bit & 1) positions = positions << 8 | bit;
+    if (byte >> bit & 1) places = places << 8 | bit;
   }
-  return positions;
+  return places;
 });
 
 inline constexpr auto kStep =
     MakeTable<2 * kFormTileSize>([](uint32_t i) -> uint8_t { return i >= kFormTileSize; });
 
-// The positions of the ones in a bit array that has at most a tile of them. The two bytes of a
-// position are kept apart: finding ones is bound by unaligned stores, and narrow ones cost less.
+// The places of the ones in a bit array that has at most a tile of them. The two bytes of a
+// place are kept apart: finding ones is bound by unaligned stores, and narrow ones cost less.
 class Ones {
  public:
   POSTINGD_INLINE Ones(const uint8_t* in, const uint8_t* end) {
@@ -30,7 +30,7 @@ class Ones {
 #pragma GCC unroll 8
         for (int i = 0; i < 8; ++i) {
           const size_t byte = in[i];
-          Store(next, kOnePositions[byte] + first_bit);
+          Store(next, kPlacesOfOnes[byte] + first_bit);
           next += __builtin_popcountll(byte);
           first_bit += 0x0808080808080808;
           asm("" : "+r"(first_bit));  // One running sum, rather than eight constants.
@@ -44,7 +44,7 @@ class Ones {
     }
   }
 
-  // Sixteen positions, from a multiple of sixteen.
+  // Sixteen places, from a multiple of sixteen.
   POSTINGD_INLINE std::array<U16x8, 2> From(size_t rank) const {
     const U8x16 low = Load<U8x16>(lows_ + rank), high = highs_[rank / 16];
     return {As<U16x8>(__builtin_shufflevector(low, high, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21,
@@ -54,12 +54,12 @@ class Ones {
   }
 
  private:
-  // Bytes past the array's end add at most 64 positions that are not used.
+  // Bytes past the array's end add at most 64 places that are not used.
   alignas(16) uint8_t lows_[kFormTileSize + 64];
   U8x16 highs_[kFormTileSize / 16];
 };
 
-POSTINGD_INLINE void StoreFromBase(DocId* out, U32x8 offsets, DocId base) {
+POSTINGD_INLINE void StoreFromBase(DocId* out, U32x4Pair offsets, DocId base) {
   Store(out, offsets.low + base);
   Store(out + 4, offsets.high + base);
 }
@@ -70,14 +70,14 @@ POSTINGD_INLINE void MergeEliasFano(const Tile tile, const Ones& ones, DocId* ou
   Reader lows(tile.data + 1, width);
   U16x8 ranks = {0, 1, 2, 3, 4, 5, 6, 7};
   for (size_t done = 0; done < tile.count; done += 16) {
-    const auto positions = ones.From(done);
+    const auto places = ones.From(done);
 #pragma GCC unroll 2
     for (size_t i = 0; i < 16; i += 8, ranks += 8) {
-      const U16x8 highs = positions[i / 8] - ranks;
+      const U16x8 highs = places[i / 8] - ranks;
       if constexpr (Reader::kMaxWidth <= 14) {
         StoreFromBase(out + done + i, Join(highs, lows.Next(), width), tile.base);
       } else {
-        const U32x8 high = Widen(highs), low = lows.NextWide();
+        const U32x4Pair high = Widen(highs), low = lows.NextWide();
         StoreFromBase(out + done + i, {high.low << width | low.low, high.high << width | low.high},
                       tile.base);
       }

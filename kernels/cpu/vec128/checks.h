@@ -84,10 +84,10 @@ POSTINGD_INLINE bool Increase(const DocId* doc_ids, uint32_t count) {
 
 inline bool DecodeChecked(CodecId codec, TileDecoder decode, const Tile& tile, DocId* out) {
   // Up to this width a tile's gaps add up to 2^32 at most. Then its docIDs increase unless the sum
-  // wraps, and a wrap leaves the last one below the base. The same goes for a bitmap's positions.
-  constexpr uint32_t kWidestSafeGap = 24;
-  static_assert(uint64_t{kFormTileSize} << kWidestSafeGap <= uint64_t{1} << 32);
-  static_assert(kWidestByteGap <= kWidestSafeGap);
+  // wraps, and a wrap leaves the last one below the base. The same goes for a bitmap's places.
+  constexpr uint32_t kMaxSafeGapWidth = 24;
+  static_assert(uint64_t{kFormTileSize} << kMaxSafeGapWidth <= uint64_t{1} << 32);
+  static_assert(kMaxByteGapWidth <= kMaxSafeGapWidth);
 
   const uint8_t header = tile.data[0];
   const bool any_form = codec == CodecId::kAuto;
@@ -95,11 +95,11 @@ inline bool DecodeChecked(CodecId codec, TileDecoder decode, const Tile& tile, D
   if (FormOf(header) == Form::kPatched) {
     const PatchedLayout<false> layout(tile);
     well_formed = codec != CodecId::kEf && IsWellPatched(layout, tile);
-    last_tells_order = layout.gap_width() <= kWidestSafeGap;
+    last_tells_order = layout.gap_width() <= kMaxSafeGapWidth;
   } else if (FormOf(header) == Form::kTwicePatched) {
     const PatchedLayout<true> layout(tile);
     well_formed = any_form && IsWellPatched(layout, tile);
-    last_tells_order = layout.gap_width() <= kWidestSafeGap;
+    last_tells_order = layout.gap_width() <= kMaxSafeGapWidth;
   } else if (FormOf(header) == Form::kByteGaps) {
     well_formed = any_form && AreWellSizedByteGaps(tile);
   } else if (header == kBitmapHeader) {

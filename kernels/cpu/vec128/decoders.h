@@ -33,7 +33,7 @@ inline TileDecoder DecoderFor(CodecId codec) {
     case CodecId::kEf:
       return DecodeEliasFanoTile;
     default:
-      return FamilyDecoderFor(codec);
+      return ClassicDecoderFor(codec);
   }
 }
 

@@ -30,8 +30,8 @@ POSTINGD_INLINE U16x8 NextPatched(Reader& lows, size_t bitmap, const uint16_t*& 
 }
 
 template <typename Reader>
-POSTINGD_INLINE U32x8 NextPatched(Reader& lows, size_t bitmap, const uint32_t*& highs) {
-  U32x8 values = lows.NextWide();
+POSTINGD_INLINE U32x4Pair NextPatched(Reader& lows, size_t bitmap, const uint32_t*& highs) {
+  U32x4Pair values = lows.NextWide();
   values.low |= As<U32x4>(Spread(highs, bitmap & 15));
   values.high |= As<U32x4>(Spread(highs, bitmap >> 4));
   return values;
@@ -48,7 +48,7 @@ class HighsWriter {
     out_ += 8;
   }
 
-  POSTINGD_INLINE void Put(U32x8 values) {
+  POSTINGD_INLINE void Put(U32x4Pair values) {
     Store(out_, values.low << shift_);
     Store(out_ + 4, values.high << shift_);
     out_ += 8;

@@ -15,7 +15,7 @@ class PrefixSum {
     out_ += 4;
   }
 
-  POSTINGD_INLINE void Put(U32x8 gaps) {
+  POSTINGD_INLINE void Put(U32x4Pair gaps) {
     Put(gaps.low);
     Put(gaps.high);
   }

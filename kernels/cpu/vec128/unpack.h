@@ -1,5 +1,5 @@
-// Readers of packed arrays, eight values a step. Eight values always end on a byte boundary, so a
-// byte lookup brings each into its own lane whatever the width. Needs an instruction set's
+// Readers of packed arrays, eight values a step. U32x4Pair values always end on a byte boundary, so
+// a byte lookup brings each into its own lane whatever the width. Needs an instruction set's
 // primitives.h first.
 #pragma once
 
@@ -51,7 +51,7 @@ class WordReader {
     return ShiftRight(top, 16 - width_);
   }
 
-  POSTINGD_INLINE U32x8 NextWide() { return Widen(Next()); }
+  POSTINGD_INLINE U32x4Pair NextWide() { return Widen(Next()); }
 
  private:
   const uint8_t* in_;
@@ -87,8 +87,8 @@ class LargeReader {
   POSTINGD_INLINE LargeReader(const uint8_t* in, uint32_t width)
       : in_(in), width_(width), halves_(kDwordPatterns[width]), mask_(U32x4{} + LowMask(width)) {}
 
-  POSTINGD_INLINE U32x8 NextWide() {
-    const U32x8 values = {Half(in_, halves_[0]), Half(in_ + width_ / 2, halves_[1])};
+  POSTINGD_INLINE U32x4Pair NextWide() {
+    const U32x4Pair values = {Half(in_, halves_[0]), Half(in_ + width_ / 2, halves_[1])};
     in_ += width_;
     return values;
   }

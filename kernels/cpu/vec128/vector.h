@@ -13,7 +13,7 @@
 #include "kernels/bytes.h"
 #include "kernels/codecs/bit_packing.h"
 #include "kernels/codecs/forms.h"
-#include "kernels/cpu/family.h"
+#include "kernels/cpu/classic_codecs.h"
 #include "kernels/cpu/frequency_decoder.h"
 #include "kernels/cpu/full_tiles.h"
 #include "kernels/cpu/isa.h"
@@ -27,8 +27,8 @@ using U8x16 = uint8_t __attribute__((vector_size(16)));
 using U16x8 = uint16_t __attribute__((vector_size(16)));
 using U32x4 = uint32_t __attribute__((vector_size(16)));
 
-// Eight 32-bit values.
-struct U32x8 {
+// U32x4Pair 32-bit values.
+struct U32x4Pair {
   U32x4 low, high;
 };
 

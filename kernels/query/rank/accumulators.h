@@ -33,7 +33,7 @@ class Accumulators {
 
   // Adds `part(i)` to the score of `doc_id(i)`, for each i below `count`.
   template <typename DocIdAt, typename PartAt>
-  void Add(size_t count, DocIdAt doc_id, PartAt part) {
+  void Add(size_t count, DocIdAt doc_id, PartAt term_score) {
     const DocId first = first_;
     uint64_t groups = groups_;
     for (size_t i = 0; i < count; ++i) {
@@ -41,15 +41,15 @@ class Accumulators {
       const uint64_t word = held_[place / 64], was_held = word >> place % 64 & 1;
       held_[place / 64] = word | uint64_t{1} << place % 64;
       groups |= uint64_t{1} << place / kGroup;
-      scores_[place] =
-          std::bit_cast<double>(std::bit_cast<uint64_t>(scores_[place]) & -was_held) + part(i);
+      scores_[place] = std::bit_cast<double>(std::bit_cast<uint64_t>(scores_[place]) & -was_held) +
+                       term_score(i);
     }
     groups_ = groups;
     additions_ += count;
   }
 
   // Empties it. Writes those that score above `bar`, by docID, and returns how many.
-  size_t TakeAbove(double bar, DocId* doc_ids, double* scores) {
+  size_t TakeAbove(double threshold, DocId* doc_ids, double* scores) {
     size_t count = 0;
     for (; groups_ != 0; groups_ &= groups_ - 1) {
       const uint32_t group_start = std::countr_zero(groups_) * kGroup;
@@ -59,7 +59,7 @@ class Accumulators {
           const double score = scores_[place];
           doc_ids[count] = first_ + place;
           scores[count] = score;
-          count += score > bar ? 1 : 0;
+          count += score > threshold ? 1 : 0;
         }
       }
     }

@@ -14,7 +14,7 @@ constexpr size_t kWorkBetweenChecks = 1 << 13;
 
 // A list is read through, and not looked up, unless it has more postings than this for each
 // candidate.
-constexpr size_t kPostingsALookup = 3;
+constexpr size_t kPostingsPerLookup = 3;
 
 struct Workspace {
   Accumulators accumulators;
@@ -22,7 +22,7 @@ struct Workspace {
   std::array<double, kQueryWindow + kOutputSlack> scores;
   std::array<uint16_t, kQueryWindow + kOutputSlack> places;
   std::array<uint16_t, kMaxTileDocIds + 1> candidates_found;
-  std::array<double, kMaxTileDocIds + kOutputSlack> parts;
+  std::array<double, kMaxTileDocIds + kOutputSlack> term_scores;
 };
 static_assert(sizeof(Workspace) + 3 * kQueryWindow * sizeof(DocId) <= kSearchBytes);
 
@@ -35,11 +35,11 @@ class MaxScore {
         terms_(std::move(terms)),
         filter_(decoder, query.filters),
         may_go_on_(may_go_on),
-        list_rest_(terms_.size() + 1),
-        rest_(terms_.size() + 1),
-        best_(query.k, FirstBar()) {
+        remaining_list_bound_(terms_.size() + 1),
+        remaining_bound_(terms_.size() + 1),
+        best_(query.k, InitialThreshold()) {
     for (size_t i = terms_.size(); i-- > 0;)
-      list_rest_[i] = list_rest_[i + 1] + terms_[i].greatest_part();
+      remaining_list_bound_[i] = remaining_list_bound_[i + 1] + terms_[i].max_score();
   }
 
   std::optional<std::vector<ScoredDocument>> Run() && {
@@ -54,19 +54,19 @@ class MaxScore {
 
  private:
   // Where any posting is enough to be ranked, one list's k best parts are a floor under the result.
-  double FirstBar() {
+  double InitialThreshold() {
     const bool restricted = filter_.has_lists() || query_.first > 0 || query_.end < kDocIdSpace;
     if (restricted || (query_.match_all && terms_.size() > 1)) return 0;
     double floor = 1;
     for (ScoredCursor& term : terms_) {
-      if (term.greatest_part() > floor) floor = std::max(floor, term.PartOfRank(query_.k));
+      if (term.max_score() > floor) floor = std::max(floor, term.ScoreOfRank(query_.k));
     }
     return floor - 1;
   }
 
   // `rest[i]` bounds what term i and all after it can add.
   size_t CountEssential(const std::vector<double>& rest) const {
-    const auto lifts = [bar = best_.bar()](double most) { return most > bar; };
+    const auto lifts = [threshold = best_.threshold()](double most) { return most > threshold; };
     const size_t count = std::ranges::partition_point(rest, lifts) - rest.begin();
     return query_.match_all ? std::min<size_t>(count, 1) : count;
   }
@@ -74,8 +74,8 @@ class MaxScore {
   uint64_t NextWindow(uint64_t from) {
     if (from >= query_.end) return from;
     uint64_t first = kDocIdSpace;
-    for (ScoredCursor& term : std::span(terms_).first(CountEssential(list_rest_))) {
-      if (term.sought() < from) {
+    for (ScoredCursor& term : std::span(terms_).first(CountEssential(remaining_list_bound_))) {
+      if (term.last_found() < from) {
         term.SkipTo(from);
         if (term.end() - from <= kQueryWindow) return from;
       }
@@ -86,10 +86,10 @@ class MaxScore {
 
   void SearchWindow() {
     double rest = 0;
-    for (size_t i = terms_.size(); i-- > 0; rest_[i] = rest) {
-      if (terms_[i].sought() < end_) rest += terms_[i].GreatestPartWithin(first_, end_);
+    for (size_t i = terms_.size(); i-- > 0; remaining_bound_[i] = rest) {
+      if (terms_[i].last_found() < end_) rest += terms_[i].MaxScoreWithin(first_, end_);
     }
-    const size_t essential = CountEssential(rest_);
+    const size_t essential = CountEssential(remaining_bound_);
     if (essential == 0) return;
     size_t i = 0;
     while (AddsNothing(i)) ++i;
@@ -112,19 +112,21 @@ class MaxScore {
       if (!Charge(4 * count_)) return;
       KeepAbove(Needed(i + 1));
     }
-    OfferCandidates();
+    AddCandidatesToResult();
   }
 
   // What a document must score above, without term i and those after it.
-  double Needed(size_t i) const { return best_.bar() - rest_[i]; }
+  double Needed(size_t i) const { return best_.threshold() - remaining_bound_[i]; }
 
-  bool AddsNothing(size_t i) const { return rest_[i] == rest_[i + 1] && !query_.match_all; }
+  bool AddsNothing(size_t i) const {
+    return remaining_bound_[i] == remaining_bound_[i + 1] && !query_.match_all;
+  }
 
   bool IsWorthReading(const ScoredCursor& term) const {
     if (query_.match_all) return false;
     const uint64_t tile_span = std::min(term.end(), end_ + kQueryWindow) - term.first();
     return uint64_t{term.list().tile_size()} * kQueryWindow <
-           kPostingsALookup * space_->accumulators.additions() * tile_span;
+           kPostingsPerLookup * space_->accumulators.additions() * tile_span;
   }
 
   // For the only essential term: its postings whose parts are above `needed` are the candidates.
@@ -132,15 +134,16 @@ class MaxScore {
     Workspace& space = *space_;
     count_ = 0;
     do {
-      if (needed >= 0 && term.GreatestPartInTile() <= needed) continue;
+      if (needed >= 0 && term.MaxScoreInTile() <= needed) continue;
       const TileCursor::Run run = term.Find(first_, end_);
       if (!Charge(run.size())) return;
       const DocId* const doc_ids = term.doc_ids().data() + run.begin;
-      const double* const parts = term.parts() + run.begin;
-      const size_t count = kernels_.find_above({parts, run.size()}, needed, space.places.data());
+      const double* const term_scores = term.term_scores() + run.begin;
+      const size_t count =
+          kernels_.find_above({term_scores, run.size()}, needed, space.places.data());
       for (size_t i = 0; i < count; ++i) {
         space.doc_ids[count_ + i] = doc_ids[space.places[i]];
-        space.scores[count_ + i] = parts[space.places[i]];
+        space.scores[count_ + i] = term_scores[space.places[i]];
       }
       count_ += count;
     } while (term.NextBelow(end_));
@@ -152,7 +155,7 @@ class MaxScore {
     uint16_t* const places = space_->places.data();
     const bool any_held = accumulators.additions() > 0;
     do {
-      const bool brings_in = needed < 0 || term.GreatestPartInTile() > needed;
+      const bool brings_in = needed < 0 || term.MaxScoreInTile() > needed;
       const bool overlaps = any_held && accumulators.MayHoldAny(term.first(), term.end());
       if (!brings_in && !overlaps) continue;
       const TileCursor::Run run = term.Find(first_, end_);
@@ -165,30 +168,30 @@ class MaxScore {
           count += accumulators.Holds(doc_ids[place]) ? 1 : 0;
         }
         if (count == 0) continue;
-        term.Score({places, count}, space_->parts.data());
+        term.Score({places, count}, space_->term_scores.data());
         accumulators.Add(
             count, [&](size_t i) { return doc_ids[places[i]]; },
-            [&](size_t i) { return space_->parts[i]; });
+            [&](size_t i) { return space_->term_scores[i]; });
         continue;
       }
       const DocId* const ids = doc_ids + run.begin;
-      const double* const parts = term.parts() + run.begin;
+      const double* const term_scores = term.term_scores() + run.begin;
       if (needed < 0) {
         accumulators.Add(
-            run.size(), [&](size_t i) { return ids[i]; }, [&](size_t i) { return parts[i]; });
+            run.size(), [&](size_t i) { return ids[i]; }, [&](size_t i) { return term_scores[i]; });
         continue;
       }
       if (overlaps) {
         for (uint32_t i = 0; i < run.size(); ++i) {
           places[count] = i;
-          count += int{parts[i] > needed} | int{accumulators.Holds(ids[i])};
+          count += int{term_scores[i] > needed} | int{accumulators.Holds(ids[i])};
         }
       } else {
-        count = kernels_.find_above({parts, run.size()}, needed, places);
+        count = kernels_.find_above({term_scores, run.size()}, needed, places);
       }
       accumulators.Add(
           count, [&](size_t i) { return ids[places[i]]; },
-          [&](size_t i) { return parts[places[i]]; });
+          [&](size_t i) { return term_scores[places[i]]; });
     } while (term.NextBelow(end_));
   }
 
@@ -204,7 +207,7 @@ class MaxScore {
       double greatest = 0;
       for (; end < count_ && candidates[end] < term.end(); ++end)
         greatest = std::max(greatest, scores[end]);
-      if (greatest + term.GreatestPartInTile() <= needed) continue;
+      if (greatest + term.MaxScoreInTile() <= needed) continue;
       const std::span held = term.doc_ids();
       size_t count = 0;
       for (size_t i = begin; i < end; ++i) {
@@ -216,8 +219,8 @@ class MaxScore {
         if (query_.match_all) scores[i] += holds ? 0 : kRuledOut;
       }
       if (count == 0) continue;
-      term.Score({places, count}, space_->parts.data());
-      for (size_t i = 0; i < count; ++i) scores[found[i]] += space_->parts[i];
+      term.Score({places, count}, space_->term_scores.data());
+      for (size_t i = 0; i < count; ++i) scores[found[i]] += space_->term_scores[i];
     }
   }
 
@@ -232,7 +235,7 @@ class MaxScore {
     }
   }
 
-  void OfferCandidates() {
+  void AddCandidatesToResult() {
     Workspace& space = *space_;
     std::copy_n(space.doc_ids.data(), count_, space.filtered.data());
     for (filter_.Start({space.filtered.data(), count_}); !filter_.done(); filter_.Step()) {
@@ -241,7 +244,7 @@ class MaxScore {
     size_t i = 0;
     for (const DocId doc_id : filter_.survivors()) {
       while (space.doc_ids[i] != doc_id) ++i;
-      best_.Offer(doc_id, space.scores[i]);
+      best_.Add(doc_id, space.scores[i]);
     }
   }
 
@@ -260,7 +263,8 @@ class MaxScore {
   std::vector<ScoredCursor> terms_;
   BooleanFilter filter_;
   const std::function<bool()>& may_go_on_;
-  std::vector<double> list_rest_, rest_;  // For whole lists, and within the window.
+  std::vector<double> remaining_list_bound_,
+      remaining_bound_;  // For whole lists, and within the window.
   TopK best_;
   const std::unique_ptr<Workspace> space_ = std::make_unique_for_overwrite<Workspace>();
   DocId first_ = 0;  // Of the window.
@@ -272,10 +276,10 @@ class MaxScore {
 
 }  // namespace
 
-std::optional<std::vector<ScoredDocument>> FindBest(const ListDecoder& decoder, RankedQuery query,
-                                                    const Scoring& scoring,
-                                                    const DocumentLengths& lengths,
-                                                    const std::function<bool()>& may_go_on) {
+std::optional<std::vector<ScoredDocument>> SearchTopK(const ListDecoder& decoder, RankedQuery query,
+                                                      const Scoring& scoring,
+                                                      const DocumentLengths& lengths,
+                                                      const std::function<bool()>& may_go_on) {
   if (!query.filters.Simplify()) return std::vector<ScoredDocument>();
   std::vector<ScoredCursor> terms;
   terms.reserve(query.lists.size());
@@ -288,7 +292,7 @@ std::optional<std::vector<ScoredDocument>> FindBest(const ListDecoder& decoder, 
     }
   }
   std::ranges::sort(terms, std::greater(), [&](const ScoredCursor& term) {
-    return (query.match_all ? 1 : term.greatest_part()) / term.list().count;
+    return (query.match_all ? 1 : term.max_score()) / term.list().count;
   });
   auto best = MaxScore(decoder, query, std::move(terms), may_go_on).Run();
   if (best) {

@@ -23,9 +23,9 @@ inline constexpr size_t kSearchBytes = 640 << 10;
 
 // The k best documents that score above 0, exactly as if all had been scored. It asks `may_go_on`
 // after every tenth of a millisecond or so, and returns nothing once that says no.
-std::optional<std::vector<ScoredDocument>> FindBest(const ListDecoder& decoder, RankedQuery query,
-                                                    const Scoring& scoring,
-                                                    const DocumentLengths& lengths,
-                                                    const std::function<bool()>& may_go_on);
+std::optional<std::vector<ScoredDocument>> SearchTopK(const ListDecoder& decoder, RankedQuery query,
+                                                      const Scoring& scoring,
+                                                      const DocumentLengths& lengths,
+                                                      const std::function<bool()>& may_go_on);
 
 }  // namespace postingd

@@ -12,46 +12,46 @@ ScoredCursor::ScoredCursor(const ListDecoder& decoder, const RankedList& list,
       lengths_(&lengths),
       scoring_(&scoring),
       term_(term) {
-  greatest_part_ = bounds_ == nullptr ? std::ranges::max(std::span(parts(), list.doc_ids.count))
-                                      : scoring.GreatestPart(term, bounds_->least);
+  max_score_ = bounds_ == nullptr ? std::ranges::max(std::span(term_scores(), list.doc_ids.count))
+                                  : scoring.MaxTermScore(term, bounds_->min_norms);
 }
 
-double ScoredCursor::GreatestPartWithin(DocId first, uint64_t end) {
+double ScoredCursor::MaxScoreWithin(DocId first, uint64_t end) {
   SkipTo(first);
   if (this->end() - first > 2 * kQueryWindow && Seek(first) >= end) return 0;
   if (this->end() >= end && scored_tile_ == tile()) {
     const Run run = Find(first, end);
     double greatest = 0;
-    for (uint32_t i = run.begin; i < run.end; ++i) greatest = std::max(greatest, parts_[i]);
+    for (uint32_t i = run.begin; i < run.end; ++i) greatest = std::max(greatest, term_scores_[i]);
     return greatest;
   }
-  Norms least = bounds_->tiles[tile()];
+  Norms min_norms = bounds_->tiles[tile()];
   for (uint32_t before = tile(); EndOf(before) < end; ++before)
-    least = Least(least, bounds_->tiles[before + 1]);
-  return scoring_->GreatestPart(term_, least);
+    min_norms = MinNorms(min_norms, bounds_->tiles[before + 1]);
+  return scoring_->MaxTermScore(term_, min_norms);
 }
 
-double ScoredCursor::PartOfRank(uint32_t k) {
-  if (bounds_ != nullptr) return scoring_->PartOfRank(term_, *bounds_, k);
+double ScoredCursor::ScoreOfRank(uint32_t k) {
+  if (bounds_ != nullptr) return scoring_->ScoreOfRank(term_, *bounds_, k);
   if (list().count < k) return 0;
-  const double* const first = parts();
+  const double* const first = term_scores();
   std::vector sorted(first, first + list().count);
   std::ranges::nth_element(sorted, sorted.begin() + k - 1, std::greater());
   return sorted[k - 1];
 }
 
-const double* ScoredCursor::parts() {
+const double* ScoredCursor::term_scores() {
   if (scored_tile_ != tile()) {
-    if (!parts_) parts_ = std::make_unique_for_overwrite<double[]>(room());
-    Score(doc_ids(), frequencies(), parts_.get());
+    if (!term_scores_) term_scores_ = std::make_unique_for_overwrite<double[]>(room());
+    Score(doc_ids(), frequencies(), term_scores_.get());
     scored_tile_ = tile();
   }
-  return parts_.get();
+  return term_scores_.get();
 }
 
 void ScoredCursor::Score(std::span<const uint16_t> places, double* out) {
   if (scored_tile_ == tile()) {
-    for (const uint16_t place : places) *out++ = parts_[place];
+    for (const uint16_t place : places) *out++ = term_scores_[place];
     return;
   }
   TileBuffer chosen_doc_ids, chosen_frequencies;
@@ -66,7 +66,7 @@ void ScoredCursor::Score(std::span<const uint16_t> places, double* out) {
 
 void ScoredCursor::Score(std::span<const DocId> doc_ids, const uint32_t* frequencies,
                          double* out) const {
-  const PartFormula formula = scoring_->FormulaOf(term_);
+  const TermScoreFormula formula = scoring_->FormulaOf(term_);
   if (formula.per_length == 0)  // Any numbers will do for lengths.
     return kernels_->score(formula, frequencies, frequencies, doc_ids.size(), out);
   TileBuffer lengths;

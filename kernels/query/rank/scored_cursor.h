@@ -10,33 +10,32 @@ namespace postingd {
 struct RankedList {
   StoredList doc_ids;
   StoredFrequencies frequencies;
-  const NormBounds* bounds;  // Only for a list of several tiles.
+  const BlockMaxBounds* bounds;  // Only for a list of several tiles.
 };
 
 // A cursor that also knows its postings' parts of a score, and bounds on them.
 class ScoredCursor : public TileCursor {
  public:
-  static constexpr size_t kMostBytes = 2 * TileCursor::kMostBytes;
+  static constexpr size_t kMaxBytes = 2 * TileCursor::kMaxBytes;
 
   // `term` is the list's place in `scoring`. The references must outlive it.
   ScoredCursor(const ListDecoder& decoder, const RankedList& list, const DocumentLengths& lengths,
                const Scoring& scoring, size_t term);
 
-  double greatest_part() const { return greatest_part_; }
+  double max_score() const { return max_score_; }
 
-  double GreatestPartInTile() const {
-    return bounds_ == nullptr ? greatest_part_
-                              : scoring_->GreatestPart(term_, bounds_->tiles[tile()]);
+  double MaxScoreInTile() const {
+    return bounds_ == nullptr ? max_score_ : scoring_->MaxTermScore(term_, bounds_->tiles[tile()]);
   }
 
   // Skips to `first`. No docID from there up to `end` has a greater part.
-  double GreatestPartWithin(DocId first, uint64_t end);
+  double MaxScoreWithin(DocId first, uint64_t end);
 
   // At least `k` postings have this great a part. Only before the cursor moves.
-  double PartOfRank(uint32_t k);
+  double ScoreOfRank(uint32_t k);
 
   // Those of the whole tile. They last until it scores another, and have kOutputSlack.
-  const double* parts();
+  const double* term_scores();
 
   // Writes the parts of the postings at some increasing places in the tile, and perhaps
   // kOutputSlack more.
@@ -46,12 +45,12 @@ class ScoredCursor : public TileCursor {
   void Score(std::span<const DocId> doc_ids, const uint32_t* frequencies, double* out) const;
 
   const QueryKernels* kernels_;
-  const NormBounds* bounds_;
+  const BlockMaxBounds* bounds_;
   const DocumentLengths* lengths_;
   const Scoring* scoring_;
   size_t term_;
-  double greatest_part_;
-  std::unique_ptr<double[]> parts_;
+  double max_score_;
+  std::unique_ptr<double[]> term_scores_;
   uint32_t scored_tile_ = UINT32_MAX;
 };
 

@@ -36,7 +36,7 @@ double InverseDocumentFrequency(Scorer scorer, uint64_t documents, uint64_t hold
 }
 
 // As QueryKernels::score does it.
-double RoundPart(double part) { return (std::max(part, 1.0) + 0x1p52) - 0x1p52; }
+double RoundTermScore(double term_score) { return (std::max(term_score, 1.0) + 0x1p52) - 0x1p52; }
 
 }  // namespace
 
@@ -62,9 +62,9 @@ Scoring::Scoring(const ScoringParameters& parameters, const CollectionStatistics
     per_norm_ *= scale;
   }
   while (b > kNormKnots[knot_ + 1]) ++knot_;
-  const double below = kNormKnots[knot_], usual = kNormKnots[kUsualKnot];
+  const double below = kNormKnots[knot_], usual = kNormKnots[kDefaultKnot];
   past_knot_ = (b - below) / (kNormKnots[knot_ + 1] - below);
-  most_of_usual_ = std::max((1 - b) / (1 - usual), b / usual);
+  max_over_default_knot_ = std::max((1 - b) / (1 - usual), b / usual);
 }
 
 std::optional<Scoring> Scoring::For(const ScoringParameters& parameters,
@@ -88,7 +88,7 @@ std::optional<Scoring> Scoring::For(const ScoringParameters& parameters,
   }
   int sum_exponent = 0, ratio_exponent = 0;
   std::frexp(sum, &sum_exponent);
-  const double greatest_ratio = scoring.GreatestRatio(collection.least_norms);
+  const double greatest_ratio = scoring.MaxRatio(collection.min_norms);
   std::frexp(greatest_ratio, &ratio_exponent);
   // A huge k1 has been cut down to 1 / DBL_MIN. That changes every score of Lucene's BM25, and
   // those of PISA's only where a norm is 0.
@@ -108,21 +108,22 @@ std::optional<Scoring> Scoring::For(const ScoringParameters& parameters,
 }
 
 // A tile's least norm is concave in b, and so never below the line between two knots.
-double Scoring::GreatestRatio(const Norms& norms) const {
+double Scoring::MaxRatio(const Norms& norms) const {
   const double norm = (1 - past_knot_) * norms[knot_] + past_knot_ * norms[knot_ + 1];
   const double ratio = (1 + kRatioError) / (per_occurrence_ + per_norm_ * (1 - kNormError) * norm);
   return whole_ratios_ ? std::floor(ratio) : ratio;
 }
 
-double Scoring::GreatestPart(size_t term, const Norms& norms) const {
-  return RoundPart(weights_[term] * GreatestRatio(norms));
+double Scoring::MaxTermScore(size_t term, const Norms& norms) const {
+  return RoundTermScore(weights_[term] * MaxRatio(norms));
 }
 
-double Scoring::PartOfRank(size_t term, const NormBounds& bounds, uint32_t k) const {
+double Scoring::ScoreOfRank(size_t term, const BlockMaxBounds& bounds, uint32_t k) const {
   const size_t rank = std::ranges::lower_bound(bounds.kRanks, k) - bounds.kRanks.begin();
   if (rank == bounds.kRanks.size() || bounds.ranked[rank] == kNoNorm) return 0;
-  const double norm = bounds.ranked[rank] * most_of_usual_ * (1 + kNormError);
-  return RoundPart(weights_[term] * ((1 - kRatioError) / (per_occurrence_ + per_norm_ * norm)));
+  const double norm = bounds.ranked[rank] * max_over_default_knot_ * (1 + kNormError);
+  return RoundTermScore(weights_[term] *
+                        ((1 - kRatioError) / (per_occurrence_ + per_norm_ * norm)));
 }
 
 }  // namespace postingd

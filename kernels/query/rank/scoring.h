@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "kernels/query/rank/norm_bounds.h"
+#include "kernels/query/rank/block_max_bounds.h"
 #include "kernels/query/rank/scorer.h"
 
 namespace postingd {
@@ -21,8 +21,8 @@ struct ScoringParameters {
 struct CollectionStatistics {
   uint64_t documents;
   double mean_length;  // The mean that scores use.
-  Norms least_norms;
-  // The mean that `least_norms` and all other norm bounds were measured against.
+  Norms min_norms;
+  // The mean that `min_norms` and all other norm bounds were measured against.
   double mean_length_of_norms = mean_length;
 };
 
@@ -42,28 +42,29 @@ class Scoring {
   // What a sum of parts is worth.
   double unit() const { return unit_; }
 
-  PartFormula FormulaOf(size_t term) const {
+  TermScoreFormula FormulaOf(size_t term) const {
     return {weights_[term], per_occurrence_, base_, per_length_};
   }
 
   // No posting whose norms are at least these has a greater part.
-  double GreatestPart(size_t term, const Norms& norms) const;
+  double MaxTermScore(size_t term, const Norms& norms) const;
 
   // At least `k` of the list's postings have this great a part.
-  double PartOfRank(size_t term, const NormBounds& bounds, uint32_t k) const;
+  double ScoreOfRank(size_t term, const BlockMaxBounds& bounds, uint32_t k) const;
 
  private:
   Scoring(const ScoringParameters& parameters, const CollectionStatistics& collection);
 
   // Of a part to its weight.
-  double GreatestRatio(const Norms& norms) const;
+  double MaxRatio(const Norms& norms) const;
 
   // A part is weight / (per_occurrence_ + per_norm_ * norm), for a norm as the bounds measure it.
   double per_occurrence_, per_norm_, base_, per_length_;
-  bool whole_ratios_;     // Then bounds can be exact, and so skip tiles that would only tie.
-  size_t knot_ = 0;       // The one below b...
-  double past_knot_;      // ...and how far b is on the way to the next.
-  double most_of_usual_;  // No norm is more than this many times its value at the usual knot.
+  bool whole_ratios_;  // Then bounds can be exact, and so skip tiles that would only tie.
+  size_t knot_ = 0;    // The one below b...
+  double past_knot_;   // ...and how far b is on the way to the next.
+  double
+      max_over_default_knot_;  // No norm is more than this many times its value at the usual knot.
   std::vector<double> weights_;
   double unit_ = 1;
 };

@@ -14,7 +14,7 @@ constexpr auto kRanksBefore = [](const ScoredDocument& a, const ScoredDocument& 
 void TopK::Trim() {
   std::ranges::nth_element(kept_, kept_.begin() + k_ - 1, kRanksBefore);
   kept_.resize(k_);
-  bar_ = kept_.back().score;
+  threshold_ = kept_.back().score;
 }
 
 std::vector<ScoredDocument> TopK::Finish() && {

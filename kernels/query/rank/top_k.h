@@ -18,13 +18,13 @@ struct ScoredDocument {
 class TopK {
  public:
   // At least `k` of the documents must score above `bar`, or it must be 0.
-  TopK(uint32_t k, double bar) : k_(k), bar_(bar) {}
+  TopK(uint32_t k, double threshold) : k_(k), threshold_(threshold) {}
 
   // A document that scores no more than this cannot enter.
-  double bar() const { return bar_; }
+  double threshold() const { return threshold_; }
 
-  void Offer(DocId doc_id, double score) {
-    if (score <= bar_) return;
+  void Add(DocId doc_id, double score) {
+    if (score <= threshold_) return;
     kept_.push_back({doc_id, score});
     if (kept_.size() >= k_ + k_ / 2) Trim();
   }
@@ -36,7 +36,7 @@ class TopK {
   void Trim();
 
   size_t k_;
-  double bar_;
+  double threshold_;
   std::vector<ScoredDocument> kept_;
 };
 

@@ -145,14 +145,14 @@ void AddTf(const CiffPosting& posting, std::vector<uint32_t>& frequencies, absl:
 // The fast path: takes buffered postings while they have a gap under 2^21 and a tf under 128.
 void TakeCommonPostings(CodedInputStream& stream, uint64_t largest, bool with_frequencies,
                         PostingList& list) {
-  constexpr int kLongestCommonPosting = 8;
+  constexpr int kMaxCommonPostingBytes = 8;
   std::vector<DocId>& doc_ids = list.doc_ids;
   const void* data = nullptr;
   int size = 0;
   stream.GetDirectBufferPointerInline(&data, &size);
   uint64_t doc_id = doc_ids.back();
   int taken = 0;
-  while (size - taken >= kLongestCommonPosting) {
+  while (size - taken >= kMaxCommonPostingBytes) {
     const uint8_t* posting = static_cast<const uint8_t*>(data) + taken;
     if (posting[0] != kPostingTag || posting[2] != kDocIdTag) break;
     const int second = posting[3] >> 7;
@@ -184,8 +184,8 @@ bool GapsLookAbsolute(const std::vector<DocId>& doc_ids, int64_t gap, int64_t la
 
 // Some exporters number documents from 1, so the count itself is a valid docID.
 uint64_t LargestCiffDocId(uint64_t documents) {
-  constexpr uint64_t kLargestDocId = std::numeric_limits<DocId>::max();
-  return documents == 0 ? kLargestDocId : std::min(documents, kLargestDocId);
+  constexpr uint64_t kMaxDocId = std::numeric_limits<DocId>::max();
+  return documents == 0 ? kMaxDocId : std::min(documents, kMaxDocId);
 }
 
 std::string DescribeBadDocId(uint64_t doc_id, uint64_t documents) {
@@ -344,8 +344,8 @@ absl::StatusOr<CiffMessage> ReadCiffMessage(Input& input, const CiffHeader& head
 }
 
 bool CiffRecordFollows(Input& input) {
-  constexpr size_t kLongestLengthAndTag = 6;
-  const std::string_view bytes = input.Peek(kLongestLengthAndTag).substr(0, kLongestLengthAndTag);
+  constexpr size_t kMaxLengthAndTagBytes = 6;
+  const std::string_view bytes = input.Peek(kMaxLengthAndTagBytes).substr(0, kMaxLengthAndTagBytes);
   CodedInputStream stream(reinterpret_cast<const uint8_t*>(bytes.data()),
                           static_cast<int>(bytes.size()));
   uint32_t length = 0;

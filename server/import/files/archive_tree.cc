@@ -115,8 +115,8 @@ class ArchiveTree : public FileTree {
   }
 
   absl::StatusOr<Place> FollowLinks(std::string path) const {
-    constexpr int kMostLinks = 40;
-    for (int links = 0; links < kMostLinks; ++links) {
+    constexpr int kMaxLinks = 40;
+    for (int links = 0; links < kMaxLinks; ++links) {
       const auto member = members_.find(path);
       if (member == members_.end()) break;
       if (member->second.link.empty()) return member->second;

@@ -29,10 +29,10 @@ absl::StatusOr<uint64_t> CountPisaLists(const FileTree& tree, const std::string&
 // Whether `text` starts as the output of `postingctl terms` does.
 bool StartsWithListing(Input& text) {
   constexpr int kLinesToTry = 200;
-  std::string_view rest = text.Peek(Input::kLongestPeek);
+  std::string_view rest = text.Peek(Input::kMaxPeekLength);
   const size_t size = rest.size();
   // The last line in the buffer may be incomplete.
-  for (int line = 0; line < kLinesToTry && size - rest.size() < Input::kLongestPeek / 4; ++line) {
+  for (int line = 0; line < kLinesToTry && size - rest.size() < Input::kMaxPeekLength / 4; ++line) {
     if (!TakeListedTerm(rest)) return line > 0 && rest.empty();
   }
   return true;

@@ -87,8 +87,8 @@ class StringLines : public StringFile {
 
   absl::StatusOr<bool> Next(std::string& text) override {
     // Room for a term of nothing but doubled quotes, and its length.
-    constexpr size_t kLongestLine = 2 * kMaxTermBytes + 32;
-    const std::string_view bytes = input_.Peek(kLongestLine).substr(0, kLongestLine);
+    constexpr size_t kMaxLineBytes = 2 * kMaxTermBytes + 32;
+    const std::string_view bytes = input_.Peek(kMaxLineBytes).substr(0, kMaxLineBytes);
     POSTINGD_RETURN_IF_ERROR(input_.status());
     if (bytes.empty()) return false;
     ++lines_;

@@ -15,7 +15,7 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little, "digits are parsed a word at a time");
 
-constexpr size_t kLongestNumber = 64;
+constexpr size_t kMaxNumberChars = 64;
 
 constexpr std::array<bool, 256> kEndsNumber = [] {
   std::array<bool, 256> table{};
@@ -88,12 +88,12 @@ void DocIdScanner::TakePlainNumbers(Input& input) {
 }
 
 absl::Status DocIdScanner::ReadNumber(Input& input) {
-  const std::string_view bytes = input.Peek(kLongestNumber).substr(0, kLongestNumber);
+  const std::string_view bytes = input.Peek(kMaxNumberChars).substr(0, kMaxNumberChars);
   size_t length = 0;
   while (length < bytes.size() && !kEndsNumber[static_cast<uint8_t>(bytes[length])]) ++length;
   const std::string_view text = bytes.substr(0, length);
 
-  if (length == kLongestNumber) return Refuse(text, "is not a docID");
+  if (length == kMaxNumberChars) return Refuse(text, "is not a docID");
   const absl::StatusOr<DocId> doc_id = ParseDocId(text);
   if (!doc_id.ok()) return Refuse(text, MessageOf(doc_id.status()));
   if (may_lead_thousands_ && (pending_ == ',' || pending_ == ' ') && length == 3 &&

@@ -54,8 +54,8 @@ class ListFiles {
   // Only a known column name counts, or a stray README would pass for an empty list.
   bool StartsWithHeader(Input& text) const {
     if (options_.header != HeaderRow::kDetect) return options_.header == HeaderRow::kYes;
-    constexpr size_t kLongestName = 64;
-    const std::string_view start = text.Peek(kLongestName).substr(0, kLongestName);
+    constexpr size_t kMaxFileNameLength = 64;
+    const std::string_view start = text.Peek(kMaxFileNameLength).substr(0, kMaxFileNameLength);
     return NamesDocIds(start.substr(0, start.find_first_of("\r\n")));
   }
 
@@ -105,7 +105,7 @@ class FolderReader : public ListReader {
     if (!tree_->CanReopen(path)) return failure;
     absl::StatusOr<Input> file = tree_->Open(path);
     if (!file.ok()) return failure;
-    const std::string_view start = file->Peek(Input::kLongestPeek);
+    const std::string_view start = file->Peek(Input::kMaxPeekLength);
     if (!file->status().ok()) return failure;
     const absl::StatusOr<InputFormat> kind = DetectFormat(start, path, options_);
     if (!kind.ok()) return WithAdvice(MessageOf(kind.status()));

@@ -11,7 +11,7 @@
 namespace postingd {
 namespace {
 
-constexpr size_t kLongestPair = 128;
+constexpr size_t kMaxPairChars = 128;
 
 // A spreadsheet puts quotes around a field with commas.
 bool SeparatesPairs(char byte) {
@@ -23,7 +23,7 @@ bool EndsPair(char byte) { return SeparatesPairs(byte) || byte == '\n' || byte =
 }  // namespace
 
 bool StartsWithPair(Input& input) {
-  const std::string_view bytes = input.Peek(kLongestPair).substr(0, kLongestPair);
+  const std::string_view bytes = input.Peek(kMaxPairChars).substr(0, kMaxPairChars);
   const size_t digits = bytes.find_first_not_of(" \"");
   const size_t colon = bytes.find_first_not_of("0123456789", digits);
   return colon != std::string_view::npos && colon > digits && bytes[colon] == ':';
@@ -31,7 +31,7 @@ bool StartsWithPair(Input& input) {
 
 absl::Status ReadPairs(Input& input, double scale, PostingList& list, absl::Status& flaw) {
   while (!EndsLine(input.PeekByte())) {
-    const std::string_view bytes = input.Peek(kLongestPair).substr(0, kLongestPair);
+    const std::string_view bytes = input.Peek(kMaxPairChars).substr(0, kMaxPairChars);
     if (SeparatesPairs(bytes[0])) {
       input.Skip(1);
       continue;
@@ -41,7 +41,7 @@ absl::Status ReadPairs(Input& input, double scale, PostingList& list, absl::Stat
       return InvalidArgument("{} at position {} {}", part, list.doc_ids.size() + 1, fault);
     };
     const size_t colon = pair.find(':');
-    if (colon == std::string_view::npos || pair.size() == kLongestPair) {
+    if (colon == std::string_view::npos || pair.size() == kMaxPairChars) {
       return refuse(Quoted(pair), "is not docID:frequency");
     }
     const absl::StatusOr<DocId> doc_id = ParseDocId(pair.substr(0, colon));

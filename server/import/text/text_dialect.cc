@@ -22,7 +22,7 @@ struct Separator {
 // In order of preference.
 constexpr Separator kSeparators[] = {{'\t', "tab"},  {';', "semicolon"}, {',', "comma"},
                                      {':', "colon"}, {'|', "pipe"},      {' ', "space"}};
-constexpr size_t kMostRowsBeforeData = 50;
+constexpr size_t kMaxRowsBeforeData = 50;
 
 // The start of the file, as one separator splits it.
 struct Reading {
@@ -111,7 +111,7 @@ size_t CountRowsBeforeData(const std::vector<SampleRow>& rows, HeaderRow header)
   const size_t least = header == HeaderRow::kYes ? 1 : 0;
   size_t count = least;
   bool after_fault = false;
-  for (size_t i = 0; i < std::min(rows.size(), kMostRowsBeforeData); ++i) {
+  for (size_t i = 0; i < std::min(rows.size(), kMaxRowsBeforeData); ++i) {
     const RowKind kind = rows[i].kind;
     if (kind == RowKind::kHeader) return i + 1;
     if (i < least) continue;
@@ -208,7 +208,7 @@ absl::StatusOr<TextDialect> DetectDialect(std::string_view start, bool whole,
   if (skipped == 0) return dialect;
 
   const SampleRow& header = rows[skipped - 1];
-  const bool data_follows = skipped < std::min(rows.size(), kMostRowsBeforeData);
+  const bool data_follows = skipped < std::min(rows.size(), kMaxRowsBeforeData);
   if (!data_follows && header.kind != RowKind::kHeader && options.header != HeaderRow::kYes) {
     return InvalidArgument("line {}: {} is not a term and its docIDs, as in term<TAB>1,2,3",
                            rows[0].line, Quoted(rows[0].text));

@@ -175,10 +175,10 @@ absl::StatusOr<std::unique_ptr<ListReader>> OpenText(Input input, const ImportOp
                                                      FrequencyPolicy& policy) {
   std::vector<std::string> notes;
   POSTINGD_ASSIGN_OR_RETURN(Input text, DecodeText(std::move(input), options.encoding, notes));
-  const std::string_view start = text.Peek(Input::kLongestPeek).substr(0, Input::kLongestPeek);
+  const std::string_view start = text.Peek(Input::kMaxPeekLength).substr(0, Input::kMaxPeekLength);
   POSTINGD_RETURN_IF_ERROR(text.status());
   POSTINGD_ASSIGN_OR_RETURN(TextDialect dialect,
-                            DetectDialect(start, start.size() < Input::kLongestPeek, options));
+                            DetectDialect(start, start.size() < Input::kMaxPeekLength, options));
   dialect.notes.insert(dialect.notes.begin(), notes.begin(), notes.end());
   return std::make_unique<TextReader>(std::move(text), std::move(dialect), options, policy);
 }

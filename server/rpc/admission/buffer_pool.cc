@@ -4,7 +4,7 @@
 #include <bit>
 
 #include "common/status.h"
-#include "server/rpc/transport/handoff.h"
+#include "server/rpc/transport/tsan_annotations.h"
 
 namespace postingd {
 
@@ -15,7 +15,7 @@ ReplyBuffer ReplyBuffer::Around(std::span<uint8_t> bytes, std::shared_ptr<void> 
     std::shared_ptr<void> owner;
   };
   const auto repay = [](void* loan) {
-    TakeOver(loan);
+    TsanAcquire(loan);
     delete static_cast<Loan*>(loan);
   };
   auto* loan = new Loan{std::move(permit), std::move(owner)};
@@ -23,7 +23,7 @@ ReplyBuffer ReplyBuffer::Around(std::span<uint8_t> bytes, std::shared_ptr<void> 
 }
 
 grpc::Slice ReplyBuffer::Part(const uint8_t* from, const uint8_t* to) const {
-  HandOver(loan);
+  TsanRelease(loan);
   return slice.sub(from - data, to - data);
 }
 
@@ -42,7 +42,7 @@ absl::StatusOr<ReplyBuffer> BufferPool::Acquire(uint64_t bytes, Permit permit) {
     Permit permit;
   };
   const auto repay = [](void* pointer) {
-    TakeOver(pointer);
+    TsanAcquire(pointer);
     const std::unique_ptr<Loan> loan(static_cast<Loan*>(pointer));
     loan->pool->Return(std::move(loan->pages));
   };
@@ -68,7 +68,7 @@ Pages BufferPool::Take(uint64_t size) {
 Pages BufferPool::TakeIdle(Shelf& shelf) {
   Pages pages = std::move(shelf.idle.back());
   shelf.idle.pop_back();
-  shelf.fewest_idle = std::min(shelf.fewest_idle, shelf.idle.size());
+  shelf.min_idle = std::min(shelf.min_idle, shelf.idle.size());
   return pages;
 }
 
@@ -82,11 +82,11 @@ void BufferPool::Trim() {
   std::vector<Pages> unneeded;  // Unmapped outside the lock.
   const std::lock_guard lock(mutex_);
   for (auto& [size, shelf] : shelves_) {
-    const auto end = shelf.idle.begin() + static_cast<ptrdiff_t>(shelf.fewest_idle);
+    const auto end = shelf.idle.begin() + static_cast<ptrdiff_t>(shelf.min_idle);
     std::move(shelf.idle.begin(), end, std::back_inserter(unneeded));
     shelf.idle.erase(shelf.idle.begin(), end);
-    mapped_bytes_ -= shelf.fewest_idle * size;
-    shelf.fewest_idle = shelf.idle.size();
+    mapped_bytes_ -= shelf.min_idle * size;
+    shelf.min_idle = shelf.idle.size();
   }
 }
 

@@ -46,7 +46,7 @@ class BufferPool {
  private:
   struct Shelf {
     std::vector<Pages> idle;
-    size_t fewest_idle = 0;  // Since the last Trim.
+    size_t min_idle = 0;  // Since the last Trim.
   };
 
   // Null if there is no memory.

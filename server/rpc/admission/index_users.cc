@@ -24,7 +24,7 @@ IndexUsers::Entry::~Entry() {
 }
 
 std::string IndexUsers::Describe(const Index& index) const {
-  constexpr size_t kMostCalls = 3;  // gRPC limits the size of an error.
+  constexpr size_t kMaxCalls = 3;  // gRPC limits the size of an error.
   const std::lock_guard lock(mutex_);
   std::vector<const Entry*> calls;
   std::ranges::copy_if(entries_, std::back_inserter(calls),
@@ -32,14 +32,14 @@ std::string IndexUsers::Describe(const Index& index) const {
   if (calls.empty()) return "replies that are still being sent";
   std::ranges::sort(calls, {}, [](const Entry* entry) { return entry->since_; });
   std::string text;
-  for (const Entry* call : std::span(calls).first(std::min(calls.size(), kMostCalls))) {
+  for (const Entry* call : std::span(calls).first(std::min(calls.size(), kMaxCalls))) {
     const std::chrono::duration<double> age = std::chrono::steady_clock::now() - call->since_;
     const std::string peer =
         absl::StrReplaceAll(call->context_.peer(), {{"%5B", "["}, {"%5D", "]"}});
     text += fmt::format("{}a {} call from {}, {:.0f} s old", text.empty() ? "" : ", and ",
                         call->method_, Printable(peer), age.count());
   }
-  if (calls.size() > kMostCalls) text += fmt::format(", and {} more", calls.size() - kMostCalls);
+  if (calls.size() > kMaxCalls) text += fmt::format(", and {} more", calls.size() - kMaxCalls);
   return text;
 }
 

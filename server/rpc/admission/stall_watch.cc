@@ -7,12 +7,12 @@ namespace postingd {
 namespace {
 
 // A reader that keeps up this rate is never overdue, however large the message.
-constexpr uint64_t kSlowBytesAMillisecond = 8000;
+constexpr uint64_t kSlowBytesPerMillisecond = 8000;
 
 }  // namespace
 
 void StallWatch::Start(const void* call, uint64_t bytes, std::function<void()> cancel) {
-  const auto due = Clock::now() + std::chrono::milliseconds(bytes / kSlowBytesAMillisecond);
+  const auto due = Clock::now() + std::chrono::milliseconds(bytes / kSlowBytesPerMillisecond);
   const std::lock_guard lock(mutex_);
   sends_[call] = {due, std::move(cancel)};
 }

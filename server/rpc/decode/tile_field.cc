@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "kernels/packed_tiles.h"
-#include "server/rpc/transport/handoff.h"
+#include "server/rpc/transport/tsan_annotations.h"
 
 namespace postingd {
 namespace {
 
 // Copying fewer bytes costs less than another part in the message.
-constexpr size_t kShortestSlice = 4096;
+constexpr size_t kMinSliceBytes = 4096;
 
 bool HasTiles(const ResolvedRequest& request, const Piece& piece) {
   return piece.count() > 0 && request.IsPacked(piece);
@@ -28,11 +28,11 @@ grpc::Slice SliceOfIndex(std::span<const uint8_t> bytes, const ResolvedRequest& 
     grpc::Slice buffer;
   };
   const auto repay = [](void* loan) {
-    TakeOver(loan);
+    TsanAcquire(loan);
     delete static_cast<Loan*>(loan);
   };
   auto* loan = new Loan{request.served().index, buffer.slice};
-  HandOver(loan);
+  TsanRelease(loan);
   return {const_cast<uint8_t*>(bytes.data()), bytes.size(), repay, loan};
 }
 
@@ -44,9 +44,9 @@ size_t TileFieldBufferBound(const ResolvedRequest& request, std::span<const Piec
     YieldIfDue(&piece - pieces.data());
     if (GoesAsRun(request, piece)) {
       const TileRun run(piece.list, piece.begin, piece.end);
-      bytes += TileRun::kMostHeadBytes;
+      bytes += TileRun::kMaxHeadBytes;
       for (const std::span stretch : {run.directory(), run.tiles()}) {
-        if (stretch.size() < kShortestSlice) bytes += stretch.size();
+        if (stretch.size() < kMinSliceBytes) bytes += stretch.size();
       }
     } else if (HasTiles(request, piece)) {
       bytes += PackedSizeBound(piece.list, piece.begin, piece.end);
@@ -69,7 +69,7 @@ std::vector<grpc::Slice> WriteTileField(const ResolvedRequest& request,
       const TileRun run(piece.list, piece.begin, piece.end);
       out = run.WriteHead(out);
       for (const std::span stretch : {run.directory(), run.tiles()}) {
-        if (stretch.size() < kShortestSlice) {
+        if (stretch.size() < kMinSliceBytes) {
           out = std::copy_n(stretch.data(), stretch.size(), out);
         } else {
           end_part();

@@ -12,29 +12,29 @@ namespace postingd {
 namespace {
 
 // The memory that planning and describing a list takes, outside the reply's buffer.
-constexpr uint64_t kMemoryAList = 192;
+constexpr uint64_t kMemoryPerList = 192;
 
 // A query's caller waits for the whole reply, and can start on one message while the next is made.
 constexpr uint64_t kQueryChunkBytes = 256 << 10;
 
 // A step of several messages ends once it has this many pieces, which bounds the time and the
 // memory that its plans take.
-constexpr size_t kPiecesAStep = 4096;
-constexpr size_t kMostMessagesAStep = 256;
+constexpr size_t kPiecesPerStep = 4096;
+constexpr size_t kMaxMessagesPerStep = 256;
 
 // Planning more lists than this takes too long for a thread of the network.
 constexpr uint32_t kFewLists = 256;
 
 using Request = std::shared_ptr<const ResolvedRequest>;
 
-Route RouteFor(const ResolvedRequest& request, uint64_t most_doc_ids, bool streamed,
-               Traffic& traffic) {
+Route RouteFor(const ResolvedRequest& request, uint64_t max_doc_ids, bool streamed,
+               CallResources& resources) {
   return request.served().router->Choose({.wanted = request.message().backend(),
                                           .block_threads = request.message().block_threads(),
-                                          .most_doc_ids = most_doc_ids,
+                                          .max_doc_ids = max_doc_ids,
                                           .streamed = streamed,
-                                          .cores_are_busy = [&traffic] {
-                                            return traffic.load.CoresAreBusy(
+                                          .cores_are_busy = [&resources] {
+                                            return resources.load.CoresAreBusy(
                                                 LoadMeter::Clock::now());
                                           }});
 }
@@ -42,15 +42,15 @@ Route RouteFor(const ResolvedRequest& request, uint64_t most_doc_ids, bool strea
 // DocIDs that may go to a device are no reason to change threads. Any that stay are the CPU
 // backend's to move.
 Executor ExecutorFor(const Route& route, const Effort& effort) {
-  const uint64_t on_this_thread = effort.preparing + (route.offers.empty() ? effort.doc_ids : 0);
-  return on_this_thread < kLeastParallelDocIds ? Executor::kInline : Executor::kWorker;
+  const uint64_t on_this_thread = effort.preparing + (route.options.empty() ? effort.doc_ids : 0);
+  return on_this_thread < kMinParallelDocIds ? Executor::kInline : Executor::kWorker;
 }
 
 // Planning many lists is slow, so that waits for the step's own thread.
 Reply SingleMessage(const Request& request, const MessagePlanner::Extent& extent,
-                    Traffic& traffic) {
-  const auto next = [request, effort = extent.effort, &traffic] {
-    DecodeStep step = {request, RouteFor(*request, effort.doc_ids, /*streamed=*/false, traffic)};
+                    CallResources& resources) {
+  const auto next = [request, effort = extent.effort, &resources] {
+    DecodeStep step = {request, RouteFor(*request, effort.doc_ids, /*streamed=*/false, resources)};
     const Executor executor = ExecutorFor(step.route, effort);
     const auto build = [step = std::move(step)](const BuildScope& scope, OnBuilt on_built) mutable {
       step.plans.push_back(MessagePlanner(*step.request).Next(UINT64_MAX));
@@ -58,7 +58,7 @@ Reply SingleMessage(const Request& request, const MessagePlanner::Extent& extent
     };
     return Step{build, executor};
   };
-  return {.memory = BufferPool::Footprint(extent.bytes) + extent.lists * kMemoryAList,
+  return {.memory = BufferPool::Footprint(extent.bytes) + extent.lists * kMemoryPerList,
           .next = next,
           .index = request->served().index.get()};
 }
@@ -71,23 +71,23 @@ enum class Reader : uint8_t { kQuery, kStream };
 // the device have memory to spare.
 class ChunkedReply {
  public:
-  ChunkedReply(Request request, uint64_t chunk, Reader reader, Traffic& traffic)
+  ChunkedReply(Request request, uint64_t chunk, Reader reader, CallResources& resources)
       : request_(std::move(request)),
         planner_(*request_),
         chunk_(chunk),
         reader_(reader),
-        traffic_(traffic) {}
+        resources_(resources) {}
 
   Step operator()() {
     const bool streamed = std::exchange(started_, true) && reader_ == Reader::kStream;
-    DecodeStep step = {request_, RouteFor(*request_, kLaunchDocIds, streamed, traffic_)};
+    DecodeStep step = {request_, RouteFor(*request_, kLaunchDocIds, streamed, resources_)};
     Effort effort;
     size_t pieces = 0;
     do {
       const MessagePlan& plan = step.plans.emplace_back(planner_.Next(chunk_));
       effort += plan.effort;
       pieces += plan.pieces.size();
-    } while (pieces < kPiecesAStep && Widen(step));
+    } while (pieces < kPiecesPerStep && Widen(step));
     Step planned = {.executor = ExecutorFor(step.route, effort), .last = step.plans.back().last};
     planned.build = [step = std::move(step)](const BuildScope& scope, OnBuilt on_built) mutable {
       BuildDecodeMessages(std::move(step), scope, std::move(on_built));
@@ -100,13 +100,13 @@ class ChunkedReply {
   bool Widen(DecodeStep& step) {
     const MessagePlan& plan = step.plans.back();
     if (plan.last || request_->IsPacked(plan.pieces.back())) return false;
-    const Route::Offer* offer = step.route.OfferFor(plan.pieces.back().list);
-    if (offer == nullptr || step.plans.size() == kMostMessagesAStep) return false;
-    const uint64_t most_bytes =
-        std::min(kLaunchDocIds * sizeof(DocId), offer->device->backend->pinned_room() / 4);
-    if ((step.plans.size() + 1) * chunk_ > most_bytes) return false;
+    const Route::DeviceOption* option = step.route.OptionFor(plan.pieces.back().list);
+    if (option == nullptr || step.plans.size() == kMaxMessagesPerStep) return false;
+    const uint64_t max_bytes =
+        std::min(kLaunchDocIds * sizeof(DocId), option->device->backend->pinned_room() / 4);
+    if ((step.plans.size() + 1) * chunk_ > max_bytes) return false;
     // Twice, because the step's buffer is rounded up to a power of two.
-    Permit permit = traffic_.reply_memory.TryEnterSpare(2 * BufferPool::Footprint(chunk_));
+    Permit permit = resources_.reply_memory.TryEnterSpare(2 * BufferPool::Footprint(chunk_));
     if (permit) step.permits.push_back(std::move(permit));
     return step.permits.size() == step.plans.size();
   }
@@ -115,19 +115,19 @@ class ChunkedReply {
   MessagePlanner planner_;
   uint64_t chunk_;
   Reader reader_;
-  Traffic& traffic_;
+  CallResources& resources_;
   bool started_ = false;
 };
 
 // `extent` need only have been measured as far as one chunk.
 Reply InChunks(const Request& request, const MessagePlanner::Extent& extent, uint64_t chunk,
-               Reader reader, Traffic& traffic) {
-  if (extent.bytes <= chunk) return SingleMessage(request, extent, traffic);
+               Reader reader, CallResources& resources) {
+  if (extent.bytes <= chunk) return SingleMessage(request, extent, resources);
   // One step is sent while the next is decoded. The plan of a chunk of very short lists is about as
   // large as a third.
   return {.memory = 3 * BufferPool::Footprint(chunk),
-          .most_steps = 2,
-          .next = ChunkedReply(request, chunk, reader, traffic),
+          .max_steps = 2,
+          .next = ChunkedReply(request, chunk, reader, resources),
           .planner = request->list_count() <= kFewLists ? Executor::kInline : Executor::kWorker,
           .index = request->served().index.get()};
 }
@@ -138,12 +138,12 @@ absl::StatusOr<MessagePlanner::Extent> MeasureWithinLimits(const ResolvedRequest
   const uint64_t asked = resolved.message().max_reply_bytes();
   const uint64_t limit = std::min(settings.max_reply_bytes, asked == 0 ? UINT64_MAX : asked);
   const MessagePlanner::Extent extent = MessagePlanner(resolved).Measure(limit);
-  const uint64_t most_lists = settings.reply_memory / 4 / kMemoryAList;
-  if (extent.bytes <= limit && extent.lists <= most_lists) return extent;
+  const uint64_t max_lists = settings.reply_memory / 4 / kMemoryPerList;
+  if (extent.bytes <= limit && extent.lists <= max_lists) return extent;
   absl::Status refusal =
       Error(absl::StatusCode::kResourceExhausted,
             "the reply would pass the limit of {} for one message; call DecodeStream",
-            extent.bytes > limit ? HumanBytes(limit) : fmt::format("{} lists", most_lists));
+            extent.bytes > limit ? HumanBytes(limit) : fmt::format("{} lists", max_lists));
   refusal.SetPayload(kAdviceKey, absl::Cord("stream"));
   return refusal;
 }
@@ -155,7 +155,7 @@ absl::StatusOr<Reply> Methods::Decode(v1::DecodeRequest& request) const {
                                                                        backends_.decoder()));
   return Reply::Prepared(resolved->list_count() <= kFewLists, [=, this]() -> absl::StatusOr<Reply> {
     POSTINGD_ASSIGN_OR_RETURN(const auto extent, MeasureWithinLimits(*resolved, settings_));
-    return SingleMessage(resolved, extent, traffic_);
+    return SingleMessage(resolved, extent, resources_);
   });
 }
 
@@ -165,7 +165,7 @@ absl::StatusOr<Reply> Methods::DecodeStream(v1::DecodeRequest& request) const {
   return Reply::Prepared(resolved->list_count() <= kFewLists, [=, this]() -> absl::StatusOr<Reply> {
     const uint64_t chunk = settings_.chunk_bytes;
     return InChunks(resolved, MessagePlanner(*resolved).Measure(chunk), chunk, Reader::kStream,
-                    traffic_);
+                    resources_);
   });
 }
 
@@ -176,7 +176,7 @@ absl::StatusOr<Reply> Methods::DecodeEach(v1::DecodeRequest& request) const {
   return Reply::Prepared(resolved->list_count() <= kFewLists, [=, this]() -> absl::StatusOr<Reply> {
     POSTINGD_ASSIGN_OR_RETURN(const auto extent, MeasureWithinLimits(*resolved, settings_));
     return InChunks(resolved, extent, std::min(settings_.chunk_bytes, kQueryChunkBytes),
-                    Reader::kQuery, traffic_);
+                    Reader::kQuery, resources_);
   });
 }
 

@@ -45,7 +45,7 @@ absl::StatusOr<Reply> Methods::Describe(v1::DescribeRequest& request) const {
 absl::StatusOr<Reply> Methods::ListTerms(v1::ListTermsRequest& request) const {
   POSTINGD_ASSIGN_OR_RETURN(const auto served, catalog_.FindFor(request));
   const uint32_t first = request.first_list_id(), size = request.page_size();
-  return Reply::Prepared(size <= kStandardPageSize, [=]() -> absl::StatusOr<Reply> {
+  return Reply::Prepared(size <= kDefaultPageSize, [=]() -> absl::StatusOr<Reply> {
     const TermPage page(*served->index, first, size);
     return Ordinary(page.bytes, [served, page] { return TermsOf(*served->index, page); });
   });
@@ -88,7 +88,7 @@ absl::StatusOr<Reply> Methods::AttachLocal(v1::AttachLocalRequest& request) cons
       [this, name = request.index()](const BuildScope& scope) -> absl::StatusOr<grpc::ByteBuffer> {
     const uint64_t epoch = local_readers_.epoch();
     // Again, because a reload may have withdrawn the token since the call arrived.
-    POSTINGD_RETURN_IF_ERROR(gatekeeper_.Admit(scope.context, Role::kReader));
+    POSTINGD_RETURN_IF_ERROR(authenticator_.Admit(scope.context, Role::kReader));
     POSTINGD_ASSIGN_OR_RETURN(const auto served, catalog_.Find(name));
     POSTINGD_ASSIGN_OR_RETURN(const auto secrets, local_readers_.Issue(served->index, epoch));
     v1::AttachLocalResponse response;

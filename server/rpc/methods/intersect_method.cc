@@ -89,10 +89,10 @@ absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
   const uint64_t tiles = selection.size() * sizeof(TileBuffer);
   Reply reply = Reply::OfOneMessage(
       tiles + (request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId))),
-      effort < kLeastParallelDocIds ? Executor::kInline : Executor::kWorker,
+      effort < kMinParallelDocIds ? Executor::kInline : Executor::kWorker,
       [call](const BuildScope& scope) { return call->Build(scope); });
   reply.index = index;
-  if (effort >= kLeastParallelDocIds) reply.query_effort = effort;
+  if (effort >= kMinParallelDocIds) reply.query_effort = effort;
   return reply;
 }
 

@@ -18,7 +18,7 @@ namespace {
 using namespace std::chrono_literals;
 
 // Past these the oldest makes way, so that no one can hoard them.
-constexpr size_t kMostTickets = 4096, kMostStrangers = 32;
+constexpr size_t kMaxTickets = 4096, kMaxPendingConnections = 32;
 
 absl::StatusOr<Nonce> NewNonce() {
   Nonce nonce;
@@ -84,7 +84,7 @@ absl::StatusOr<LocalReaders::Secrets> LocalReaders::Issue(std::shared_ptr<const 
     return Error(absl::StatusCode::kResourceExhausted,
                  "it has {} local readers already; raise its limit on open files", readers_.size());
   }
-  if (tickets_.size() == kMostTickets) tickets_.pop_front();
+  if (tickets_.size() == kMaxTickets) tickets_.pop_front();
   tickets_.push_back({secrets, std::move(index), Clock::now() + limits_.ticket_life});
   return secrets;
 }
@@ -111,8 +111,9 @@ void LocalReaders::Serve(const std::stop_token& stop) {
       event.data.fd == listener_.get() ? Accept() : OnReadable(event.data.fd);
     }
     const std::lock_guard lock(mutex_);
-    strangers_.remove_if([now = Clock::now()](const Stranger& one) { return one.expiry <= now; });
-    expiring = !strangers_.empty();
+    pending_connections_.remove_if(
+        [now = Clock::now()](const PendingConnection& one) { return one.expiry <= now; });
+    expiring = !pending_connections_.empty();
   }
 }
 
@@ -122,26 +123,26 @@ void LocalReaders::Accept() {
   if (!socket && (errno == EMFILE || errno == ENFILE)) std::this_thread::sleep_for(20ms);
   if (!socket || socket.get() >= ConnectionDescriptors() || !Watch(events_, socket)) return;
   const std::lock_guard lock(mutex_);
-  if (strangers_.size() == kMostStrangers) {
-    HearTicket(strangers_.front().socket);  // Its last chance.
-    strangers_.pop_front();
+  if (pending_connections_.size() == kMaxPendingConnections) {
+    ReadTicket(pending_connections_.front().socket);  // Its last chance.
+    pending_connections_.pop_front();
   }
-  strangers_.push_back({std::move(socket), Clock::now() + limits_.ticket_life});
+  pending_connections_.push_back({std::move(socket), Clock::now() + limits_.ticket_life});
 }
 
 void LocalReaders::OnReadable(int socket) {
   const std::lock_guard lock(mutex_);
-  const auto stranger =
-      std::ranges::find(strangers_, socket, [](const Stranger& one) { return one.socket.get(); });
-  if (stranger == strangers_.end()) {
+  const auto stranger = std::ranges::find(
+      pending_connections_, socket, [](const PendingConnection& one) { return one.socket.get(); });
+  if (stranger == pending_connections_.end()) {
     // A reader has nothing more to say, so it has gone.
     readers_.remove_if([socket](const Descriptor& reader) { return reader.get() == socket; });
-  } else if (HearTicket(stranger->socket)) {
-    strangers_.erase(stranger);
+  } else if (ReadTicket(stranger->socket)) {
+    pending_connections_.erase(stranger);
   }
 }
 
-bool LocalReaders::HearTicket(Descriptor& socket) {
+bool LocalReaders::ReadTicket(Descriptor& socket) {
   Nonce shown;
   const ssize_t size = recv(socket.get(), shown.data(), shown.size(), MSG_TRUNC);
   if (size < 0 && errno == EAGAIN) return false;

@@ -61,7 +61,7 @@ class LocalReaders {
   };
 
   // A connection that has not shown a ticket yet.
-  struct Stranger {
+  struct PendingConnection {
     Descriptor socket;
     Clock::time_point expiry;
   };
@@ -70,7 +70,7 @@ class LocalReaders {
   void Accept();
   void OnReadable(int socket);
   // Whether the stranger is done with: a reader now, or to be hung up on.
-  bool HearTicket(Descriptor& socket);
+  bool ReadTicket(Descriptor& socket);
 
   const Limits limits_;
   absl::StatusOr<Nonce> socket_id_ = absl::FailedPreconditionError("it runs with --local-reads no");
@@ -79,7 +79,7 @@ class LocalReaders {
   std::atomic<uint64_t> epoch_ = 0;
   std::atomic<bool> closed_ = false;
   std::deque<OpenTicket> tickets_;  // Oldest first, as are the strangers.
-  std::list<Stranger> strangers_;
+  std::list<PendingConnection> pending_connections_;
   std::list<Descriptor> readers_;
   std::jthread thread_;
 };

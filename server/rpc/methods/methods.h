@@ -2,12 +2,12 @@
 
 #include "postingd/v1/decoder.pb.h"
 #include "server/routing/catalog.h"
+#include "server/rpc/admission/call_resources.h"
 #include "server/rpc/admission/request_footprint.h"
-#include "server/rpc/admission/traffic.h"
 #include "server/rpc/methods/local_readers.h"
 #include "server/rpc/reply.h"
 #include "server/rpc/settings.h"
-#include "server/rpc/transport/gatekeeper.h"
+#include "server/rpc/transport/authenticator.h"
 
 namespace postingd {
 
@@ -16,13 +16,13 @@ namespace postingd {
 class Methods {
  public:
   Methods(const ServerSettings& settings, const Catalog& catalog, BackendSet& backends,
-          Traffic& traffic, const Gatekeeper& gatekeeper, LocalReaders& local_readers,
+          CallResources& resources, const Authenticator& authenticator, LocalReaders& local_readers,
           std::function<absl::Status()> reload)
       : settings_(settings),
         catalog_(catalog),
         backends_(backends),
-        traffic_(traffic),
-        gatekeeper_(gatekeeper),
+        resources_(resources),
+        authenticator_(authenticator),
         local_readers_(local_readers),
         reload_(std::move(reload)) {}
 
@@ -46,8 +46,8 @@ class Methods {
   const ServerSettings& settings_;
   const Catalog& catalog_;
   BackendSet& backends_;
-  Traffic& traffic_;
-  const Gatekeeper& gatekeeper_;
+  CallResources& resources_;
+  const Authenticator& authenticator_;
   LocalReaders& local_readers_;
   const std::function<absl::Status()> reload_;
 };

@@ -16,13 +16,13 @@ namespace {
 constexpr uint64_t kSearchPageBytes = (4 << 20) - 1024;
 
 // At most, in a reply and apart from its name.
-constexpr uint64_t kBytesAHit = 16;
+constexpr uint64_t kBytesPerHit = 16;
 
 // A plan's memory counts against the page too, which bounds what a request can make us hold.
-constexpr uint64_t kPlanBytes = 512, kPlanBytesATerm = 64;
+constexpr uint64_t kPlanBytes = 512, kPlanBytesPerTerm = 64;
 
 // In postings, for the choice of a thread.
-constexpr uint64_t kEffortAQuery = 4096, kEffortATerm = 1024, kEffortAHit = 128;
+constexpr uint64_t kEffortPerQuery = 4096, kEffortPerTerm = 1024, kEffortPerHit = 128;
 
 std::span<const double> WeightsOf(const v1::SearchQuery& query) {
   return {query.weights().data(), static_cast<size_t>(query.weights_size())};
@@ -66,7 +66,7 @@ absl::Status ForEachQuery(std::string_view bytes, size_t count, Take take) {
     absl::Status form = CheckSearchTerms(query.terms(), WeightsOf(query),
                                          query.any_terms_size() + query.not_terms_size());
     form.Update(BoundsOf(query.range()).status());
-    POSTINGD_RETURN_IF_ERROR(BlameQuery(place++, count, form));
+    POSTINGD_RETURN_IF_ERROR(WithQueryContext(place++, count, form));
     return take(query);
   };
   absl::Status status;
@@ -106,23 +106,23 @@ struct SearchCall {
         if (names == nullptr) continue;
         const std::string_view name = names->NameOf(doc_id);
         name_bytes += name.size();
-        if (name_bytes > most_bytes) return TooLarge();
+        if (name_bytes > max_bytes) return TooLarge();
         ranking.add_names(name.data(), name.size());
       }
     }
-    if (response.ByteSizeLong() > most_bytes) return TooLarge();
+    if (response.ByteSizeLong() > max_bytes) return TooLarge();
     return Serialized(response);
   }
 
   absl::Status TooLarge() const {
     return Error(absl::StatusCode::kResourceExhausted,
                  "one query's documents pass the limit of {} a reply; lower k, or leave out names",
-                 HumanBytes(most_bytes));
+                 HumanBytes(max_bytes));
   }
 
   std::shared_ptr<ServedIndex> served;
   const DocumentTable* names;  // Null if none are sent.
-  uint64_t most_bytes;
+  uint64_t max_bytes;
   std::vector<SearchPlan> plans = {};
   bool more = false;
 };
@@ -147,20 +147,20 @@ absl::StatusOr<Reply> Methods::Search(grpc::ByteBuffer& serialized) const {
   const auto call = std::make_shared<SearchCall>(
       SearchCall{std::move(served), with_names ? &documents : nullptr, settings_.max_reply_bytes});
 
-  const uint64_t hit_bytes = kBytesAHit + (with_names ? documents.longest_name() : 0);
+  const uint64_t hit_bytes = kBytesPerHit + (with_names ? documents.longest_name() : 0);
   uint64_t bytes = 0, effort = 0, working_memory = 0, plan_memory = 0;
   const auto add_to_page = [&](const v1::SearchQuery& query) -> absl::Status {
     if (call->more) return absl::OkStatus();
     YieldIfDue();
     POSTINGD_ASSIGN_OR_RETURN(SearchPlan plan, PlanOf(query, index, backends_.decoder(), settings));
     const uint64_t terms = query.terms_size() + query.any_terms_size() + query.not_terms_size();
-    const uint64_t plan_bytes = kPlanBytes + terms * kPlanBytesATerm;
-    const uint64_t own = plan_bytes + plan.most_results() * hit_bytes;
-    call->more = bytes > 0 && bytes + own > std::min(kSearchPageBytes, call->most_bytes);
+    const uint64_t plan_bytes = kPlanBytes + terms * kPlanBytesPerTerm;
+    const uint64_t own = plan_bytes + plan.max_results() * hit_bytes;
+    call->more = bytes > 0 && bytes + own > std::min(kSearchPageBytes, call->max_bytes);
     if (call->more) return absl::OkStatus();
     bytes += own;
     plan_memory += plan_bytes;
-    effort += kEffortAQuery + terms * kEffortATerm + plan.most_results() * kEffortAHit +
+    effort += kEffortPerQuery + terms * kEffortPerTerm + plan.max_results() * kEffortPerHit +
               plan.postings() + WindowEffort(terms, plan.postings(), index.document_count());
     working_memory = std::max(working_memory, plan.memory());
     call->plans.push_back(std::move(plan));
@@ -170,9 +170,9 @@ absl::StatusOr<Reply> Methods::Search(grpc::ByteBuffer& serialized) const {
 
   // The reply is in memory twice while it is serialised. Each thread of the network runs one search
   // at a time, so what those work in needs no permit.
-  const bool quick = effort < kLeastParallelDocIds;
+  const bool quick = effort < kMinParallelDocIds;
   Reply reply =
-      Reply::OfOneMessage(2 * std::min(bytes, call->most_bytes) + (quick ? 0 : working_memory),
+      Reply::OfOneMessage(2 * std::min(bytes, call->max_bytes) + (quick ? 0 : working_memory),
                           quick ? Executor::kInline : Executor::kWorker,
                           [call](const BuildScope& scope) { return call->Build(scope); });
   reply.index = &index;

@@ -15,7 +15,7 @@
 #include "common/status.h"
 #include "common/text.h"
 #include "common/version.h"
-#include "server/rpc/ops/page_server.h"
+#include "server/rpc/ops/http_server.h"
 
 namespace postingd {
 namespace {
@@ -34,16 +34,19 @@ std::string BackendsLabel(uint32_t backends) {
 // Figures that other parts of the daemon keep, read when they are scraped.
 class Readings final : public prometheus::Collectable {
  public:
-  Readings(const Catalog& catalog, const BackendSet& backends, const Traffic& traffic,
+  Readings(const Catalog& catalog, const BackendSet& backends, const CallResources& resources,
            const LocalReaders& local_readers)
-      : catalog_(catalog), backends_(backends), traffic_(traffic), local_readers_(local_readers) {}
+      : catalog_(catalog),
+        backends_(backends),
+        resources_(resources),
+        local_readers_(local_readers) {}
 
   std::vector<prometheus::MetricFamily> Collect() const override {
     Sheet sheet;
     sheet.Level("postingd_build_info", "The release.", {{"version", Version()}}, 1);
     AddIndexes(sheet);
     AddBackends(sheet);
-    AddTraffic(sheet);
+    AddCallResources(sheet);
     uint64_t mapped_pages = 0, resident_pages = 0;
     std::ifstream("/proc/self/statm") >> mapped_pages >> resident_pages;
     sheet.Level("process_resident_memory_bytes", "The daemon's resident memory.", {},
@@ -94,17 +97,17 @@ class Readings final : public prometheus::Collectable {
     }
   }
 
-  void AddTraffic(Sheet& sheet) const {
+  void AddCallResources(Sheet& sheet) const {
     sheet.Level("postingd_calls_in_flight", "Calls that have arrived and not ended.", {},
-                traffic_.calls);
+                resources_.calls);
     sheet.Total("postingd_overloads_total", "Calls refused because the server was overloaded.", {},
-                traffic_.overloads);
+                resources_.overloads);
     sheet.Total("postingd_advice_to_stream_total", "Calls told to stream their reply instead.", {},
-                traffic_.advice_to_stream);
+                resources_.advice_to_stream);
     sheet.Total("postingd_shed_connections_total",
                 "Connections closed for want of descriptors, or because they never spoke.", {},
-                traffic_.shed_connections);
-    sheet.Level("postingd_streams_in_flight", "Open streams.", {}, traffic_.streams.in_use());
+                resources_.shed_connections);
+    sheet.Level("postingd_streams_in_flight", "Open streams.", {}, resources_.streams.in_use());
     sheet.Level("postingd_local_readers", "Clients that read an index in their own process.", {},
                 local_readers_.count());
     const auto add_lane = [&](const char* lane, size_t waiting, uint64_t bytes) {
@@ -113,18 +116,18 @@ class Readings final : public prometheus::Collectable {
       sheet.Level("postingd_admitted_bytes", "Memory that admitted calls hold.", {{"lane", lane}},
                   bytes);
     };
-    const Admission& replies = traffic_.reply_memory;
+    const Admission& replies = resources_.reply_memory;
     add_lane("short", replies.waiting(0, 0), replies.in_use(0, 0));
     add_lane("long", replies.waiting(1), replies.in_use(1));
-    add_lane("requests", traffic_.request_memory.waiting(),
-             traffic_.request_memory.in_use() + traffic_.waiting_memory.in_use());
+    add_lane("requests", resources_.request_memory.waiting(),
+             resources_.request_memory.in_use() + resources_.waiting_memory.in_use());
     sheet.Level("postingd_queued_calls", "Calls that wait to be admitted.", {{"lane", "queries"}},
-                traffic_.query_slots.waiting());
+                resources_.query_slots.waiting());
   }
 
   const Catalog& catalog_;
   const BackendSet& backends_;
-  const Traffic& traffic_;
+  const CallResources& resources_;
   const LocalReaders& local_readers_;
 };
 
@@ -135,9 +138,9 @@ class PrometheusMetrics final : public Metrics {
   }
 
   absl::Status Listen(ListenAddress address) {
-    POSTINGD_ASSIGN_OR_RETURN(listener_, ServePage(std::move(address), "/metrics",
-                                                   "text/plain; version=0.0.4; charset=utf-8",
-                                                   [this] { return Scrape(); }));
+    POSTINGD_ASSIGN_OR_RETURN(listener_, StartHttpServer(std::move(address), "/metrics",
+                                                         "text/plain; version=0.0.4; charset=utf-8",
+                                                         [this] { return Scrape(); }));
     return absl::OkStatus();
   }
 
@@ -227,12 +230,12 @@ class PrometheusMetrics final : public Metrics {
 absl::StatusOr<std::unique_ptr<Metrics>> Metrics::Serve(const std::string& address,
                                                         const Catalog& catalog,
                                                         const BackendSet& backends,
-                                                        const Traffic& traffic,
+                                                        const CallResources& resources,
                                                         const LocalReaders& local_readers) {
   POSTINGD_ASSIGN_OR_RETURN(ListenAddress checked, ListenAddress::Check(address, "--metrics-listen",
                                                                         Wildcard::kItsOwnFamily));
   auto metrics = std::make_unique<PrometheusMetrics>(
-      std::make_unique<Readings>(catalog, backends, traffic, local_readers));
+      std::make_unique<Readings>(catalog, backends, resources, local_readers));
   POSTINGD_RETURN_IF_ERROR(metrics->Listen(std::move(checked)));
   return metrics;
 }

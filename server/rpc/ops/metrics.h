@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/routing/catalog.h"
-#include "server/rpc/admission/traffic.h"
+#include "server/rpc/admission/call_resources.h"
 #include "server/rpc/methods/local_readers.h"
 
 namespace postingd {
@@ -21,7 +21,7 @@ class Metrics {
   static absl::StatusOr<std::unique_ptr<Metrics>> Serve(const std::string& address,
                                                         const Catalog& catalog,
                                                         const BackendSet& backends,
-                                                        const Traffic& traffic,
+                                                        const CallResources& resources,
                                                         const LocalReaders& local_readers);
 
   virtual ~Metrics() = default;

@@ -59,12 +59,12 @@ void Listener::Run() {
       if (silent == silent_by_descriptor_.end()) {
         Accept(ready);
       } else {
-        Hear(silent->second, /*last_chance=*/false);
+        DispatchOrClose(silent->second, /*last_chance=*/false);
       }
     }
-    while (!silent_.empty() && (silent_.size() > options_.most_silent ||
+    while (!silent_.empty() && (silent_.size() > options_.max_silent ||
                                 Clock::now() - silent_.front().since > options_.patience)) {
-      if (Hear(silent_.begin(), /*last_chance=*/true)) CountShed(/*for_room=*/false);
+      if (DispatchOrClose(silent_.begin(), /*last_chance=*/true)) CountShed(/*for_room=*/false);
     }
   }
 }
@@ -80,7 +80,7 @@ void Listener::Accept(int socket) {
   }
   while (connection.get() >= options_.descriptors) {
     if (silent_.empty()) return CountShed(/*for_room=*/true);
-    if (!Hear(silent_.begin(), /*last_chance=*/true)) continue;
+    if (!DispatchOrClose(silent_.begin(), /*last_chance=*/true)) continue;
     CountShed(/*for_room=*/true);
     connection = Descriptor(fcntl(connection.get(), F_DUPFD_CLOEXEC, 0));
   }
@@ -90,9 +90,9 @@ void Listener::Accept(int socket) {
       silent_.insert(silent_.end(), {std::move(connection), Clock::now()});
 }
 
-bool Listener::Hear(std::list<Silent>::iterator silent, bool last_chance) {
+bool Listener::DispatchOrClose(std::list<SilentConnection>::iterator silent, bool last_chance) {
   const int number = silent->connection.get();
-  std::array<char, kMostHeard> start;
+  std::array<char, kMaxPeekBytes> start;
   const ssize_t size = recv(number, start.data(), start.size(), MSG_PEEK);
   const bool gone = size == 0 || (size < 0 && errno != EAGAIN);
   const bool spoken = size > 0 && options_.has_spoken({start.data(), static_cast<size_t>(size)});

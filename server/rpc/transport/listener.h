@@ -24,16 +24,16 @@ class Listener {
   struct Options {
     // Gets a connection that does not block, with nothing read from it, on the listener's thread.
     std::function<void(Descriptor)> take;
-    // Whether the first bytes, up to kMostHeard, are enough.
+    // Whether the first bytes, up to kMaxPeekBytes, are enough.
     std::function<bool(std::string_view)> has_spoken = [](std::string_view) { return true; };
     std::optional<mode_t> mode = {};  // Of a Unix socket.
     int descriptors = ConnectionDescriptors();
-    size_t most_silent = SIZE_MAX;
+    size_t max_silent = SIZE_MAX;
     std::chrono::seconds patience{60};      // With a silent one.
     std::atomic<uint64_t>* shed = nullptr;  // Counts those that it closes.
   };
 
-  static constexpr size_t kMostHeard = 16 << 10;
+  static constexpr size_t kMaxPeekBytes = 16 << 10;
 
   static absl::StatusOr<std::unique_ptr<Listener>> Open(ListenAddress address, Options options);
 
@@ -45,7 +45,7 @@ class Listener {
  private:
   using Clock = std::chrono::steady_clock;
 
-  struct Silent {
+  struct SilentConnection {
     Descriptor connection;
     Clock::time_point since;
   };
@@ -59,15 +59,15 @@ class Listener {
 
   // Hands the connection on if it has spoken, and closes it if it has gone or this is its
   // `last_chance`. Returns whether it was closed.
-  bool Hear(std::list<Silent>::iterator silent, bool last_chance);
+  bool DispatchOrClose(std::list<SilentConnection>::iterator silent, bool last_chance);
   void CountShed(bool for_room);
 
   ListenAddress address_;
   const Options options_;
   Descriptor events_, stop_;
   std::vector<Descriptor> sockets_;
-  std::list<Silent> silent_;  // Oldest first.
-  std::unordered_map<int, std::list<Silent>::iterator> silent_by_descriptor_;
+  std::list<SilentConnection> silent_;  // Oldest first.
+  std::unordered_map<int, std::list<SilentConnection>::iterator> silent_by_descriptor_;
   Clock::time_point next_warning_;
   std::thread thread_;
 };

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "server/rpc/transport/completion.h"
-#include "server/rpc/transport/handoff.h"
+#include "server/rpc/transport/tsan_annotations.h"
 
 namespace postingd {
 namespace {
@@ -35,7 +35,7 @@ bool NetworkThreads::one_works_alone() const {
 void NetworkThreads::Run() {
   void* tag = nullptr;
   for (bool ok = false; Next(tag, ok);) {
-    TakeOver(tag);
+    TsanAcquire(tag);
     const std::unique_ptr<Completion> completion(static_cast<Completion*>(tag));
     (*completion)(ok);
   }

@@ -13,8 +13,8 @@ namespace postingd {
 
 enum class Shape : uint8_t {
   kUnary,
-  kStream,    // One request, and many messages.
-  kStanding,  // One request after another. Each is admitted and counted as a call of its own.
+  kStream,      // One request, and many messages.
+  kPersistent,  // One request after another. Each is admitted and counted as a call of its own.
 };
 
 // A service whose calls arrive on a completion queue, and take and return raw bytes.
@@ -44,7 +44,7 @@ class RawService : grpc::Service {
 
   Shape ShapeOf(int number) const {
     const google::protobuf::MethodDescriptor& method = *descriptor_.method(number);
-    if (method.client_streaming()) return Shape::kStanding;
+    if (method.client_streaming()) return Shape::kPersistent;
     return method.server_streaming() ? Shape::kStream : Shape::kUnary;
   }
 
@@ -53,7 +53,7 @@ class RawService : grpc::Service {
     queue_ = &queue;
   }
 
-  // Asks gRPC for the method's next call. A standing one comes without its request.
+  // Asks gRPC for the method's next call. A persistent one comes without its request.
   void RequestCall(int number, grpc::ServerContext& context, grpc::ByteBuffer& request,
                    grpc::internal::ServerAsyncStreamingInterface& responder, Completion* arrival) {
     switch (ShapeOf(number)) {
@@ -62,7 +62,7 @@ class RawService : grpc::Service {
       case Shape::kStream:
         return RequestAsyncServerStreaming(number, &context, &request, &responder, queue_, queue_,
                                            arrival);
-      case Shape::kStanding:
+      case Shape::kPersistent:
         return RequestAsyncBidiStreaming(number, &context, &responder, queue_, queue_, arrival);
     }
   }

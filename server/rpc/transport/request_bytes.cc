@@ -38,9 +38,9 @@ class YieldingReader final : public grpc::ProtoBufferReader {
 
 }  // namespace
 
-absl::Status RequestTooLarge(uint64_t most_bytes) {
+absl::Status RequestTooLarge(uint64_t max_bytes) {
   return Error(absl::StatusCode::kResourceExhausted, "the request is larger than the limit of {}",
-               HumanBytes(most_bytes));
+               HumanBytes(max_bytes));
 }
 
 absl::Status InvalidRequest(const google::protobuf::MessageLite& message) {
@@ -48,11 +48,11 @@ absl::Status InvalidRequest(const google::protobuf::MessageLite& message) {
                          message.GetTypeName());
 }
 
-absl::Status Inflate(grpc::ByteBuffer& request, uint64_t most_bytes,
+absl::Status Inflate(grpc::ByteBuffer& request, uint64_t max_bytes,
                      const std::function<absl::Status(uint64_t)>& reserve) {
   if (!IsCompressed(request)) return absl::OkStatus();
   // Blocks that hold nothing take time too. No compressor makes a message this much larger.
-  if (request.Length() > most_bytes + most_bytes / 8 + 1024) return RequestTooLarge(most_bytes);
+  if (request.Length() > max_bytes + max_bytes / 8 + 1024) return RequestTooLarge(max_bytes);
   constexpr int kGzipOrZlibHeader = 32;
   constexpr size_t kBlockBytes = 16 << 10;
   z_stream stream = {};
@@ -76,7 +76,7 @@ absl::Status Inflate(grpc::ByteBuffer& request, uint64_t most_bytes,
       stream.avail_out = kBlockBytes;
     }
     state = inflate(&stream, Z_NO_FLUSH);
-    if (stream.total_out > most_bytes) return RequestTooLarge(most_bytes);
+    if (stream.total_out > max_bytes) return RequestTooLarge(max_bytes);
   }
   if (state != Z_STREAM_END || stream.total_in != request.Length()) {
     return absl::InternalError("the request's compressed bytes are damaged");

@@ -14,13 +14,13 @@ namespace postingd {
 // The limit for health checks and reflection, which echoes its requests outside admission.
 inline constexpr uint64_t kTokenlessRequestBytes = 4 << 10;
 
-// Replaces a compressed request by its content, and leaves any other alone. Past `most_bytes` it
+// Replaces a compressed request by its content, and leaves any other alone. Past `max_bytes` it
 // stops, changes nothing, and returns RequestTooLarge. It does the same with any error of
 // `reserve`, which it calls with the size of each block before it takes one.
-absl::Status Inflate(grpc::ByteBuffer& request, uint64_t most_bytes,
+absl::Status Inflate(grpc::ByteBuffer& request, uint64_t max_bytes,
                      const std::function<absl::Status(uint64_t)>& reserve = nullptr);
 
-absl::Status RequestTooLarge(uint64_t most_bytes);
+absl::Status RequestTooLarge(uint64_t max_bytes);
 
 // Returns the error for bytes that are not a message of the same type as `message`.
 absl::Status InvalidRequest(const google::protobuf::MessageLite& message);

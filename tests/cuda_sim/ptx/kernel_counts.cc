@@ -25,14 +25,14 @@ void WarpAccess::UseShared(uint32_t lane, uint64_t address, uint32_t bytes) {
     auto& words = words_[word % kBanks];
     uint8_t& count = word_counts_[word % kBanks];
     if (std::count(words.begin(), words.begin() + count, word) == 0) words[count++] = word;
-    most_words_ = std::max<uint32_t>(most_words_, count);
+    max_words_ = std::max<uint32_t>(max_words_, count);
   }
 }
 
 void WarpAccess::FinishGroup() {
-  if (most_words_ == 0) return;
+  if (max_words_ == 0) return;
   ++accesses_;
-  passes_ += std::exchange(most_words_, 0);
+  passes_ += std::exchange(max_words_, 0);
   word_counts_ = {};
 }
 

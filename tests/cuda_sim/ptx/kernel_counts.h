@@ -35,7 +35,7 @@ class WarpAccess {
   uint32_t group_ = 0;
   std::array<std::array<uint32_t, kBanks>, kBanks> words_;  // The distinct ones, by bank.
   std::array<uint8_t, kBanks> word_counts_ = {};
-  uint32_t most_words_ = 0;  // In any one bank.
+  uint32_t max_words_ = 0;  // In any one bank.
   uint32_t accesses_ = 0, passes_ = 0;
 };
 

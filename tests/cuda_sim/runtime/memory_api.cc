@@ -35,31 +35,31 @@ cudaError_t Release(Runtime& runtime, void* pointer, bool pinned, bool registere
   return cudaSuccess;
 }
 
-enum class Residence { kPageable, kPinned, kDevice };
+enum class MemoryKind { kPageable, kPinned, kDevice };
 
 struct CopyEnd {
-  Residence residence;
+  MemoryKind kind;
   uint8_t* bytes;
 };
 
 CopyEnd ResolveRange(const Runtime& runtime, const void* pointer, size_t size) {
   const Allocation* allocation = runtime.allocations.Find(pointer);
   if (allocation == nullptr && !IsDeviceAddress(pointer)) {
-    return {Residence::kPageable, static_cast<uint8_t*>(const_cast<void*>(pointer))};
+    return {MemoryKind::kPageable, static_cast<uint8_t*>(const_cast<void*>(pointer))};
   }
   const auto address = reinterpret_cast<uint64_t>(pointer);
   if (allocation == nullptr || !allocation->Holds(address, size)) {
     Fail("out-of-bounds copy or fill of " + std::to_string(size) + " bytes");
   }
-  return {allocation->device == kPinnedHost ? Residence::kPinned : Residence::kDevice,
+  return {allocation->device == kPinnedHost ? MemoryKind::kPinned : MemoryKind::kDevice,
           allocation->bytes + (address - allocation->address)};
 }
 
 cudaMemcpyKind Direction(const CopyEnd& to, const CopyEnd& from) {
-  if (from.residence == Residence::kDevice) {
-    return to.residence == Residence::kDevice ? cudaMemcpyDeviceToDevice : cudaMemcpyDeviceToHost;
+  if (from.kind == MemoryKind::kDevice) {
+    return to.kind == MemoryKind::kDevice ? cudaMemcpyDeviceToDevice : cudaMemcpyDeviceToHost;
   }
-  return to.residence == Residence::kDevice ? cudaMemcpyHostToDevice : cudaMemcpyHostToHost;
+  return to.kind == MemoryKind::kDevice ? cudaMemcpyHostToDevice : cudaMemcpyHostToHost;
 }
 
 // Follows "API synchronization behavior" in the runtime's manual, waiting as little as it allows.
@@ -77,10 +77,10 @@ cudaError_t Copy(Runtime& runtime, void* destination, const void* source, size_t
   if (direction == cudaMemcpyDeviceToHost) {
     ++runtime.counts.copies_to_host;
     runtime.counts.bytes_to_host += size;
-    if (to.residence == Residence::kPageable) runtime.counts.bytes_to_pageable += size;
+    if (to.kind == MemoryKind::kPageable) runtime.counts.bytes_to_pageable += size;
   }
 
-  if (direction == cudaMemcpyHostToDevice && from.residence == Residence::kPageable) {
+  if (direction == cudaMemcpyHostToDevice && from.kind == MemoryKind::kPageable) {
     // Even cudaMemcpy returns once the source is staged, before it reaches the device.
     if (!asynchronous) runtime.streams.Enqueue(*stream, [] {}).Reach();
     runtime.streams.Enqueue(*stream, [to, staged = std::vector(from.bytes, from.bytes + size)] {
@@ -103,10 +103,10 @@ cudaError_t Fill(Runtime& runtime, void* destination, int value, size_t size, cu
   if (stream == nullptr) return cudaErrorInvalidResourceHandle;
   if (size == 0) return cudaSuccess;
   const CopyEnd to = ResolveRange(runtime, destination, size);
-  if (to.residence == Residence::kPageable) return cudaErrorInvalidValue;
+  if (to.kind == MemoryKind::kPageable) return cudaErrorInvalidValue;
   const Milestone done =
       runtime.streams.Enqueue(*stream, [=] { std::memset(to.bytes, value, size); });
-  if (!asynchronous && to.residence == Residence::kPinned) done.Reach();
+  if (!asynchronous && to.kind == MemoryKind::kPinned) done.Reach();
   return cudaSuccess;
 }
 

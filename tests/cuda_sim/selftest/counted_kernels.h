@@ -13,7 +13,7 @@ void LaunchStridedRead(uint32_t threads, uint32_t* words, uint32_t first, uint32
 void LaunchSharedUse(uint32_t element_bytes, uint32_t stride, uint32_t together);
 
 // The first `looping_lanes` of each warp go `rounds` times through a loop.
-inline constexpr uint32_t kInstructionsARound = 3;
+inline constexpr uint32_t kInstructionsPerRound = 3;
 void LaunchLoop(uint32_t blocks, uint32_t threads, uint32_t looping_lanes, uint32_t rounds);
 
 }  // namespace cuda_sim

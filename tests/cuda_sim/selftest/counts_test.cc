@@ -49,7 +49,7 @@ TEST(CountsDeathTest, AnInstructionCountsOnceForEachWarpThatRunsIt) {
     std::cerr << ten_rounds(1, 32, 32) << " " << ten_rounds(1, 32, 1) << " " << ten_rounds(1, 32, 0)
               << " " << ten_rounds(1, 33, 32) << " " << ten_rounds(3, 128, 5);
   };
-  static_assert(kInstructionsARound == 3);
+  static_assert(kInstructionsPerRound == 3);
   ExpectCounts(report, "30 30 0 60 360");
 }
 

@@ -1,4 +1,4 @@
-"""Every way that docIDs reach postingctl, and the standing call behind its quickest."""
+"""Every way that docIDs reach postingctl, and the persistent call behind its quickest."""
 
 import json
 import queue
@@ -153,7 +153,7 @@ def test_readers_are_counted_and_share_the_daemons_copy(serve, index, queries):
 
 
 @pytest.mark.parametrize("flags", [[], ["--poll-us", 0]])
-def test_calls_that_come_close_together_share_a_standing_call(serve, index, queries, flags):
+def test_calls_that_come_close_together_share_a_persistent_call(serve, index, queries, flags):
     daemon = serve(index, *METRICS, *flags)
     report = load(daemon, queries, "--duration", 1.5, "--concurrency", 3, *flags)
     about_the_file = daemon.metric("postingd_calls_total", method="GetLengths")
@@ -164,7 +164,7 @@ def test_calls_that_come_close_together_share_a_standing_call(serve, index, quer
     assert daemon.metric("postingd_docids_total") == report["docids"]
 
 
-class StandingCall:
+class PersistentCall:
     def __init__(self, daemon, pb, metadata=()):
         self._pb, self._requests = pb, queue.SimpleQueue()
         self.replies = daemon.stub().DecodeEach(iter(self._requests.get, None), metadata=metadata)
@@ -186,22 +186,22 @@ class StandingCall:
         return caught.value
 
 
-def test_a_standing_call_answers_in_turn_and_an_error_ends_it(daemon, pb, lists):
-    call = StandingCall(daemon, pb)
+def test_a_persistent_call_answers_in_turn_and_an_error_ends_it(daemon, pb, lists):
+    call = PersistentCall(daemon, pb)
     for term in ["motto", "long", "empty", "run"]:
         assert call.decode(term) == lists[term]
     call.end()
     assert list(call.replies) == []
-    assert "set batch" in StandingCall(daemon, pb).refusal("motto", batch=None).details()
-    too_long = StandingCall(daemon, pb).refusal("long", max_reply_bytes=9999)
+    assert "set batch" in PersistentCall(daemon, pb).refusal("motto", batch=None).details()
+    too_long = PersistentCall(daemon, pb).refusal("long", max_reply_bytes=9999)
     assert ("postingd-advice", "stream") in too_long.trailing_metadata()
 
 
-def test_a_standing_call_follows_reloads_of_index_and_token(serve, tmp_path, pb, pki):
+def test_a_persistent_call_follows_reloads_of_index_and_token(serve, tmp_path, pb, pki):
     live, token = build_index(tmp_path / "a.pdx", {"motto": [1]}), tmp_path / "token"
     shutil.copy(pki.token("reader"), token)
     daemon = serve(live, "--token-file", token, "--admin-token-file", pki.token("admin"))
-    call = StandingCall(daemon, pb, pki.metadata("reader"))
+    call = PersistentCall(daemon, pb, pki.metadata("reader"))
     assert call.decode("motto") == [1]
     build_index(live, {"motto": [2]})
     daemon.ctl("reload", "--token-file", pki.token("admin"))
@@ -212,8 +212,8 @@ def test_a_standing_call_follows_reloads_of_index_and_token(serve, tmp_path, pb,
     assert call.refusal("motto").code() == grpc.StatusCode.UNAUTHENTICATED
 
 
-def test_an_idle_standing_call_is_ended(daemon, pb):
-    call = StandingCall(daemon, pb)
+def test_an_idle_persistent_call_is_ended(daemon, pb):
+    call = PersistentCall(daemon, pb)
     assert call.decode("motto") == [2, 3, 4]
     wait_until(call.replies.done)
     call.end()

@@ -6,9 +6,9 @@ import grpc
 def refusal(call, request, **options):
     """The error of a call of any kind, or None if it succeeds."""
     try:
-        standing = isinstance(call, grpc.StreamStreamMultiCallable)
-        reply = call(iter([request]) if standing else request, **options)
-        if standing or isinstance(call, grpc.UnaryStreamMultiCallable):
+        persistent = isinstance(call, grpc.StreamStreamMultiCallable)
+        reply = call(iter([request]) if persistent else request, **options)
+        if persistent or isinstance(call, grpc.UnaryStreamMultiCallable):
             list(reply)
     except grpc.RpcError as error:
         return error

@@ -51,7 +51,7 @@ class SharedDevices : public ::testing::Environment {
  public:
   void TearDown() override { backends_.clear(); }
 
-  // Small lanes make lists span launches, and the larger tasks overflow the pinned memory.
+  // Small streams make lists span launches, and the larger tasks overflow the pinned memory.
   Backend& Get(const std::string& name) {
     std::shared_ptr<Backend>& backend = backends_[name];
     if (backend) return *backend;
@@ -77,7 +77,7 @@ SharedDevices* const shared_devices =
 class DeviceProperty : public ::testing::TestWithParam<DevicePairing> {
  protected:
   void SetUp() override {
-    if (info_.most_block_threads == 0) GTEST_SKIP() << backend_.status();
+    if (info_.max_block_threads == 0) GTEST_SKIP() << backend_.status();
   }
 
   EncodedLists Encode(const std::vector<SampleList>& samples) const {
@@ -106,7 +106,7 @@ class DeviceProperty : public ::testing::TestWithParam<DevicePairing> {
 
   // With the device's usual block, and with a warp if that is not one: each has its own kernel.
   std::vector<uint32_t> EachKernel() const {
-    if (info_.usual_block_threads < 32 && info_.most_block_threads >= 32) return {0, 32};
+    if (info_.default_block_threads < 32 && info_.max_block_threads >= 32) return {0, 32};
     return {0};
   }
 
@@ -134,7 +134,7 @@ TEST_P(DeviceProperty, ABatchOfEveryKindOfListRoundTrips) {
 TEST_P(DeviceProperty, EveryBlockSizeGivesTheSameDocIds) {
   std::vector<uint32_t> sizes = {2, 32, 64, 256};
   std::erase_if(sizes, [&](uint32_t threads) {
-    return threads < info_.fewest_block_threads || threads > info_.most_block_threads;
+    return threads < info_.min_block_threads || threads > info_.max_block_threads;
   });
   CheckWholeLists(Encode(Samples(7)), sizes);
 }
@@ -166,7 +166,8 @@ TEST_P(DeviceProperty, DamageThatPassesTheVerifierDecodesAsOnTheCpu) {
   for (auto [name, doc_ids] : Samples(3)) {
     doc_ids.resize(std::min<size_t>(doc_ids.size(), codec_.tile_size));
     Bytes clean;
-    std::optional<StoredList> list = EncodeList(codec_, codec_.parameter.standard, doc_ids, clean);
+    std::optional<StoredList> list =
+        EncodeList(codec_, codec_.parameter.default_value, doc_ids, clean);
     if (!list || clean.empty()) continue;
     for (int trial = 0; trial < 6; ++trial) {
       Bytes bytes = clean;
@@ -189,8 +190,8 @@ TEST_P(DeviceProperty, DamageThatPassesTheVerifierDecodesAsOnTheCpu) {
 TEST_P(DeviceProperty, TheExtremesOfACodecsParameterRoundTrip) {
   EncodedLists lists;
   for (const SampleList& sample : Samples(codec_.parameter.name.empty() ? 100 : 5)) {
-    lists.Add(codec_, sample, codec_.parameter.least);
-    lists.Add(codec_, sample, codec_.parameter.most);
+    lists.Add(codec_, sample, codec_.parameter.min);
+    lists.Add(codec_, sample, codec_.parameter.max);
   }
   CheckWholeLists(lists, EachKernel());
 }

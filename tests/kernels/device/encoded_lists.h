@@ -13,7 +13,7 @@ class EncodedLists {
  public:
   void Add(const Codec& codec, const SampleList& sample, std::optional<double> parameter = {}) {
     Bytes bytes;
-    AddStored(*EncodeListOrDivert(codec, parameter.value_or(codec.parameter.standard),
+    AddStored(*EncodeListOrDivert(codec, parameter.value_or(codec.parameter.default_value),
                                   sample.doc_ids, bytes),
               sample);
   }

@@ -27,9 +27,9 @@ struct FakeHardware {
                      .kind = DeviceKind::kGpu,
                      .memory = 1 << 30,
                      .largest_buffer = 1 << 30,
-                     .fewest_block_threads = 32,
-                     .usual_block_threads = 64,
-                     .most_block_threads = 256};
+                     .min_block_threads = 32,
+                     .default_block_threads = 64,
+                     .max_block_threads = 256};
   uint64_t real_memory = UINT64_MAX;  // Allocations fail past this, whatever `info` says.
   LaunchDelay delay = {};
   bool decodes = true;
@@ -40,7 +40,7 @@ struct FakeHardware {
 
   std::atomic<uint64_t> allocated = 0;
   std::atomic<int> prepares = 0, allocations = 0, launches = 0, transfers = 0;
-  std::atomic<uint32_t> most_tiles = 0;  // In one launch.
+  std::atomic<uint32_t> max_tiles = 0;  // In one launch.
 };
 
 // Decodes `auto` lists from its own copy of them.
@@ -68,9 +68,9 @@ class FakeDevice final : public Device {
     return std::make_unique<Memory>(bytes);
   }
 
-  absl::StatusOr<std::unique_ptr<DeviceLane>> OpenLane(LaneCapacity capacity,
-                                                       const PinnedMemory& pinned) override {
-    return std::make_unique<Lane>(hardware_, capacity, pinned);
+  absl::StatusOr<std::unique_ptr<DeviceStream>> OpenStream(StreamCapacity capacity,
+                                                           const PinnedMemory& pinned) override {
+    return std::make_unique<Stream>(hardware_, capacity, pinned);
   }
 
  private:
@@ -100,8 +100,8 @@ class FakeDevice final : public Device {
     Pages pages;
   };
 
-  struct Lane final : DeviceLane {
-    Lane(FakeHardware& owner, LaneCapacity size, const PinnedMemory& replies)
+  struct Stream final : DeviceStream {
+    Stream(FakeHardware& owner, StreamCapacity size, const PinnedMemory& replies)
         : hardware(owner),
           capacity(size),
           pinned(replies),
@@ -114,7 +114,7 @@ class FakeDevice final : public Device {
       const auto start = std::chrono::steady_clock::now();
       ++hardware.launches;
       hardware.transfers += launch.transfers.size();
-      if (launch.tiles > hardware.most_tiles) hardware.most_tiles = launch.tiles;
+      if (launch.tiles > hardware.max_tiles) hardware.max_tiles = launch.tiles;
       if (absl::Status status = hardware.on_launch(launch); !status.ok()) return status;
       uint64_t doc_ids = 0;
       for (const Transfer& transfer : launch.transfers) doc_ids += transfer.count;
@@ -140,7 +140,7 @@ class FakeDevice final : public Device {
     }
 
     FakeHardware& hardware;
-    const LaneCapacity capacity;
+    const StreamCapacity capacity;
     const PinnedMemory& pinned;
     const ListDecoder decoder{*AllIsas().front()};
     std::vector<DevicePiece> table;

@@ -113,8 +113,8 @@ TEST_F(DeviceHostLogic, ADeviceThatSharesMemoryWritesInPlaceUnlessThePinnedMemor
   EXPECT_THAT(in_place, ElementsAre(true, false));
 }
 
-TEST_F(DeviceHostLogic, ATaskIsCutAtEveryCapacityOfALane) {
-  for (const LaneCapacity capacity : {LaneCapacity{1, 256}, {2, 259}, {3, 1000}, {100, 9303}}) {
+TEST_F(DeviceHostLogic, ATaskIsCutAtEveryCapacityOfAStream) {
+  for (const StreamCapacity capacity : {StreamCapacity{1, 256}, {2, 259}, {3, 1000}, {100, 9303}}) {
     options_.capacity = capacity;
     ASSERT_EQ(Start(), absl::OkStatus());
     EXPECT_THAT(Held(), ElementsAre(300, 9000, 1, 5000, 40, 7000));
@@ -187,7 +187,7 @@ TEST_F(DeviceHostLogic, CallsShareALaunchWhileTheDeviceIsBusy) {
   EXPECT_EQ(backend_->backlog(), 0);
 }
 
-TEST_F(DeviceHostLogic, AfterTheDelayAnotherLaneTakesTheWork) {
+TEST_F(DeviceHostLogic, AfterTheDelayAnotherStreamTakesTheWork) {
   BlockFirstLaunch();
   ASSERT_EQ(Start(), absl::OkStatus());
   const SubmittedTask blocker = Submit(3);

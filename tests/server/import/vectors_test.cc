@@ -65,7 +65,7 @@ TEST(Vectors, ReadsEveryLayoutOfJson) {
 TEST(Vectors, ReadsAnEscapeThatStraddlesTwoBuffers) {
   const std::string start = R"({"contents": ")";
   for (size_t shift = 0; shift < 4; ++shift) {
-    const std::string text(Input::kLongestPeek + 62 + shift - start.size(), 'x');
+    const std::string text(Input::kMaxPeekLength + 62 + shift - start.size(), 'x');
     ExpectPostings({{start + text + R"(\"}", "vector": {"a": 2}})", "a\t0:2\n"}});
   }
 }

@@ -48,9 +48,9 @@ class Routing : public ::testing::Test {
   }
 
   // Decodes the first `most` docIDs of every list, checks them, and returns where each list ran.
-  absl::StatusOr<std::vector<v1::Backend>> Decode(Router::Situation situation,
+  absl::StatusOr<std::vector<v1::Backend>> Decode(Router::RoutingInputs inputs,
                                                   uint32_t most = UINT32_MAX) {
-    POSTINGD_RETURN_IF_ERROR(router_->Check(situation.wanted, situation.block_threads));
+    POSTINGD_RETURN_IF_ERROR(router_->Check(inputs.wanted, inputs.block_threads));
     Decoding work;
     size_t size = 0;
     for (ListId id = 0; id < kLengths.size(); ++id) {
@@ -60,9 +60,9 @@ class Routing : public ::testing::Test {
     }
     std::vector<DocId> out(size);
     work.out = out;
-    situation.most_doc_ids = size;
+    inputs.max_doc_ids = size;
     const auto outcome = std::make_shared<std::promise<absl::Status>>();
-    router_->Decode(router_->Choose(situation), work,
+    router_->Decode(router_->Choose(inputs), work,
                     [outcome](const absl::Status& status) { outcome->set_value(status); });
     POSTINGD_RETURN_IF_ERROR(outcome->get_future().get());
     for (size_t i = 0; i < kLengths.size(); ++i) {

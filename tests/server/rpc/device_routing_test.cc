@@ -38,7 +38,7 @@ class DeviceRouting : public ::testing::Test {
       return Timing{delay.Seconds(doc_ids) + 30e-6, 20e-6};
     };
     backends_.emplace(BestDecoder().isa(), 1, backend_settings_, hooks);
-    catalog_.emplace(WriteIndex(folder_.Path("a.pdx"), lists_), *backends_, Residence::kPrivate);
+    catalog_.emplace(WriteIndex(folder_.Path("a.pdx"), lists_), *backends_, MemoryKind::kPrivate);
     ASSERT_TRUE(catalog_->Load().ok());
     server_ = Server::Create(settings_, *catalog_, *backends_).value();
     ASSERT_TRUE(server_->Listen().ok());
@@ -110,7 +110,7 @@ TEST_F(DeviceRouting, APcie4CardGetsTheLongListsOfAnExportInLaunchesThatFillIt) 
   // All but the first message, for which the caller is waiting.
   EXPECT_GT(from_device[kLongest], 4'500'000 - settings_.chunk_bytes / sizeof(DocId));
   EXPECT_THAT(std::span(from_device).subspan(2), ElementsAre(0, 600'000, 0, 0, 0));
-  EXPECT_GT(fakes_.cuda.most_tiles * kDeviceTileDocIds, 4'000'000);
+  EXPECT_GT(fakes_.cuda.max_tiles * kDeviceTileDocIds, 4'000'000);
   EXPECT_LE(fakes_.cuda.launches, 3);
   EXPECT_EQ(backends_->devices()[0].counters->unpinned_doc_ids, 0);
 }
@@ -119,7 +119,7 @@ TEST_F(DeviceRouting, APcie4CardGetsTheLongListsOfABusyServerAndNoneOfALoneCalle
   Start(kPcie4Card);
   const auto until = std::chrono::steady_clock::now() + std::chrono::milliseconds(500);
   while (std::chrono::steady_clock::now() < until) ASSERT_EQ(DecodeStartOf(kLong), v1::BACKEND_CPU);
-  // A caller that blocks soon has a standing call, whose replies come in several messages.
+  // A caller that blocks soon has a persistent call, whose replies come in several messages.
   for (int call = 0; call < 30; ++call) ASSERT_TRUE(client_->Decode({.list_ids = {kLong}}).ok());
   EXPECT_EQ(fakes_.cuda.launches, 0);
   EXPECT_THAT(ListsOffloadedWhileBusy(std::chrono::minutes(2)), ElementsAre(kLong));
@@ -137,9 +137,9 @@ TEST_F(DeviceRouting, AStreamWidensOnlyWithinTheReplyMemory) {
   settings_.reply_memory = 16 << 20;
   Start(kPcie4Card);
   EXPECT_EQ(Export(v1::BACKEND_CUDA)[kLongest], 4'500'000);
-  const size_t most_bytes = fakes_.cuda.most_tiles * kDeviceTileDocIds * sizeof(DocId);
-  EXPECT_GT(most_bytes, 2 * settings_.chunk_bytes);
-  EXPECT_LT(most_bytes, settings_.reply_memory / 4);
+  const size_t max_bytes = fakes_.cuda.max_tiles * kDeviceTileDocIds * sizeof(DocId);
+  EXPECT_GT(max_bytes, 2 * settings_.chunk_bytes);
+  EXPECT_LT(max_bytes, settings_.reply_memory / 4);
 }
 
 // With one worker, which must not be the one that waits.

@@ -23,7 +23,7 @@ class LocalReadersTest : public ::testing::Test {
   LocalReadersTest() {
     const std::vector<SampleList> lists = {{"motto", {2, 3, 4}}};
     WriteIndex(folder_.Path("a.pdx"), lists);
-    index_ = Index::Load(folder_.Path("a.pdx"), BestDecoder(), Residence::kSealed).value();
+    index_ = Index::Load(folder_.Path("a.pdx"), BestDecoder(), MemoryKind::kSealed).value();
     Start({});
   }
 

@@ -7,7 +7,7 @@
 #include <future>
 
 #include "server/rpc/transport/completion.h"
-#include "server/rpc/transport/handoff.h"
+#include "server/rpc/transport/tsan_annotations.h"
 
 namespace postingd::testing {
 namespace {
@@ -27,7 +27,7 @@ class NetworkThreadsTest : public ::testing::Test {
 
   void Post(const std::function<void()>& step) {
     Completion* tag = Tag([step](bool) { step(); });
-    HandOver(tag);
+    TsanRelease(tag);
     const std::lock_guard lock(alarms_mutex_);
     alarms_.emplace_back().Set(&queue_, gpr_inf_past(GPR_CLOCK_MONOTONIC), tag);
   }

@@ -57,13 +57,13 @@ def document_batches(
         shards.deadline.restart()
 
 
-def _windows(page: Page, most_doc_ids: int) -> Iterator[Page]:
+def _windows(page: Page, max_doc_ids: int) -> Iterator[Page]:
     """Runs of lists with at most so many docIDs, or single longer lists."""
     ends = np.cumsum(page.lengths)
     start = 0
     while start < len(page):
         before = ends[start] - page.lengths[start]
-        stop = max(start + 1, int(ends.searchsorted(before + most_doc_ids, side="right")))
+        stop = max(start + 1, int(ends.searchsorted(before + max_doc_ids, side="right")))
         yield page[start:stop]
         start = stop
 
@@ -90,13 +90,13 @@ def _batches(
 
 
 def _list_column(
-    window: Page, parts: list[tuple[NDArray[np.uint32], NDArray[np.uint32]]], most_a_row: int
+    window: Page, parts: list[tuple[NDArray[np.uint32], NDArray[np.uint32]]], max_per_row: int
 ) -> "list[pa.Array[Any]]":
     """From each shard's counts and values, an array for each of the window's batches."""
     if len(window) == 1:
         values = parts[0][1]
-        starts = range(0, max(len(values), 1), most_a_row)
-        rows = (values[start : start + most_a_row] for start in starts)
+        starts = range(0, max(len(values), 1), max_per_row)
+        rows = (values[start : start + max_per_row] for start in starts)
         return [_list_array(np.array([len(row)]), row) for row in rows]
     if len(parts) == 1:
         return [_list_array(*parts[0])]

@@ -86,17 +86,17 @@ class Caller:
         """DecodeStream, continued from where it broke. gRPC retries only until a reply begins."""
         frequencies = "with_frequencies" in fields
         batch = _batch_options(self._packs, frequencies)
-        position = {"request_index": 0, "offset": 0}
+        resume_point = {"request_index": 0, "offset": 0}
         finished = False
         while not finished:
-            resumed = {**fields, "batch": batch, "resume_from": position}
+            resumed = {**fields, "batch": batch, "resume_from": resume_point}
             replies = self._connection.stream(self._request("Decode", resumed), self._deadline)
             try:
                 for raw in replies:
                     reply = parse_reply("DecodeResponse", raw)
                     self._note(reply)
                     finished = reply.head.batch.last
-                    yield _take_pieces(reply, self._packs, frequencies, position)
+                    yield _take_pieces(reply, self._packs, frequencies, resume_point)
                 if not finished:
                     raise malformed_reply()
             except grpc.RpcError as failure:
@@ -147,12 +147,12 @@ def _batch_options(packs: bool, frequencies: bool) -> Message:
 
 
 def _take_pieces(
-    reply: Reply, packed: bool, with_frequencies: bool, position: dict[str, int]
+    reply: Reply, packed: bool, with_frequencies: bool, resume_point: dict[str, int]
 ) -> Pieces:
-    """Checks that a batch starts at `position`, and moves that to its end."""
+    """Checks that a batch starts at `resume_point`, and moves that to its end."""
     batch = reply.head.batch
     first, offset, counts = batch.start.request_index, batch.start.offset, list(batch.counts)
-    if position != {"request_index": first, "offset": offset}:
+    if resume_point != {"request_index": first, "offset": offset}:
         raise malformed_reply()
     if with_frequencies and not batch.with_frequencies:
         raise PostingdError(
@@ -161,10 +161,10 @@ def _take_pieces(
     doc_ids = doc_ids_of(reply, packed, sum(counts))
     frequencies = frequencies_of(reply, packed, sum(counts)) if with_frequencies else None
     if batch.remaining:
-        position["request_index"] += len(counts) - 1
-        position["offset"] = counts[-1] + (offset if len(counts) == 1 else 0)
+        resume_point["request_index"] += len(counts) - 1
+        resume_point["offset"] = counts[-1] + (offset if len(counts) == 1 else 0)
     else:
-        position["request_index"] += len(counts)
-        position["offset"] = 0
+        resume_point["request_index"] += len(counts)
+        resume_point["offset"] = 0
     missing = [first + i for i in batch.missing]
     return Pieces(offset, batch.remaining, counts, missing, doc_ids, frequencies)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from postingd._connection import Deadline
 
 CODECS: list[int]
-MOST_TILE_DOC_IDS: int
+MAX_TILE_DOC_IDS: int
 OUTPUT_SLACK: int  # Decoding is quickest into an array with this many docIDs to spare.
 
 def instruction_set() -> str: ...

@@ -44,7 +44,7 @@ Payload: TypeAlias = PlainPayload | PackedPayload
 def doc_ids_of(reply: Reply, packed: bool, count: int) -> Payload:
     """`count` is how many the reply says that it has."""
     if packed:
-        if count > len(reply.doc_ids) + len(reply.tiles) * native.MOST_TILE_DOC_IDS:
+        if count > len(reply.doc_ids) + len(reply.tiles) * native.MAX_TILE_DOC_IDS:
             raise malformed_reply()
         return PackedPayload(native.PackedReply(reply.tiles, reply.doc_ids.view("u1").data))
     if len(reply.doc_ids) != count or len(reply.tiles):

@@ -14,8 +14,8 @@ from postingd._shards import Shards
 
 Query: TypeAlias = Iterable[str] | Mapping[str, float]
 
-_MOST_HITS = 10_000
-_MOST_TERMS = 1024  # That score, and as many again that filter.
+_MAX_HITS = 10_000
+_MAX_TERMS = 1024  # That score, and as many again that filter.
 
 # A batch ends once it has so many of one of these.
 _QUERIES_A_BATCH = 256
@@ -38,10 +38,10 @@ def checked_options(
     if scorer is not None and scorer not in SCORERS:
         raise RequestError(f"there is no scorer {scorer!r}; name one of {', '.join(SCORERS)}")
     any_terms, not_terms = checked_terms(any_of, "any_of"), checked_terms(none_of, "none_of")
-    if (count := len(any_terms) + len(not_terms)) > _MOST_TERMS:
-        raise RequestError(f"any_of and none_of have {count} terms, and the limit is {_MOST_TERMS}")
+    if (count := len(any_terms) + len(not_terms)) > _MAX_TERMS:
+        raise RequestError(f"any_of and none_of have {count} terms, and the limit is {_MAX_TERMS}")
     return SearchOptions(
-        k=checked_number("k", k, 1, _MOST_HITS),
+        k=checked_number("k", k, 1, _MAX_HITS),
         scorer=None if scorer is None else SCORERS.index(scorer),
         k1=checked_real("k1", k1),
         b=checked_real("b", b, 1),
@@ -55,11 +55,11 @@ def checked_options(
 
 def checked_query(query: Query) -> WeightedTerms:
     terms = checked_terms(query)
-    if len(terms) > _MOST_TERMS:
+    if len(terms) > _MAX_TERMS:
         counts = Counter(terms)
-        if len(counts) > _MOST_TERMS:
+        if len(counts) > _MAX_TERMS:
             raise RequestError(
-                f"the query has {len(counts)} distinct terms, and the limit is {_MOST_TERMS}"
+                f"the query has {len(counts)} distinct terms, and the limit is {_MAX_TERMS}"
             )
         return list(counts), list(map(float, counts.values()))
     if isinstance(query, list) or not isinstance(query, Mapping):  # The first test is quicker.

@@ -12,7 +12,7 @@ from postingd._api import message_class, parse_reply
 from postingd._connection import Connection, Deadline
 from postingd._extension import native
 
-_MOST_TICKETS = 5  # A reload voids those that are on their way.
+_MAX_TICKETS = 5  # A reload voids those that are on their way.
 
 
 def obtain_lease(connection: Connection, stop: "native.Stop") -> "native.Lease":
@@ -21,7 +21,7 @@ def obtain_lease(connection: Connection, stop: "native.Stop") -> "native.Lease":
     with contextlib.ExitStack() as stack:
         # New connections, because an idle one may not know yet that its daemon has been replaced.
         tickets_left = {
-            stack.enter_context(contextlib.closing(connection.to_replica(replica))): _MOST_TICKETS
+            stack.enter_context(contextlib.closing(connection.to_replica(replica))): _MAX_TICKETS
             for replica in find(connection.address)
         }
         answers: queue.SimpleQueue[tuple[Connection, Any]] = queue.SimpleQueue()

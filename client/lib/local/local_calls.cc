@@ -1,4 +1,4 @@
-#include "client/lib/local/held_index.h"
+#include "client/lib/local/local_calls.h"
 
 #include "client/lib/receivers.h"
 #include "client/lib/requests.h"
@@ -25,7 +25,7 @@ std::string_view TermOf(const Query& query, const Selection& selection, uint32_t
 
 }  // namespace
 
-absl::StatusOr<DocIdBounds> HeldIndex::CheckDecoding(const Query& query) const {
+absl::StatusOr<DocIdBounds> LocalCalls::CheckDecoding(const Query& query) const {
   if (query.with_frequencies) POSTINGD_RETURN_IF_ERROR(CheckHasFrequencies(index_));
   if (query.backend == v1::BACKEND_AUTO || query.backend == v1::BACKEND_CPU) {
     return DocIdBounds::From(query.range.first, query.range.last);
@@ -35,24 +35,24 @@ absl::StatusOr<DocIdBounds> HeldIndex::CheckDecoding(const Query& query) const {
       "delivery");
 }
 
-absl::Status HeldIndex::CheckVersion(std::string_view version) const {
+absl::Status LocalCalls::CheckVersion(std::string_view version) const {
   return CheckConditions(index_, version, WantsWholeIndex(options_));
 }
 
-absl::StatusOr<Selection> HeldIndex::Select(const Query& query) const {
+absl::StatusOr<Selection> LocalCalls::Select(const Query& query) const {
   POSTINGD_RETURN_IF_ERROR(CheckTerms(query));
   POSTINGD_RETURN_IF_ERROR(CheckVersion(query.index_version));
   return Selection::Resolve(index_, query.terms, query.list_ids,
                             {query.span.first, query.span.count});
 }
 
-CallSummary HeldIndex::Summary(uint64_t doc_ids) const {
+CallSummary LocalCalls::Summary(uint64_t doc_ids) const {
   CallSummary summary = {.doc_ids = doc_ids, .deliveries = {.local = true}};
   summary.head.set_index_version(index_.version());
   return summary;
 }
 
-absl::StatusOr<Lists> HeldIndex::Decode(const Query& query, Source::Buffer buffer) const {
+absl::StatusOr<Lists> LocalCalls::Decode(const Query& query, Source::Buffer buffer) const {
   const TimeLimit limit(options_.timeout);
   POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
   POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, CheckDecoding(query));
@@ -85,8 +85,8 @@ absl::StatusOr<Lists> HeldIndex::Decode(const Query& query, Source::Buffer buffe
   return result;
 }
 
-absl::StatusOr<CallSummary> HeldIndex::Stream(const Query& query,
-                                              const Client::PieceConsumer& consume) const {
+absl::StatusOr<CallSummary> LocalCalls::Stream(const Query& query,
+                                               const Client::PieceConsumer& consume) const {
   const TimeLimit limit(options_.timeout);
   POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
   POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, CheckDecoding(query));
@@ -124,7 +124,7 @@ absl::StatusOr<CallSummary> HeldIndex::Stream(const Query& query,
   }
 }
 
-absl::StatusOr<Intersection> HeldIndex::Intersect(const Query& query, bool count_only) const {
+absl::StatusOr<Intersection> LocalCalls::Intersect(const Query& query, bool count_only) const {
   const TimeLimit limit(options_.timeout);
   if (query.span.count > 0) return SpanRefusal();
   POSTINGD_RETURN_IF_ERROR(CheckTerms(query));
@@ -143,8 +143,8 @@ absl::StatusOr<Intersection> HeldIndex::Intersect(const Query& query, bool count
   return result;
 }
 
-absl::StatusOr<std::vector<Ranking>> HeldIndex::Search(std::span<const SearchQuery> queries,
-                                                       const SearchOptions& options) const {
+absl::StatusOr<std::vector<Ranking>> LocalCalls::Search(std::span<const SearchQuery> queries,
+                                                        const SearchOptions& options) const {
   const TimeLimit limit(options_.timeout);
   POSTINGD_RETURN_IF_ERROR(CheckVersion(options.index_version));
   POSTINGD_ASSIGN_OR_RETURN(const Scorer scorer, ScorerOf(options.scorer));
@@ -174,20 +174,19 @@ absl::StatusOr<std::vector<Ranking>> HeldIndex::Search(std::span<const SearchQue
   return rankings;
 }
 
-absl::StatusOr<v1::GetLengthsResponse> HeldIndex::GetLengths(const Query& query) const {
+absl::StatusOr<v1::GetLengthsResponse> LocalCalls::GetLengths(const Query& query) const {
   POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
   POSTINGD_RETURN_IF_ERROR(CheckLengthsLimit(selection));
   return LengthsOf(selection, query.with_stated);
 }
 
-absl::StatusOr<v1::ListTermsResponse> HeldIndex::ListTerms(uint32_t first_list_id,
-                                                           uint32_t page_size,
-                                                           const std::string& index_version) const {
+absl::StatusOr<v1::ListTermsResponse> LocalCalls::ListTerms(
+    uint32_t first_list_id, uint32_t page_size, const std::string& index_version) const {
   POSTINGD_RETURN_IF_ERROR(CheckVersion(index_version));
   return TermsOf(index_, TermPage(index_, first_list_id, page_size));
 }
 
-absl::StatusOr<v1::GetDocumentsResponse> HeldIndex::GetDocuments(
+absl::StatusOr<v1::GetDocumentsResponse> LocalCalls::GetDocuments(
     const v1::GetDocumentsRequest& request) const {
   POSTINGD_RETURN_IF_ERROR(CheckVersion(request.index_version()));
   POSTINGD_ASSIGN_OR_RETURN(const DocumentChoice choice, ChoiceOf(request));

@@ -8,10 +8,10 @@
 
 namespace postingd {
 
-// QueryKernels::keep_held, with no branch to guess. Always inlined, so that it takes on the
+// QueryKernels::keep_matching, with no branch to guess. Always inlined, so that it takes on the
 // instruction set of the kernel that uses it.
-POSTINGD_INLINE size_t KeepHeldInline(std::span<const DocId> candidates, const uint8_t* bits,
-                                      DocId first, DocId* out) {
+POSTINGD_INLINE size_t KeepMatchingInline(std::span<const DocId> candidates, const uint8_t* bits,
+                                          DocId first, DocId* out) {
   const uintptr_t origin = reinterpret_cast<uintptr_t>(bits) - first / 8;
   size_t found = 0;
 #pragma GCC unroll 8

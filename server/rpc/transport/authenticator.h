@@ -14,7 +14,7 @@ namespace postingd {
 enum class Role : uint8_t { kAnyone, kReader, kAdministrator };
 
 // Decides who may make a call. Safe to call from many threads.
-class Gatekeeper {
+class Authenticator {
  public:
   // Empty where there is no such token.
   struct Tokens {
@@ -24,7 +24,7 @@ class Gatekeeper {
   };
 
   // Give it the tokens before any call.
-  explicit Gatekeeper(SecuritySettings settings) : settings_(std::move(settings)) {}
+  explicit Authenticator(SecuritySettings settings) : settings_(std::move(settings)) {}
 
   void SetTokens(Tokens tokens);
 

@@ -12,13 +12,13 @@
 namespace postingd {
 
 // The resources that all of a server's calls compete for.
-struct Traffic {
+struct CallResources {
   // The upper limits of the first size class in each of the three budgets below.
   static constexpr uint64_t kLightRequestBytes = 4 << 10;
   static constexpr uint64_t kLightQueryPostings = 1 << 20;
   static constexpr uint64_t kShortReplyBytes = 192 << 10;
 
-  explicit Traffic(const ServerSettings& settings);
+  explicit CallResources(const ServerSettings& settings);
 
   // A call passes these three in turn, and never waits for one while it holds a later one.
   Admission request_memory;  // For a request as it is parsed and planned, in bytes.

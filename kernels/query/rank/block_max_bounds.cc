@@ -1,4 +1,4 @@
-#include "kernels/query/rank/norm_bounds.h"
+#include "kernels/query/rank/block_max_bounds.h"
 
 #include <bit>
 
@@ -10,29 +10,29 @@ class NormHistogram {
  public:
   void Add(std::span<float> norms) {
     // These two loops vectorise.
-    for (float& norm : norms) norm = norm < kLeast ? kLeast : norm;
-    for (float& norm : norms) norm = norm > kGreatest ? kGreatest : norm;
+    for (float& norm : norms) norm = norm < kMinNorm ? kMinNorm : norm;
+    for (float& norm : norms) norm = norm > kMaxNorm ? kMaxNorm : norm;
 #pragma GCC unroll 4
     for (const float norm : norms) ++counts_[Key(norm) - kFirst];
   }
 
-  std::array<float, NormBounds::kRanks.size()> Ranked() const {
-    std::array<float, NormBounds::kRanks.size()> ranked;
+  std::array<float, BlockMaxBounds::kRanks.size()> Ranked() const {
+    std::array<float, BlockMaxBounds::kRanks.size()> ranked;
     ranked.fill(kNoNorm);
     uint64_t seen = 0;
     for (uint32_t key = kFirst, rank = 0; key < kPast; ++key) {
       seen += counts_[key - kFirst];
-      for (; rank < ranked.size() && seen >= NormBounds::kRanks[rank]; ++rank)
+      for (; rank < ranked.size() && seen >= BlockMaxBounds::kRanks[rank]; ++rank)
         ranked[rank] = std::bit_cast<float>((key + 1) << kDroppedBits);
     }
     return ranked;
   }
 
  private:
-  static constexpr float kLeast = 0x1p-12F, kGreatest = 0x1p4F;
+  static constexpr float kMinNorm = 0x1p-12F, kMaxNorm = 0x1p4F;
   static constexpr int kDroppedBits = 18;
-  static constexpr uint32_t kFirst = std::bit_cast<uint32_t>(kLeast) >> kDroppedBits;
-  static constexpr uint32_t kPast = std::bit_cast<uint32_t>(kGreatest) >> kDroppedBits;
+  static constexpr uint32_t kFirst = std::bit_cast<uint32_t>(kMinNorm) >> kDroppedBits;
+  static constexpr uint32_t kPast = std::bit_cast<uint32_t>(kMaxNorm) >> kDroppedBits;
 
   static uint32_t Key(float norm) { return std::bit_cast<uint32_t>(norm) >> kDroppedBits; }
 
@@ -43,14 +43,14 @@ class NormHistogram {
 
 RelativeLength RelativeToMean(double mean_length) {
   // No true mean is outside these, and within them a norm fits a float.
-  constexpr double kLeastMean = 1e-12, kGreatestMean = 1e12;
+  constexpr double kMinMean = 1e-12, kMaxMean = 1e12;
   if (mean_length == 0) return {1, 0};
-  return {0, 1 / std::clamp(mean_length, kLeastMean, kGreatestMean)};
+  return {0, 1 / std::clamp(mean_length, kMinMean, kMaxMean)};
 }
 
-NormBounds MeasureNormBounds(const ListDecoder& decoder, const StoredList& list,
-                             const StoredFrequencies& frequencies, const DocumentLengths& lengths,
-                             RelativeLength relative) {
+BlockMaxBounds MeasureBlockMaxBounds(const ListDecoder& decoder, const StoredList& list,
+                                     const StoredFrequencies& frequencies,
+                                     const DocumentLengths& lengths, RelativeLength relative) {
   TileBuffer doc_ids, tile_frequencies, tile_lengths;
   std::array<float, doc_ids.size()> usual;
   const auto measure = [&](uint32_t index) {
@@ -63,11 +63,11 @@ NormBounds MeasureNormBounds(const ListDecoder& decoder, const StoredList& list,
                                               tile_lengths.data(), tile.count, usual.data());
   };
   if (list.tile_count() <= 1) return {list.count == 0 ? kNoNorms : measure(0)};
-  NormBounds bounds;
+  BlockMaxBounds bounds;
   NormHistogram histogram;
   bounds.tiles.reserve(list.tile_count());
   for (uint32_t index = 0; index < list.tile_count(); ++index) {
-    bounds.least = Least(bounds.least, bounds.tiles.emplace_back(measure(index)));
+    bounds.min_norms = MinNorms(bounds.min_norms, bounds.tiles.emplace_back(measure(index)));
     histogram.Add({usual.data(), list.tile(index).count});
   }
   bounds.ranked = histogram.Ranked();

@@ -1,4 +1,4 @@
-#include "server/rpc/transport/gatekeeper.h"
+#include "server/rpc/transport/authenticator.h"
 
 #include <grpc/grpc_security_constants.h>
 #include <openssl/crypto.h>
@@ -35,7 +35,8 @@ bool IsOnThisMachine(const std::string& peer) {
 
 }  // namespace
 
-absl::StatusOr<Gatekeeper::Tokens> Gatekeeper::Tokens::Read(const SecuritySettings& settings) {
+absl::StatusOr<Authenticator::Tokens> Authenticator::Tokens::Read(
+    const SecuritySettings& settings) {
   Tokens tokens;
   if (!settings.token_file.empty()) {
     POSTINGD_ASSIGN_OR_RETURN(tokens.reader, ReadToken(settings.token_file));
@@ -46,12 +47,12 @@ absl::StatusOr<Gatekeeper::Tokens> Gatekeeper::Tokens::Read(const SecuritySettin
   return tokens;
 }
 
-void Gatekeeper::SetTokens(Tokens tokens) {
+void Authenticator::SetTokens(Tokens tokens) {
   const std::lock_guard lock(mutex_);
   tokens_ = std::move(tokens);
 }
 
-absl::Status Gatekeeper::Admit(const grpc::ServerContext& context, Role role) const {
+absl::Status Authenticator::Admit(const grpc::ServerContext& context, Role role) const {
   if (role == Role::kAnyone) return absl::OkStatus();
   if (role == Role::kReader && settings_.token_file.empty()) return absl::OkStatus();
   const std::string_view presented = PresentedToken(context);
@@ -72,7 +73,7 @@ absl::Status Gatekeeper::Admit(const grpc::ServerContext& context, Role role) co
       "certificate that its --admin-name lists, or send the server SIGHUP");
 }
 
-bool Gatekeeper::HasAdministratorsName(const grpc::ServerContext& context) const {
+bool Authenticator::HasAdministratorsName(const grpc::ServerContext& context) const {
   if (settings_.admin_names.empty()) return false;
   const std::shared_ptr<const grpc::AuthContext> peer = context.auth_context();
   for (const char* property : {GRPC_X509_CN_PROPERTY_NAME, GRPC_X509_SAN_PROPERTY_NAME}) {

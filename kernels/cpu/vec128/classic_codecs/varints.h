@@ -2,7 +2,7 @@
 // its own lane.
 #pragma once
 
-#include "kernels/cpu/vec128/family/gaps.h"
+#include "kernels/cpu/vec128/classic_codecs/gaps.h"
 
 namespace postingd::vec128 {
 
@@ -16,8 +16,8 @@ inline constexpr auto kVbyteLookups = MakeTable<256>([](uint32_t starts) {
 });
 
 // The varint at the start of each lane.
-POSTINGD_INLINE Eight FirstVarints(Eight bytes) {
-  const Eight up_to_last_byte = (~bytes & Splat(0x80808080)) - Splat(1);
+POSTINGD_INLINE U32x8 FirstVarints(U32x8 bytes) {
+  const U32x8 up_to_last_byte = (~bytes & Splat(0x80808080)) - Splat(1);
   return JoinSeptets(bytes & Splat(0x7F7F7F7F) & up_to_last_byte);
 }
 
@@ -31,7 +31,7 @@ inline void DecodeVbyteTile(const Tile& tile, DocId* out) {
     if (five_bytes != 0 && __builtin_ctz(five_bytes) < end - in) {
       return DecodeByReference(CodecId::kVbyte, tile, out);
     }
-    StoreEight(gaps, FirstVarints(Lookup(LoadTwice(in), kVbyteLookups[starts].Get())));
+    StoreU32x8(gaps, FirstVarints(Lookup(LoadTwice(in), kVbyteLookups[starts].Get())));
     gaps += __builtin_popcount(starts);
     continued = more >> 7 & 1;
   }
@@ -57,8 +57,8 @@ inline void DecodeGroupVarintTile(const Tile& tile, DocId* out) {
   EightSum sum(tile.base, out);
   for (int left = tile.count; left > 0; left -= 8) {
     const uint8_t* second = NextGroup(first);
-    const Eight lookup = LoadHalves(&kGroupLookups[*first], &kGroupLookups[*second]);
-    const Eight gaps = Lookup(LoadHalves(first + 1, second + 1), lookup);
+    const U32x8 lookup = LoadHalves(&kGroupLookups[*first], &kGroupLookups[*second]);
+    const U32x8 gaps = Lookup(LoadHalves(first + 1, second + 1), lookup);
     first = NextGroup(second);
     sum.Put(gaps);
   }
@@ -78,7 +78,7 @@ inline void DecodeVarintG8iuTile(const Tile& tile, DocId* out) {
   uint32_t* gaps = out;
   for (const uint8_t* in = tile.data, *end = in + tile.size; in < end; in += 9) {
     const size_t descriptor = *in;
-    StoreEight(gaps, Lookup(LoadTwice(in + 1), kG8iuLookups[descriptor].Get()));
+    StoreU32x8(gaps, Lookup(LoadTwice(in + 1), kG8iuLookups[descriptor].Get()));
     gaps += __builtin_popcountll(descriptor ^ 0xFF);
   }
   SumInPlace(tile, out);

@@ -6,6 +6,6 @@ namespace postingd {
 
 // This architecture's tuned decoder for a codec of docs/codec-formats.md, or null. It needs AVX2 or
 // NEON.
-TileDecoder FamilyDecoderFor(CodecId codec);
+TileDecoder ClassicDecoderFor(CodecId codec);
 
 }  // namespace postingd

@@ -1,4 +1,4 @@
-#include "server/rpc/ops/page_server.h"
+#include "server/rpc/ops/http_server.h"
 
 #include <poll.h>
 
@@ -10,7 +10,7 @@ namespace postingd {
 namespace {
 
 // Its clients share a few of the descriptors that are kept from gRPC's.
-constexpr int kMostWaitingClients = 16;
+constexpr int kMaxWaitingClients = 16;
 
 bool IsWholeRequest(std::string_view start) {
   return start.find("\n\r\n") != start.npos || start.find("\n\n") != start.npos;
@@ -31,12 +31,12 @@ void SendAll(const Descriptor& connection, std::string_view bytes) {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Listener>> ServePage(ListenAddress address, std::string path,
-                                                    std::string content_type,
-                                                    std::function<std::string()> page) {
+absl::StatusOr<std::unique_ptr<Listener>> StartHttpServer(ListenAddress address, std::string path,
+                                                          std::string content_type,
+                                                          std::function<std::string()> page) {
   auto answer = [path = std::move(path), content_type = std::move(content_type),
                  page = std::move(page)](const Descriptor& connection) {
-    std::array<char, Listener::kMostHeard> bytes;
+    std::array<char, Listener::kMaxPeekBytes> bytes;
     const ssize_t size = recv(connection.get(), bytes.data(), bytes.size(), 0);
     const std::string_view request(bytes.data(), std::max<ssize_t>(size, 0));
     const std::string_view method = request.substr(0, request.find(' '));
@@ -59,8 +59,8 @@ absl::StatusOr<std::unique_ptr<Listener>> ServePage(ListenAddress address, std::
   return Listener::Open(std::move(address),
                         {.take = std::move(answer),
                          .has_spoken = IsWholeRequest,
-                         .descriptors = ConnectionDescriptors() + kMostWaitingClients + 1,
-                         .most_silent = kMostWaitingClients,
+                         .descriptors = ConnectionDescriptors() + kMaxWaitingClients + 1,
+                         .max_silent = kMaxWaitingClients,
                          .patience = std::chrono::seconds(10)});
 }
 

@@ -11,7 +11,7 @@
 #include "kernels/codecs/registry.h"
 #include "kernels/codecs/simple.h"
 #include "kernels/codecs/vse.h"
-#include "kernels/cpu/family.h"
+#include "kernels/cpu/classic_codecs.h"
 #include "kernels/cpu/vec128/vector.h"
 
 namespace postingd::vec128 {

@@ -7,17 +7,17 @@
 
 namespace postingd {
 
-class OpenClLane final : public DeviceLane {
+class OpenClStream final : public DeviceStream {
  public:
-  OpenClLane(std::shared_ptr<OpenClProgram> program, const DeviceInfo& info,
-             const OpenClHostMemory& replies)
+  OpenClStream(std::shared_ptr<OpenClProgram> program, const DeviceInfo& info,
+               const OpenClHostMemory& replies)
       : program_(std::move(program)),
         shares_host_memory_(info.shares_host_memory),
         waits_by_polling_(info.kind != DeviceKind::kCpu),
         replies_(replies) {}
-  ~OpenClLane() override;
+  ~OpenClStream() override;
 
-  absl::Status Open(LaneCapacity capacity);
+  absl::Status Open(StreamCapacity capacity);
 
   DevicePiece* pieces() override { return reinterpret_cast<DevicePiece*>(host_pieces_->data()); }
 
@@ -26,7 +26,7 @@ class OpenClLane final : public DeviceLane {
  private:
   struct Kernel {
     cl::Kernel object;
-    size_t most_threads = 0;  // A compiled kernel may allow fewer than its device.
+    size_t max_threads = 0;  // A compiled kernel may allow fewer than its device.
   };
 
   absl::Status OpenKernel(bool in_warps);

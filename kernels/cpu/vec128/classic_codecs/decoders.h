@@ -2,15 +2,15 @@
 // instruction set's eight.h first.
 #pragma once
 
-#include "kernels/cpu/vec128/family/bit_codes.h"
-#include "kernels/cpu/vec128/family/interleaved.h"
-#include "kernels/cpu/vec128/family/packed.h"
-#include "kernels/cpu/vec128/family/varints.h"
-#include "kernels/cpu/vec128/family/words.h"
+#include "kernels/cpu/vec128/classic_codecs/bit_codes.h"
+#include "kernels/cpu/vec128/classic_codecs/interleaved.h"
+#include "kernels/cpu/vec128/classic_codecs/packed.h"
+#include "kernels/cpu/vec128/classic_codecs/varints.h"
+#include "kernels/cpu/vec128/classic_codecs/words.h"
 
 namespace postingd::vec128 {
 
-inline constexpr std::pair<CodecId, TileDecoder> kFamilyDecoders[] = {
+inline constexpr std::pair<CodecId, TileDecoder> kClassicDecoders[] = {
     {CodecId::kBp128, DecodeBp128Tile},
     {CodecId::kFor, DecodeForTile},
     {CodecId::kQmx, DecodeQmxTile},

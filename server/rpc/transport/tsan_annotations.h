@@ -7,14 +7,14 @@
 
 namespace postingd {
 
-// Everything that this thread has done comes before what follows any later TakeOver of `object`.
-inline void HandOver([[maybe_unused]] void* object) {
+// Everything that this thread has done comes before what follows any later TsanAcquire of `object`.
+inline void TsanRelease([[maybe_unused]] void* object) {
 #ifdef __SANITIZE_THREAD__
   __tsan_release(object);
 #endif
 }
 
-inline void TakeOver([[maybe_unused]] void* object) {
+inline void TsanAcquire([[maybe_unused]] void* object) {
 #ifdef __SANITIZE_THREAD__
   __tsan_acquire(object);
 #endif

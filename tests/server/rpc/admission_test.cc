@@ -1,5 +1,3 @@
-#include "server/rpc/admission/traffic.h"
-
 #include <gtest/gtest.h>
 
 #include <fstream>
@@ -7,6 +5,7 @@
 #include <thread>
 
 #include "common/runtime/polling.h"
+#include "server/rpc/admission/call_resources.h"
 #include "server/rpc/transport/completion.h"
 #include "tests/support/scratch_dir.h"
 

@@ -1,4 +1,4 @@
-#include "client/lib/remote/standing_stream.h"
+#include "client/lib/remote/persistent_stream.h"
 
 #include "client/lib/remote/event_wait.h"
 
@@ -8,7 +8,7 @@ namespace {
 using namespace std::chrono_literals;
 
 // So many calls in a row, each this soon after the one before, are worth a stream.
-constexpr unsigned kCloseCallsForAStream = 8;
+constexpr unsigned kCloseCallsBeforeStreaming = 8;
 constexpr auto kCloseCall = 100ms;
 
 // Renewing it lets a proxy balance the calls, and a server retire the connection.
@@ -16,7 +16,7 @@ constexpr auto kStreamLife = 1s;
 
 }  // namespace
 
-StandingStream::StandingStream(Connection& connection, const char* method)
+PersistentStream::PersistentStream(Connection& connection, const char* method)
     : poll_limit_(connection.poll_limit()),
       channel_(connection.channels().Borrow(ChannelPool::Use::kUnary)),
       context_(connection.NewContext(Connection::Deadline::max())) {
@@ -25,19 +25,19 @@ StandingStream::StandingStream(Connection& connection, const char* method)
   stream_->StartCall(this);
 }
 
-void StandingStream::Send(const grpc::ByteBuffer& request) {
+void PersistentStream::Send(const grpc::ByteBuffer& request) {
   ++operations_;
   stream_->Write(request, this);
 }
 
-bool StandingStream::Receive(grpc::ByteBuffer& message, Connection::Deadline deadline) {
+bool PersistentStream::Receive(grpc::ByteBuffer& message, Connection::Deadline deadline) {
   ++operations_;
   stream_->Read(&message, this);
   ended_ = !Settle(deadline);
   return !ended_;
 }
 
-const grpc::Status& StandingStream::Close() {
+const grpc::Status& PersistentStream::Close() {
   if (!stream_) return status_;
   if (!ended_) context_->TryCancel();
   ++operations_;
@@ -48,7 +48,7 @@ const grpc::Status& StandingStream::Close() {
   return status_;
 }
 
-bool StandingStream::Settle(Connection::Deadline deadline) {
+bool PersistentStream::Settle(Connection::Deadline deadline) {
   bool sound = true;
   while (operations_ > 0) {
     const std::optional<Event> event = NextEvent(queue_, poll_limit_, deadline);
@@ -73,21 +73,21 @@ bool IsAnswerToRequest(const grpc::Status& status) {
              status.error_code()) > 0;
 }
 
-std::unique_ptr<StandingStream> StandingStreams::Take() {
+std::unique_ptr<PersistentStream> PersistentStreams::Take() {
   // A stream would keep to one replica.
   if (IsReplicated(connection_.address())) return nullptr;
   const Clock::time_point now = Clock::now();
-  std::unique_ptr<StandingStream> stream, expired;  // Closed outside the lock.
+  std::unique_ptr<PersistentStream> stream, expired;  // Closed outside the lock.
   {
     const std::lock_guard lock(mutex_);
     close_calls_ = now - std::exchange(last_call_, now) < kCloseCall
-                       ? std::min(close_calls_ + 1, kCloseCallsForAStream)
+                       ? std::min(close_calls_ + 1, kCloseCallsBeforeStreaming)
                        : 0;
     if (!idle_.empty() && now - idle_.front()->opened() > kStreamLife) {
       expired = std::move(idle_.front());
       idle_.pop_front();
     }
-    if (close_calls_ < kCloseCallsForAStream || now < unsupported_until_) return nullptr;
+    if (close_calls_ < kCloseCallsBeforeStreaming || now < unsupported_until_) return nullptr;
     if (!idle_.empty()) {
       stream = std::move(idle_.back());
       idle_.pop_back();
@@ -97,15 +97,15 @@ std::unique_ptr<StandingStream> StandingStreams::Take() {
   // First, so that their channels count as free.
   stream.reset();
   expired.reset();
-  return std::make_unique<StandingStream>(connection_, method_);
+  return std::make_unique<PersistentStream>(connection_, method_);
 }
 
-void StandingStreams::PutBack(std::unique_ptr<StandingStream> stream) {
+void PersistentStreams::PutBack(std::unique_ptr<PersistentStream> stream) {
   const std::lock_guard lock(mutex_);
   idle_.push_back(std::move(stream));
 }
 
-void StandingStreams::NoteEnd(const grpc::Status& status) {
+void PersistentStreams::NoteEnd(const grpc::Status& status) {
   const std::lock_guard lock(mutex_);
   if (status.error_code() == grpc::UNAVAILABLE) close_calls_ = 0;
   // An older server, or a proxy that lets through only the calls that it knows.

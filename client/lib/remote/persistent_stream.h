@@ -11,12 +11,12 @@ namespace postingd::client {
 
 // A DecodeEach or SearchEach call, which carries one query after another. Starting and ending a
 // gRPC call takes as long as all the rest of a short one. Not thread-safe.
-class StandingStream {
+class PersistentStream {
  public:
   using Clock = std::chrono::steady_clock;
 
-  StandingStream(Connection& connection, const char* method);
-  ~StandingStream() { Close(); }
+  PersistentStream(Connection& connection, const char* method);
+  ~PersistentStream() { Close(); }
 
   // Follow it with Receive until the reply's last message.
   void Send(const grpc::ByteBuffer& request);
@@ -45,31 +45,31 @@ class StandingStream {
   grpc::Status status_;
 };
 
-// Any other end of a standing stream may have had nothing to do with the request on it.
+// Any other end of a persistent stream may have had nothing to do with the request on it.
 bool IsAnswerToRequest(const grpc::Status& status);
 
-// The standing streams of one connection and method. Safe to call from many threads.
-class StandingStreams {
+// The persistent streams of one connection and method. Safe to call from many threads.
+class PersistentStreams {
  public:
-  StandingStreams(Connection& connection, const char* method)
+  PersistentStreams(Connection& connection, const char* method)
       : connection_(connection), method_(method) {}
 
   // Null unless calls have been coming close together, and the server has the call.
-  std::unique_ptr<StandingStream> Take();
+  std::unique_ptr<PersistentStream> Take();
 
   // For a stream whose last reply was read to its end.
-  void PutBack(std::unique_ptr<StandingStream> stream);
+  void PutBack(std::unique_ptr<PersistentStream> stream);
 
   // For any other.
   void NoteEnd(const grpc::Status& status);
 
  private:
-  using Clock = StandingStream::Clock;
+  using Clock = PersistentStream::Clock;
 
   Connection& connection_;
   const char* const method_;
   std::mutex mutex_;
-  std::deque<std::unique_ptr<StandingStream>> idle_;  // The last used is at the back.
+  std::deque<std::unique_ptr<PersistentStream>> idle_;  // The last used is at the back.
   Clock::time_point last_call_, unsupported_until_;
   unsigned close_calls_ = 0;
 };

@@ -2,17 +2,17 @@
 // on it to be predicted.
 #pragma once
 
-#include "kernels/cpu/vec128/family/gaps.h"
+#include "kernels/cpu/vec128/classic_codecs/gaps.h"
 
 namespace postingd::vec128 {
 
 POSTINGD_INLINE void PutBp128Block(const uint8_t* in, uint32_t width, EightSum& sum) {
-  const Eight mask = Splat(LowMask(width)), step = Splat(2 * width);
-  Eight bits = Splat(width) & EightLanes{{0, 0, 0, 0, ~0U, ~0U, ~0U, ~0U}}.Get();
+  const U32x8 mask = Splat(LowMask(width)), step = Splat(2 * width);
+  U32x8 bits = Splat(width) & EightLanes{{0, 0, 0, 0, ~0U, ~0U, ~0U, ~0U}}.Get();
 #pragma GCC unroll 16
   for (size_t row = 0; row < 32; row += 2, bits = bits + step) {
     const uint8_t *first = in + row * width / 32 * 16, *second = in + (row + 1) * width / 32 * 16;
-    const Eight starts = LoadHalves(first, second), spills = LoadHalves(first + 16, second + 16);
+    const U32x8 starts = LoadHalves(first, second), spills = LoadHalves(first + 16, second + 16);
     // The left shift is in two steps, as it may be by all 32 bits.
     sum.Put((starts >> (bits & Splat(31)) | (spills + spills) << (~bits & Splat(31))) & mask);
   }
@@ -28,19 +28,19 @@ inline void DecodeBp128Tile(const Tile& tile, DocId* out) {
     in += 16 * width;
   }
   if (left == 0) return;
-  if (*in > kWidestField) return DecodeByReference(CodecId::kBp128, tile, out);
+  if (*in > kMaxFieldWidth) return DecodeByReference(CodecId::kBp128, tile, out);
   for (PackedReader gaps(in + 1, *in); left > 0; left -= 8) sum.Put(gaps.Next());
 }
 
 // How to read a payload of up to 40 gaps. Each lane takes bytes from both of its vectors.
 struct QmxPlan {
-  static constexpr uint32_t kMostSlots = 40;
+  static constexpr uint32_t kMaxSlots = 40;
 
   struct Step {
     EightLanes from_first, from_second, shifts;
   };
 
-  Step steps[kMostSlots / 8];
+  Step steps[kMaxSlots / 8];
   uint32_t mask, size, slots, width;
 };
 
@@ -48,7 +48,7 @@ inline constexpr auto kQmxPlans = MakeTable<kQmxPayloads.size()>([](uint32_t sel
   const auto [width, slots] = kQmxPayloads[selector];
   const bool consecutive = kQmxPayloads[selector].consecutive();
   QmxPlan plan = {{}, LowMask(width), InterleavedSize(slots, width), slots, width};
-  for (uint32_t slot = 0; slot < std::min(slots, QmxPlan::kMostSlots); ++slot) {
+  for (uint32_t slot = 0; slot < std::min(slots, QmxPlan::kMaxSlots); ++slot) {
     QmxPlan::Step& step = plan.steps[slot / 8];
     const uint32_t bit = (consecutive ? slot : slot / 4) * width;
     step.shifts[slot % 8] = bit % 8;
@@ -70,22 +70,22 @@ inline void DecodeQmxTile(const Tile& tile, DocId* out) {
     repeated = (repeated + 1) * again;
     selector += !again;
 
-    const Eight first = LoadTwice(in), second = LoadTwice(in + 16), mask = Splat(plan.mask);
-    if (plan.slots <= QmxPlan::kMostSlots) [[likely]] {
+    const U32x8 first = LoadTwice(in), second = LoadTwice(in + 16), mask = Splat(plan.mask);
+    if (plan.slots <= QmxPlan::kMaxSlots) [[likely]] {
 #pragma GCC unroll 5
-      for (size_t i = 0; i < QmxPlan::kMostSlots; i += 8) {
+      for (size_t i = 0; i < QmxPlan::kMaxSlots; i += 8) {
         const QmxPlan::Step& step = plan.steps[i / 8];
-        const Eight lanes =
+        const U32x8 lanes =
             Lookup(first, step.from_first.Get()) | Lookup(second, step.from_second.Get());
-        StoreEight(gaps + i, lanes >> step.shifts.Get() & mask);
+        StoreU32x8(gaps + i, lanes >> step.shifts.Get() & mask);
       }
     } else {
-      Eight rows = first >> plan.steps[0].shifts.Get();
+      U32x8 rows = first >> plan.steps[0].shifts.Get();
       for (uint32_t *next = gaps, *stop = std::min(gaps + plan.slots, end); next < stop;
            next += 64) {
 #pragma GCC unroll 8
         for (size_t i = 0; i < 64; i += 8, rows = rows >> Splat(2 * plan.width))
-          StoreEight(next + i, rows & mask);
+          StoreU32x8(next + i, rows & mask);
       }
     }
     in += plan.size;

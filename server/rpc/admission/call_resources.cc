@@ -1,4 +1,4 @@
-#include "server/rpc/admission/traffic.h"
+#include "server/rpc/admission/call_resources.h"
 
 #include <numeric>
 
@@ -45,7 +45,7 @@ Admission ReplyMemory(const ServerSettings& settings) {
 
 }  // namespace
 
-Traffic::Traffic(const ServerSettings& settings)
+CallResources::CallResources(const ServerSettings& settings)
     : request_memory(RequestMemory(settings)),
       query_slots(QuerySlots(settings)),
       reply_memory(ReplyMemory(settings)),

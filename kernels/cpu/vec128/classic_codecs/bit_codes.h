@@ -1,7 +1,7 @@
 // gamma, delta, golomb and v5bits, from a word that is refilled once in a few codes.
 #pragma once
 
-#include "kernels/cpu/vec128/family/gaps.h"
+#include "kernels/cpu/vec128/classic_codecs/gaps.h"
 
 namespace postingd::vec128 {
 
@@ -46,7 +46,7 @@ POSTINGD_INLINE uint64_t Up(uint64_t bits, uint32_t count) { return bits << (cou
 POSTINGD_INLINE uint64_t Down(uint64_t bits, uint32_t count) { return bits >> (count & 63); }
 
 struct EliasCode {
-  POSTINGD_INLINE static Eight ToGaps(Eight values) { return values - Splat(1); }
+  POSTINGD_INLINE static U32x8 ToGaps(U32x8 values) { return values - Splat(1); }
 };
 
 struct GammaCode : EliasCode {
@@ -75,17 +75,17 @@ struct GolombCode {
 
   POSTINGD_INLINE ParsedCode Parse(uint64_t bits) const {
     // The one that closes a quotient, and then the first long remainder.
-    const uint64_t least_long = ((uint64_t{1} << width) + 2 * uint64_t{cutoff}) << (63 - width);
+    const uint64_t min_long = ((uint64_t{1} << width) + 2 * uint64_t{cutoff}) << (63 - width);
     const uint64_t quotient = std::countl_zero(bits), from_one = Up(bits, quotient);
-    const bool is_short = from_one < least_long;
+    const bool is_short = from_one < min_long;
     uint64_t after_short = Up(from_one, width), after_long = Up(from_one, width + 1);
     asm("" : "+r"(after_short), "+r"(after_long));  // Both, while the comparison runs.
     return {quotient + width + 1 - is_short, is_short ? after_short : after_long,
             static_cast<uint32_t>(Up(quotient, width) + Down(from_one, ~width))};
   }
 
-  POSTINGD_INLINE Eight ToGaps(Eight values) const {
-    const Eight quotients = (values >> Splat(width)) - Splat(1),
+  POSTINGD_INLINE U32x8 ToGaps(U32x8 values) const {
+    const U32x8 quotients = (values >> Splat(width)) - Splat(1),
                 stored = values & Splat(LowMask(width));
     // A short remainder is half of what was read, and a long one is that less the cutoff.
     return quotients * Splat(divisor) + stored - Min(stored - (stored >> Splat(1)), Splat(cutoff));
@@ -135,14 +135,14 @@ POSTINGD_INLINE bool DecodeCodes(const Code code, const uint8_t* in, const Tile&
       if (!ReadCode(code, window, values[i])) return false;
     }
     if (values - out < kLag) continue;
-    sum.Put(code.ToGaps(LoadEight(out)));
+    sum.Put(code.ToGaps(LoadU32x8(out)));
     out += 8;
   }
   for (; values < end; ++values) {
     window.Refill();
     if (!ReadCode(code, window, *values)) return false;
   }
-  for (; out < end; out += 8) sum.Put(code.ToGaps(LoadEight(out)));
+  for (; out < end; out += 8) sum.Put(code.ToGaps(LoadU32x8(out)));
   return true;
 }
 

@@ -7,9 +7,9 @@ namespace postingd::client {
 
 // Answers one call from an index in this process, as the daemon would. The contracts are Client's,
 // and the arguments must outlive it.
-class HeldIndex {
+class LocalCalls {
  public:
-  HeldIndex(const Index& index, const ListDecoder& decoder, const Options& options)
+  LocalCalls(const Index& index, const ListDecoder& decoder, const Options& options)
       : index_(index), decoder_(decoder), options_(options) {}
 
   absl::StatusOr<Lists> Decode(const Query& query, Source::Buffer buffer) const;

@@ -2,7 +2,7 @@
 // most words take no branch.
 #pragma once
 
-#include "kernels/cpu/vec128/family/gaps.h"
+#include "kernels/cpu/vec128/classic_codecs/gaps.h"
 
 namespace postingd::vec128 {
 
@@ -21,7 +21,7 @@ inline constexpr auto kWordPlans = MakeTable<kScheme.layouts.size()>([](uint32_t
   const WordLayout layout = kScheme.layouts[selector];
   WordPlan<kScheme.word_size> plan = {};
   plan.slots = layout.slots();
-  plan.in_lanes = layout.first.width != 0 && (kShort || layout.first.width <= kWidestField);
+  plan.in_lanes = layout.first.width != 0 && (kShort || layout.first.width <= kMaxFieldWidth);
   for (uint32_t slot = 0, bit = 0; plan.in_lanes && slot < plan.slots;
        bit += layout.width(slot++)) {
     plan.fields[slot / 8].Set(slot % 8, bit);
@@ -42,13 +42,13 @@ void DecodeWordsTile(const Tile& tile, DocId* out) {
     const auto& plan = kWordPlans<kScheme>[selector];
     const size_t slots = plan.slots;
     if (plan.in_lanes) [[likely]] {
-      const Eight words = sizeof(Word) == 4 ? Splat(Load<uint32_t>(in)) : LoadTwice(in);
+      const U32x8 words = sizeof(Word) == 4 ? Splat(Load<uint32_t>(in)) : LoadTwice(in);
 #pragma GCC unroll 8
       for (size_t i = 0; i < 2 * kSteps; ++i) {
         if (i == kSteps && slots <= 8 * kSteps) break;
         const EightFields& fields = plan.fields[i];
-        const Eight lanes = sizeof(Word) == 4 ? words >> fields.shifts.Get() : fields.From(words);
-        StoreEight(gaps + 8 * i, lanes & plan.masks[i].Get());
+        const U32x8 lanes = sizeof(Word) == 4 ? words >> fields.shifts.Get() : fields.From(words);
+        StoreU32x8(gaps + 8 * i, lanes & plan.masks[i].Get());
       }
     } else if (const uint32_t width = kScheme.layouts[selector].first.width; width == 0) {
       std::fill(gaps, std::min(gaps + slots, end), 0);
@@ -82,13 +82,13 @@ inline void DecodeModified9Tile(const Tile& tile, DocId* out) {
     const Modified9Plan& plan = kModified9Plans[in[0] & 0x3F];
     const uint32_t payload = __builtin_bswap32(Load<uint32_t>(in)) & plan.payload_mask;
     const uint32_t last = (31 - std::countl_zero(payload)) * plan.reciprocal >> 16;
-    const Eight words = Splat(payload), top = Splat(last * plan.width),
+    const U32x8 words = Splat(payload), top = Splat(last * plan.width),
                 mask = Splat(plan.slot_mask);
 #pragma GCC unroll 3
     for (size_t i = 0; i < 3; ++i) {
       if (i == 2 && last < 16) break;
-      const Eight shifts = (top - plan.drops[i].Get()) & Splat(31);
-      StoreEight(gaps + 8 * i, (words >> shifts & mask) - Splat(1));
+      const U32x8 shifts = (top - plan.drops[i].Get()) & Splat(31);
+      StoreU32x8(gaps + 8 * i, (words >> shifts & mask) - Splat(1));
     }
     gaps += last + 1;
   }

@@ -1,4 +1,4 @@
-#include "kernels/opencl/opencl_lane.h"
+#include "kernels/opencl/opencl_stream.h"
 
 #include <algorithm>
 #include <bit>
@@ -24,11 +24,11 @@ cl_int StatusOf(const cl::Event& event) {
 
 }  // namespace
 
-OpenClLane::~OpenClLane() {
+OpenClStream::~OpenClStream() {
   if (queue_() != nullptr) queue_.finish();
 }
 
-absl::Status OpenClLane::Open(LaneCapacity capacity) {
+absl::Status OpenClStream::Open(StreamCapacity capacity) {
   cl_int code = CL_SUCCESS;
   queue_ =
       cl::CommandQueue(program_->context(), program_->device(), CL_QUEUE_PROFILING_ENABLE, &code);
@@ -45,25 +45,25 @@ absl::Status OpenClLane::Open(LaneCapacity capacity) {
   return absl::OkStatus();
 }
 
-absl::Status OpenClLane::OpenKernel(bool in_warps) {
+absl::Status OpenClStream::OpenKernel(bool in_warps) {
   Kernel& kernel = kernels_[in_warps ? 1 : 0];
-  if (kernel.most_threads != 0) return absl::OkStatus();
+  if (kernel.max_threads != 0) return absl::OkStatus();
   POSTINGD_ASSIGN_OR_RETURN(kernel.object, program_->NewKernel(in_warps));
   POSTINGD_OPENCL("pass the pieces", kernel.object.setArg(1, pieces_));
   cl_int code = CL_SUCCESS;
-  kernel.most_threads = std::bit_floor(
+  kernel.max_threads = std::bit_floor(
       kernel.object.getWorkGroupInfo<CL_KERNEL_WORK_GROUP_SIZE>(program_->device(), &code));
   return OpenClStatus("read the kernel's limits", code);
 }
 
-absl::Status OpenClLane::EnqueueKernel(const Launch& launch, cl::Event& decoded) {
+absl::Status OpenClStream::EnqueueKernel(const Launch& launch, cl::Event& decoded) {
   bool in_warps = launch.block_threads >= kWarpLanes;
   POSTINGD_RETURN_IF_ERROR(OpenKernel(in_warps));
-  if (in_warps && kernels_[1].most_threads < kWarpLanes) {
+  if (in_warps && kernels_[1].max_threads < kWarpLanes) {
     POSTINGD_RETURN_IF_ERROR(OpenKernel(in_warps = false));
   }
-  auto& [kernel, most_threads] = kernels_[in_warps ? 1 : 0];
-  const size_t threads = std::min<size_t>(launch.block_threads, most_threads);
+  auto& [kernel, max_threads] = kernels_[in_warps ? 1 : 0];
+  const size_t threads = std::min<size_t>(launch.block_threads, max_threads);
   POSTINGD_OPENCL("pass the lists",
                   kernel.setArg(0, static_cast<const OpenClBuffer*>(launch.lists)->memory()));
   POSTINGD_OPENCL("pass the pieces", kernel.setArg(2, launch.pieces));
@@ -80,7 +80,7 @@ absl::Status OpenClLane::EnqueueKernel(const Launch& launch, cl::Event& decoded)
 
 // Where a buffer is made of the host's memory, writing or reading it onto itself copies nothing. It
 // is how OpenCL 1.2 lets each side see what the other wrote, without a map of the whole buffer.
-absl::StatusOr<LaunchTimes> OpenClLane::Run(const Launch& launch) {
+absl::StatusOr<LaunchTimes> OpenClStream::Run(const Launch& launch) {
   cl::Event sent, decoded;
   std::vector<cl::Event> received(launch.timed ? launch.transfers.size() : 1);
   POSTINGD_OPENCL("send the pieces", queue_.enqueueWriteBuffer(pieces_, CL_FALSE, 0,
@@ -109,7 +109,7 @@ absl::StatusOr<LaunchTimes> OpenClLane::Run(const Launch& launch) {
 // NVIDIA's and Intel's drivers spin in every call that blocks, and NVIDIA's events have been seen
 // to call back 20 ms late. So on a GPU this asks at growing intervals, and waits only once the
 // command is over.
-absl::Status OpenClLane::Await(const cl::Event& event) {
+absl::Status OpenClStream::Await(const cl::Event& event) {
   if (waits_by_polling_) {
     POSTINGD_OPENCL("start the launch", queue_.flush());
     const auto start = std::chrono::steady_clock::now();

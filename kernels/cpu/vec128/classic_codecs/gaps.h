@@ -1,7 +1,7 @@
-// What the family's decoders share. Needs an instruction set's eight.h first.
+// What the family's decoders share. Needs an instruction set's u32x8.h first.
 #pragma once
 
-#include "kernels/cpu/vec128/family/portable.h"
+#include "kernels/cpu/vec128/classic_codecs/portable.h"
 
 namespace postingd::vec128 {
 
@@ -10,14 +10,14 @@ namespace postingd::vec128 {
 POSTINGD_INLINE void SumInPlace(const Tile& tile, DocId* gaps) {
   EightSum sum(tile.base, gaps);
   for (const DocId* end = gaps + tile.count; gaps < end; gaps += 16) {
-    sum.Put(LoadEight(gaps));
-    sum.Put(LoadEight(gaps + 8));
+    sum.Put(LoadU32x8(gaps));
+    sum.Put(LoadU32x8(gaps + 8));
   }
 }
 
-// The contents of an Eight, in a table.
+// The contents of an U32x8, in a table.
 struct alignas(32) EightLanes : std::array<uint32_t, 8> {
-  POSTINGD_INLINE Eight Get() const { return LoadEight(data()); }
+  POSTINGD_INLINE U32x8 Get() const { return LoadU32x8(data()); }
 };
 
 // The lookup that gives a lane `size` bytes from `first` on, and zeros above them.
@@ -28,9 +28,9 @@ constexpr uint32_t LaneLookup(uint32_t first, uint32_t size = 4) {
 }
 
 // A field of up to this many bits spans four bytes at most.
-inline constexpr uint32_t kWidestField = 25;
+inline constexpr uint32_t kMaxFieldWidth = 25;
 
-// Where eight values lie in the halves of an Eight.
+// Where eight values lie in the halves of an U32x8.
 struct EightFields {
   constexpr void Set(uint32_t lane, uint32_t bit) {
     bytes[lane] = LaneLookup(bit / 8);
@@ -38,7 +38,7 @@ struct EightFields {
   }
 
   // Other bits are left above each value.
-  POSTINGD_INLINE Eight From(Eight halves) const {
+  POSTINGD_INLINE U32x8 From(U32x8 halves) const {
     return Lookup(halves, bytes.Get()) >> shifts.Get();
   }
 
@@ -46,7 +46,7 @@ struct EightFields {
 };
 
 // By width, then by the first value's bit within its byte.
-inline constexpr auto kPackedFields = MakeTable<(kWidestField + 1) * 8>([](uint32_t key) {
+inline constexpr auto kPackedFields = MakeTable<(kMaxFieldWidth + 1) * 8>([](uint32_t key) {
   EightFields fields = {};
   for (uint32_t lane = 0, width = key / 8; lane < 8; ++lane) {
     fields.Set(lane, (key + lane / 4 * 4 * width) % 8 + lane % 4 * width);
@@ -54,7 +54,7 @@ inline constexpr auto kPackedFields = MakeTable<(kWidestField + 1) * 8>([](uint3
   return fields;
 });
 
-// Reads a packed array that starts at any bit, of values no wider than kWidestField.
+// Reads a packed array that starts at any bit, of values no wider than kMaxFieldWidth.
 class PackedReader {
  public:
   POSTINGD_INLINE PackedReader(const uint8_t* in, size_t width, size_t bit = 0)
@@ -64,8 +64,8 @@ class PackedReader {
         fields_(kPackedFields[width * 8 + bit % 8]),
         mask_(Splat(LowMask(width))) {}
 
-  POSTINGD_INLINE Eight Next() {
-    const Eight halves = LoadHalves(low_, high_);
+  POSTINGD_INLINE U32x8 Next() {
+    const U32x8 halves = LoadHalves(low_, high_);
     low_ += width_;
     high_ += width_;
     return fields_.From(halves) & mask_;
@@ -75,7 +75,7 @@ class PackedReader {
   const uint8_t *low_, *high_;
   size_t width_;
   const EightFields& fields_;
-  Eight mask_;
+  U32x8 mask_;
 };
 
 }  // namespace postingd::vec128

@@ -20,16 +20,17 @@ RelativeLength RelativeToMean(double mean_length);
 
 inline constexpr Norms kNoNorms = {kNoNorm, kNoNorm, kNoNorm, kNoNorm};
 
-inline Norms Least(const Norms& a, const Norms& b) {
-  Norms least;
-  for (size_t knot = 0; knot < least.size(); ++knot) least[knot] = std::min(a[knot], b[knot]);
-  return least;
+inline Norms MinNorms(const Norms& a, const Norms& b) {
+  Norms min_norms;
+  for (size_t knot = 0; knot < min_norms.size(); ++knot)
+    min_norms[knot] = std::min(a[knot], b[knot]);
+  return min_norms;
 }
 
-struct NormBounds {
+struct BlockMaxBounds {
   static constexpr std::array<uint32_t, 8> kRanks = {1, 10, 32, 100, 320, 1000, 3200, 10'000};
 
-  Norms least = kNoNorms;  // Of the whole list.
+  Norms min_norms = kNoNorms;  // Of the whole list.
   // The rest is only for a list of several tiles. A search reads any other whole.
   std::vector<Norms> tiles = {};
   // At least kRanks[i] postings have a norm of at most this at the usual knot, unless it is
@@ -38,8 +39,8 @@ struct NormBounds {
 };
 
 // Reads the whole of a verified list.
-NormBounds MeasureNormBounds(const ListDecoder& decoder, const StoredList& list,
-                             const StoredFrequencies& frequencies, const DocumentLengths& lengths,
-                             RelativeLength relative);
+BlockMaxBounds MeasureBlockMaxBounds(const ListDecoder& decoder, const StoredList& list,
+                                     const StoredFrequencies& frequencies,
+                                     const DocumentLengths& lengths, RelativeLength relative);
 
 }  // namespace postingd
