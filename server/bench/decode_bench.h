@@ -12,7 +12,7 @@
 
 namespace postingd {
 
-// The lists of some lengths.
+// A range of list lengths, inclusive at both ends. The lists in a band are timed together.
 struct Band {
   std::string_view name;
   uint64_t shortest, longest;
@@ -25,18 +25,21 @@ inline constexpr std::array<Band, 6> kBands = {{{"1-127", 1, 127},
                                                 {"128+", 128, UINT32_MAX},
                                                 {"all", 1, UINT32_MAX}}};
 
-// In place of a codec's name: the row that times the frequencies of the same lists.
+// The value of BenchRow::codec in the row that times the frequencies of a band's lists.
 inline constexpr char kFrequenciesRow[] = "frequencies";
 
+// The measurements of one codec on one band.
 struct BenchRow {
   std::string codec;
-  std::string setting;  // Such as "c=2", where the codec has a parameter.
+  std::string setting;  // The codec's parameter, such as "c=2". Empty if it has none.
   std::string_view band;
   double docids_per_second;
   double bits_per_docid;
-  std::optional<double> encoded_per_second;  // Empty for the yardsticks.
-  size_t diverted_lists = 0;  // That the codec cannot hold, and the default one stands in for.
-  // Whether no other codec in the band is at least as good on size and speed, and better on one.
+  std::optional<double> encoded_per_second;  // Empty for the memcpy and memset baselines.
+  // The number of lists stored in the default codec because this codec cannot hold them.
+  size_t diverted_lists = 0;
+  // True if no other codec in the band is at least as good on both size and speed, and better on
+  // one of them.
   bool unbeaten = false;
 };
 
@@ -50,12 +53,13 @@ struct BenchSettings {
   bool with_zlib = false;
   std::vector<Band> bands;
   unsigned rounds = 5;
-  // Told the share of the work that is done, and the docIDs decoded so far.
+  // Called with the fraction of the work that is done, and the number of docIDs decoded so far.
   std::function<void(double, uint64_t)> on_progress;
 };
 
-// A row for each yardstick and codec in each band that has lists, and one for any frequencies.
-// Fails if any output differs from the input.
+// Runs the benchmark. For each band that has lists, returns a row for each baseline, a row for each
+// codec, and a row for the frequencies if `source` has them. Fails if any decoded list differs from
+// the input.
 absl::StatusOr<std::vector<BenchRow>> RunBench(ListSource& source, const ListDecoder& decoder,
                                                const BenchSettings& settings);
 

@@ -1,4 +1,4 @@
-// A benchmark's rows, for people and for programs.
+// Formats a benchmark's rows as a table, as JSON or as a plot.
 #pragma once
 
 #include <span>
@@ -8,13 +8,15 @@
 
 namespace postingd {
 
-// A row's codec, with its setting where that tells it from others of `rows`.
+// Returns the name of the row's codec. Appends the row's setting if `rows` has that codec with
+// another setting too.
 std::string BenchLabel(const BenchRow& row, std::span<const BenchRow> rows);
 
 std::string BenchTable(std::span<const BenchRow> rows, std::string_view isa);
 std::string BenchJson(std::span<const BenchRow> rows, std::string_view isa);
 
-// An SVG plot of size against speed, for the rows of one band, which must have a codec.
+// Returns an SVG plot of size against speed for the rows of `band`. The band must have a row for at
+// least one codec.
 std::string BenchPlot(std::span<const BenchRow> rows, std::string_view band, std::string_view isa);
 
 }  // namespace postingd

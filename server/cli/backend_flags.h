@@ -8,6 +8,8 @@
 
 namespace postingd {
 
+// Adds --NAME-device and --NAME-threshold for the backend called `name`. `best` describes the
+// default device in the help text.
 inline void AddDeviceFlags(CLI::App& command, const std::string& name, const std::string& best,
                            DeviceSettings& settings) {
   command

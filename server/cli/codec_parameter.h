@@ -8,7 +8,8 @@
 
 namespace postingd {
 
-// The values in "NAME=VALUE,VALUE...", which must name `codec`'s parameter and be in its range.
+// Returns the values in `text`, which has the form "NAME=VALUE,VALUE...". Fails unless NAME is the
+// parameter of `codec` and every value is in that parameter's range.
 absl::StatusOr<std::vector<double>> ParseParameter(const Codec& codec, const std::string& text);
 
 }  // namespace postingd

@@ -1,4 +1,4 @@
-// What each command of postingd does, apart from reading its flags.
+// The commands of postingd. Each Run function carries out one command, given its parsed flags.
 #pragma once
 
 #include <string>
@@ -32,7 +32,7 @@ struct OutputFlags {
 
 struct BenchFlags {
   std::vector<std::string> codecs, bands;  // Empty means all.
-  std::vector<std::string> sweeps;         // NAME=VALUE,VALUE...
+  std::vector<std::string> sweeps;         // Each has the form NAME=VALUE,VALUE...
   unsigned rounds = 5;
   bool json = false;
   std::string plot;

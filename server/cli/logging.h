@@ -5,11 +5,11 @@
 namespace postingd {
 
 struct LogSettings {
-  std::string format = "text";  // Or "json".
+  std::string format = "text";  // Either "text" or "json".
   std::string level = "info";
 };
 
-// Sends spdlog's messages to standard error, a line each.
+// Sends spdlog's messages to standard error, one line for each message.
 void StartLogging(const LogSettings& settings);
 
 }  // namespace postingd

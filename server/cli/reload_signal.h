@@ -1,5 +1,6 @@
-// A reload by SIGHUP whose sender hears how it went, so that it needs no token and no address. The
-// signal carries a random number, which names an abstract socket of the sender's for the answers.
+// Lets the sender of a SIGHUP learn the outcome of the reload, without a token or the server's
+// address. The signal carries a random number. That number names an abstract socket on which the
+// sender receives the answers.
 #pragma once
 
 #include <csignal>
@@ -11,19 +12,21 @@
 
 namespace postingd {
 
-// The SIGHUPs that no reload has yet begun for. Safe to call from many threads.
+// Collects the SIGHUPs whose reload has not yet begun. Safe to call from many threads.
 class ReloadRequests {
  public:
-  // Returns whether it is the first, for which Answer must be called.
+  // Records a SIGHUP. Returns true if no other request was pending, in which case the caller must
+  // arrange a call to Answer.
   bool Add(const siginfo_t& signal);
 
-  // Runs `reload` for all of them, and tells those that wait how it went.
+  // Runs `reload` once for all the pending requests, and sends the outcome to each sender that
+  // waits for it.
   void Answer(const std::function<absl::Status()>& reload);
 
  private:
   std::mutex mutex_;
   bool pending_ = false;
-  std::set<int> waiting_;
+  std::set<int> waiting_;  // The numbers that name the waiting senders' sockets.
 };
 
 }  // namespace postingd

@@ -12,21 +12,23 @@ namespace postingd {
 
 // Where a reader's lists come from.
 struct Origin {
-  std::string name;                // Starts every error.
-  std::vector<std::string> files;  // As for ListSource::Files.
-  std::vector<std::string> notes;  // On how the input was found and taken.
+  std::string name;                // The input's name, which starts every error message.
+  std::vector<std::string> files;  // The files that ListSource::Files returns.
+  std::vector<std::string> notes;  // Notes on how the input was found and interpreted.
 };
 
-// Holds `reader` to ListSource's contract: refuses bad terms, and refuses or (with --sort) repairs
-// docIDs that do not increase. Refuses repeated terms too, unless --merge-terms will join them.
-// `policy` is the one that `reader` reports to.
+// Returns a source that enforces ListSource's contract on the lists of `reader`. The source refuses
+// invalid terms, and refuses or (with --sort) repairs docIDs that do not increase. It also refuses
+// repeated terms, unless --merge-terms will join them. `policy` must be the policy that `reader`
+// reports to.
 std::unique_ptr<ListSource> CheckLists(std::unique_ptr<ListReader> reader,
                                        std::unique_ptr<FrequencyPolicy> policy, Origin origin,
                                        const ImportOptions& options);
 
 inline constexpr std::string_view kMergeAdvice = "--merge-terms joins the lists of a term";
 
-// Why `doc_id` may not follow `previous` at `ordinal`, which counts from 1.
+// Returns a message that explains why `doc_id` may not follow `previous`. `ordinal` is the place of
+// `doc_id` in its list, counted from 1.
 std::string DescribeDisorder(DocId previous, DocId doc_id, uint64_t ordinal);
 
 }  // namespace postingd

@@ -7,15 +7,16 @@
 
 namespace postingd {
 
-// The format of the file at `path` that begins with `start`, or what the file is instead. Content
-// decides. The extension speaks for a damaged file, so that its reader can say what is wrong.
+// Returns the format of the file at `path`, whose first bytes are `start`, or an error that says
+// what the file is instead. The content decides. If the content is not recognised, the extension
+// decides, so that the reader of a damaged file can say what is wrong.
 absl::StatusOr<InputFormat> DetectFormat(std::string_view start, const std::string& path,
                                          const ImportOptions& options);
 
-// Whether the extension is that of JSON or JSON Lines.
+// Returns true if `path` has an extension of JSON or JSON Lines.
 bool HasJsonName(const std::string& path);
 
-// What the extension says: kCiff, kPisa, or else kDetect.
+// Returns the format that the extension of `path` implies: kCiff, kPisa, or else kDetect.
 InputFormat FormatByName(const std::string& path);
 
 }  // namespace postingd

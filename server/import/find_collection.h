@@ -11,19 +11,23 @@
 
 namespace postingd {
 
-// One file, whose siblings are in `tree`, or a folder of lists or of vectors.
+// The location of a collection. A collection is either one file, whose siblings are in `tree`, or a
+// folder of lists or of vectors.
 struct FoundCollection {
   std::shared_ptr<FileTree> tree;
-  std::string path;           // In the tree.
-  std::optional<Input> file;  // None for a folder.
-  std::string name;           // For messages.
-  bool chosen = false;        // Whether the input was a folder or an archive to choose from.
-  std::vector<std::string> vector_files;  // What to read, if the folder is one of vectors.
+  std::string path;           // The collection's path in `tree`.
+  std::optional<Input> file;  // The open file. Empty for a folder.
+  std::string name;           // The collection's name in messages.
+  bool chosen = false;        // True if the collection was chosen from a folder or an archive.
+  std::vector<std::string> vector_files;  // The files to read, for a folder of vectors.
   std::vector<std::string> notes;
-  std::string advice;  // How to read something else, should a folder of lists prove not to be one.
+  // Tells the user how to read another member, in case a supposed folder of lists proves to hold
+  // something else.
+  std::string advice;
 };
 
-// `path` is as for OpenInput. An error names the file.
+// Returns the collection at `path`, which has the same meaning as for OpenInput. An error names the
+// file.
 absl::StatusOr<FoundCollection> FindCollection(const std::string& path,
                                                const ImportOptions& options);
 

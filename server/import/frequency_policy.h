@@ -10,23 +10,25 @@
 
 namespace postingd {
 
-// What --frequencies makes of one input's frequencies, lengths and names. Those who read them
-// report here, and pass on the result: an error under `yes`, which does not name the input, and
-// else OK.
+// Applies --frequencies to one input's frequencies, document lengths and document names. A reader
+// reports flawed or absent data here, and passes on the status that it gets back. Under
+// `--frequencies yes` that status is an error, which does not name the input. Otherwise the status
+// is OK, and only the docIDs are kept.
 class FrequencyPolicy {
  public:
-  // `input` is its name, for the note.
+  // `input` is the input's name, for the note that says why the frequencies were dropped.
   FrequencyPolicy(KeepFrequencies keep, std::string input)
       : keep_(keep), input_(std::move(input)), kept_(keep != KeepFrequencies::kNo) {}
 
-  // Whether they are still to be read.
+  // Returns true if the frequencies, lengths and names should still be read.
   bool kept() const { return kept_; }
 
-  // Gives them up, unless `flaw` is OK or a failure to spill, which is always an error. Only the
-  // first flaw counts.
+  // Drops the frequencies, lengths and names if `flaw` is an error. Only the first flaw gets a
+  // note. Returns `flaw` instead under `--frequencies yes`, or if `flaw` is a failure to spill,
+  // which is always an error.
   absl::Status DropIf(const absl::Status& flaw);
 
-  // Reports that the input has none. `cause` says where they would be.
+  // Reports that the input has no frequencies. `cause` says where they were expected.
   absl::Status Absent(std::string_view cause);
 
   const std::string& input() const { return input_; }

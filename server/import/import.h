@@ -25,31 +25,38 @@ struct ImportOptions {
   std::string encoding;
   // --sort: repair unsorted and repeated docIDs.
   bool sort = false;
-  // Where rows and archives spill, in a file without a name. Empty means the system's temporary
-  // folder.
+  // The folder where rows and archives spill, into unnamed files. Empty means the system's
+  // temporary folder.
   std::string spill_dir;
   // The memory that posting rows may take before they spill.
   size_t spill_bytes = size_t{96} << 20;
-  // --separator tab|comma|semicolon|colon|pipe|space: what ends a term. Empty means detect.
+  // --separator tab|comma|semicolon|colon|pipe|space: the character that ends a term. Empty means
+  // detect.
   std::string separator;
-  // --member: the path of the collection inside a folder or an archive. Empty means the only one.
+  // --member: the path of the collection inside a folder or an archive. Empty means the only
+  // collection there.
   std::string member;
-  // --terms: the file that names a PISA collection's lists. Empty means the one beside it.
+  // --terms: the file that names a PISA collection's lists. Empty means the terms file beside the
+  // collection.
   std::string terms;
   // --merge-terms: join the lists of a repeated term.
   bool merge_terms = false;
   KeepFrequencies frequencies = KeepFrequencies::kAuto;  // --frequencies auto|yes|no
-  // --scale: what weights are multiplied by before they are rounded. 0 means they must be whole.
+  // --scale: the factor that multiplies weights before they are rounded. 0 means that the weights
+  // must be whole numbers.
   double scale = 0;
 };
 
-// `path` is a file, a folder, an archive, a PISA base name, or "-" for standard input.
+// Returns a source of the lists in the collection at `path`. `path` is a file, a folder, an
+// archive, a PISA base name, or "-" for standard input.
 absl::StatusOr<std::unique_ptr<ListSource>> OpenInput(const std::string& path,
                                                       const ImportOptions& options);
 
+// Returns a note that says that `flag` does not apply to `input` and was ignored.
 std::string UnusedFlagNote(std::string_view flag, std::string_view input);
 
-// A note for each flag in `options` that is not among those `used` for `input`, such as "CIFF".
+// Returns an UnusedFlagNote for each flag that is set in `options` but is not in `used`. `input`
+// names the kind of input, such as "CIFF".
 std::vector<std::string> UnusedFlagNotes(const ImportOptions& options, std::string_view input,
                                          const std::vector<std::string_view>& used);
 

@@ -7,9 +7,10 @@
 
 namespace postingd {
 
-// Gives each term of `source`, whose terms may repeat, the union of its lists, at the place of the
-// first. The frequencies of a shared docID add up. Reads all of `source` before it yields a list,
-// and spills as `options` say. `policy` is that of `source`.
+// Returns a source with one list for each distinct term of `source`, in order of first appearance.
+// Each list is the union of the term's lists, and the frequencies of a shared docID are added up.
+// The result reads all of `source` before it yields a list, and spills as `options` say. `policy`
+// must be the policy of `source`.
 std::unique_ptr<ListSource> MergeTerms(std::unique_ptr<ListSource> source,
                                        const ImportOptions& options, FrequencyPolicy& policy);
 

@@ -8,22 +8,23 @@
 
 namespace postingd {
 
-// Holds documents' records until the lists have been read. All but a megabyte go to a temporary
-// file.
+// Holds document records until the lists have been read. About a megabyte of records stays in
+// memory, and the rest go to a temporary file.
 class RecordQueue {
  public:
   // An empty `spill_dir` means the system's temporary folder.
   explicit RecordQueue(const std::string& spill_dir) : file_(spill_dir, "document records") {}
 
-  // Refuses a name that is too long or not UTF-8.
+  // Appends `record`. Returns an error if its name is too long or is not UTF-8.
   absl::Status Add(const DocumentRecord& record);
 
-  // Call after the last Add. As for ListSource::NextDocument.
+  // Overwrites `record` with the next record, or returns false after the last, like
+  // ListSource::NextDocument. Call it only after the last Add.
   absl::StatusOr<bool> Next(DocumentRecord& record);
 
  private:
   SpillFile file_;
-  std::string buffer_;  // The records after those in the file.
+  std::string buffer_;  // The newest records, which follow the records in `file_`.
   std::optional<Input> spilled_, buffered_;
 };
 

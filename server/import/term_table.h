@@ -11,13 +11,14 @@
 
 namespace postingd {
 
-// Numbers distinct terms from 0, in order of arrival, at about 24 bytes each beyond their text.
+// Numbers distinct terms from 0, in order of arrival. Each term takes about 24 bytes in addition to
+// its text.
 class TermTable {
  public:
   TermTable() : entries_(0, Hash(), Equal{this}) {}
   TermTable(const TermTable&) = delete;
 
-  // Returns the term's number, and whether it is new.
+  // Adds `term` if it is new. Returns the term's number, and whether the term was new.
   std::pair<uint32_t, bool> Add(std::string_view term) {
     const uint32_t next = size();
     const Query query = {static_cast<uint32_t>(std::hash<std::string_view>()(term)), term};
@@ -31,7 +32,7 @@ class TermTable {
 
   uint32_t size() const { return starts_.size() - 1; }
 
-  // Valid until the next Add.
+  // Returns the term with `number`. The view is valid until the next Add.
   std::string_view operator[](uint32_t number) const {
     return {text_.data() + starts_[number], starts_[number + 1] - starts_[number]};
   }

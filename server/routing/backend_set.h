@@ -13,43 +13,47 @@
 
 namespace postingd {
 
-// A backend, with what the flags say of it.
+// A backend, with its name, its counters and the settings that the flags give it.
 struct NamedBackend {
-  // OK, or an error that names the backend and gives the cause.
+  // Returns OK if the backend works, or else an error that names the backend and gives the cause.
   absl::Status status() const;
+  // Returns OK if the backend supports `threads` threads in a block. 0 means the default.
   absl::Status CheckBlockThreads(uint32_t threads) const;
 
   v1::Backend id;
   std::string name;
   std::shared_ptr<Backend> backend = nullptr;
   std::shared_ptr<BackendCounters> counters = std::make_shared<BackendCounters>();
-  // Whether indexes go to it when they load. A device that is no GPU would slow every start and
-  // never win, so unless a flag names it, it waits for a call that does.
+  // True if each index is uploaded to the backend when the index loads. A device that is not a GPU
+  // would slow every start and never beat the CPU. Unless a flag names such a device, the upload
+  // waits for a call that names it.
   bool eager = true;
-  std::optional<uint64_t> fixed_threshold = {};  // Set if flags leave nothing to calibrate.
+  // The minimum list length for the backend, if the flags fix it. Empty means calibrate.
+  std::optional<uint64_t> fixed_threshold = {};
 };
 
-// What tests replace.
+// The functions that tests replace in order to fake devices and timings.
 struct BackendHooks {
   template <typename Result>
   using ForDevice = std::function<Result(const std::string& name, std::optional<unsigned> number)>;
 
   ForDevice<absl::StatusOr<DeviceInfo>> probe_device = ProbeDevice;
   ForDevice<OpenedDevice> open_device = OpenDevice;
-  // If set, calibration takes these in place of the clock's.
+  // If set, calibration uses this function's timings instead of measuring the backends.
   std::function<Timing(v1::Backend, uint32_t doc_ids)> timing = nullptr;
 };
 
-// What the process decodes with, shared by all its indexes. Safe to call from many threads.
+// The backends that the process decodes with, shared by all its indexes. Safe to call from many
+// threads.
 class BackendSet {
  public:
   static constexpr size_t kDevices = 2;
 
-  // A backend that does not work is logged, and takes no work.
+  // Opens the backends. A backend that does not work is logged, and takes no work.
   BackendSet(const Isa& isa, unsigned threads, const BackendSettings& settings = {},
              BackendHooks hooks = {});
 
-  // Waits for its routers to go.
+  // Waits until every router that uses the set has been destroyed.
   ~BackendSet();
 
   const ListDecoder& decoder() const { return decoder_; }
@@ -58,31 +62,35 @@ class BackendSet {
   const NamedBackend& cpu() const { return cpu_; }
   std::array<NamedBackend, kDevices> devices() const;
 
-  // Whether neither a worker nor a device has anything to do.
+  // Returns true if no worker and no device has anything to do.
   bool idle() const;
   bool some_device_hangs() const;
 
-  // An error, with the cause, if none of the backends that the settings name works.
+  // Returns an error, with the cause, if the settings name backends and none of them works.
   absl::Status CheckRequested() const;
 
-  // Opens anew each device that does not work, unless it still hangs. Only later routers use the
-  // new ones. Not from two threads at once.
+  // Reopens each device that does not work, unless the device still hangs. Only routers created
+  // later use the reopened devices. Must not be called from two threads at once.
   void RetryDevices();
 
+  // Adds each backend's description and counters to `response`.
   void Describe(v1::DescribeResponse& response) const;
 
-  // The rest is for routers.
+  // The remaining public methods are for routers.
 
-  // Waiting for a device, as to load or free lists, is this thread's job.
+  // Returns the thread for tasks that wait for a device, such as loading or freeing lists.
   WorkerPool& setup_thread() { return setup_thread_; }
 
-  // For a router to hold. It keeps the set from going, and its end says that memory has come free.
+  // Returns a registration for a router to hold. The set's destructor waits for every registration
+  // to be released. Releasing one also signals that device memory has become free.
   std::shared_ptr<void> RegisterRouter();
 
-  // Runs `use_room` once, on the setup thread, when the next enrolment ends.
+  // Runs `use_room` once, on the setup thread, when a router next releases its registration.
   void WhenRoomFrees(std::function<void()> use_room);
 
-  // TimeDecoding, or the best that it has given before: a reload times beside the server's calls.
+  // Runs TimeDecoding, and returns the best timing seen so far for this kind of work. Earlier
+  // timings count because a reload measures while the server's calls are running. If `in_messages`
+  // is true, the docIDs are decoded one stream message at a time.
   Timing Time(const NamedBackend& named, const std::shared_ptr<const ResidentLists>& held,
               const StoredList& list, uint32_t doc_ids, bool in_messages);
 
@@ -90,6 +98,7 @@ class BackendSet {
   // Gives `device` a backend.
   void Open(NamedBackend& device) const;
   bool IsListed(const std::string& name) const;
+  // Posts the functions given to WhenRoomFrees to the setup thread.
   void OfferRoom();
 
   const BackendSettings settings_;
@@ -104,7 +113,7 @@ class BackendSet {
   std::vector<std::function<void()>> wanting_room_;
   std::map<std::tuple<v1::Backend, CodecId, uint32_t, bool>, Timing> best_timings_;
 
-  // Last, because their tasks use the rest.
+  // The pools are declared last, because their tasks use the other members.
   WorkerPool workers_;
   WorkerPool setup_thread_{1};
 };

@@ -13,20 +13,20 @@ namespace postingd {
 inline constexpr uint64_t kNever = UINT64_MAX;
 
 struct DeviceSettings {
-  std::optional<unsigned> number;     // Empty means the best.
+  std::optional<unsigned> number;     // Which device to use. Empty means the best device.
   std::optional<uint64_t> threshold;  // The shortest list that `auto` sends. Empty means calibrate.
 };
 
-// `postingd serve --help` explains each.
+// The settings of the backends. `postingd serve --help` explains each field.
 struct BackendSettings {
-  std::vector<std::string> backends;  // Empty means every one that works.
+  std::vector<std::string> backends;  // Empty means every backend that works.
   DeviceSettings cuda = {}, opencl = {};
   uint64_t device_memory = UINT64_MAX;
   uint64_t pinned_memory = kDefaultPinnedMemory;
-  uint32_t block_threads = 0;  // 0 means what suits each device.
+  uint32_t block_threads = 0;  // 0 means each device's default.
   uint32_t batch_delay_microseconds = 100;
-  double timeout_seconds = 0;        // 0 means what suits each device.
-  uint64_t chunk_bytes = 512 << 10;  // The server's, for calibration.
+  double timeout_seconds = 0;        // 0 means each device's default.
+  uint64_t chunk_bytes = 512 << 10;  // A copy of ServerSettings::chunk_bytes, for calibration.
 };
 
 }  // namespace postingd

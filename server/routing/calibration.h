@@ -1,4 +1,4 @@
-// Finds the list lengths from which a device is worth using.
+// Finds the minimum list lengths at which each device is worth using.
 #pragma once
 
 #include <cstdint>
@@ -11,30 +11,38 @@
 
 namespace postingd {
 
-// What it takes a backend to put some docIDs into a reply, in seconds. Infinite if it cannot.
+// The seconds that a backend takes to put some docIDs into a reply. The times are infinite if the
+// backend cannot decode the docIDs.
 struct Timing {
-  double delay;
-  double host;  // On the host's cores, all together.
+  double delay;  // The elapsed time.
+  double host;   // The CPU time, summed over the host's cores.
 };
 
+// A function that times one backend as it decodes `doc_ids` docIDs.
 using DecodeTimer = std::function<Timing(uint32_t doc_ids)>;
 
-// The shortest lists that a device gets. A list belongs to the device with the highest threshold
-// that it reaches.
+// The minimum lengths of the lists that a device gets. If a list is long enough for several
+// devices, the device with the highest threshold gets it.
 struct Thresholds {
-  uint64_t idle = kNever;  // From here it shortens a call.
-  uint64_t busy = kNever;  // From here it does that, or frees cores without holding the call up.
-  uint64_t streamed = kNever;  // The same, against a CPU that decodes a message at a time.
+  // From this length, the device makes a call faster.
+  uint64_t idle = kNever;
+  // From this length, the device makes a call faster, or frees cores without delaying the call
+  // much.
+  uint64_t busy = kNever;
+  // Like `busy`, but measured against a CPU that decodes one stream message at a time.
+  uint64_t streamed = kNever;
 };
 
-// Times powers of two up to `longest`. A device has a threshold only if, from there up to the next
-// device's or to the longest list, it was the best and clearly beat the CPU.
+// Returns the thresholds of each of `devices`, by timing lengths that are powers of two up to
+// `longest`. A device gets a threshold only if it was the best device, and clearly beat the CPU, at
+// every length from that threshold up to the next device's threshold or the longest list.
 std::vector<Thresholds> Calibrate(uint32_t longest, const DecodeTimer& cpu,
                                   const DecodeTimer& streaming_cpu,
                                   const std::vector<DecodeTimer>& devices);
 
-// Times `backend` on the first `doc_ids` of a list that it holds, in tasks of `task_doc_ids`, one
-// after another. A device's answer goes by way of a worker, as it does for a call.
+// Times `backend` on the first `doc_ids` docIDs of `list`, which the backend must hold. The work
+// runs as tasks of `task_doc_ids` docIDs, one after another. A device's result passes through a
+// worker, as it does for a call.
 Timing TimeDecoding(Backend& backend, const std::shared_ptr<const ResidentLists>& held,
                     const StoredList& list, uint32_t doc_ids, uint32_t task_doc_ids,
                     WorkerPool& workers);

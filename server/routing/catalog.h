@@ -10,16 +10,18 @@
 
 namespace postingd {
 
-// An index with its place on the backends. A call holds it for as long as it runs.
+// An index, with the router that sends its work to the backends. A call holds its ServedIndex for
+// as long as the call runs.
 struct ServedIndex {
   ServedIndex(std::shared_ptr<const Index> loaded, BackendSet& backends)
       : index(std::move(loaded)), router(Router::Create(index, backends)) {
-    if (index->ranking()) index->score_bounds(backends.decoder());  // So that no call waits.
+    // Computes the score bounds now, so that no call has to wait for them.
+    if (index->ranking()) index->score_bounds(backends.decoder());
   }
 
   const std::string& name() const { return index->name(); }
 
-  const std::shared_ptr<const Index> index;  // Replies on their way may hold it too.
+  const std::shared_ptr<const Index> index;  // Replies that are being sent may also hold the index.
   const std::shared_ptr<Router> router;
 };
 
@@ -28,28 +30,29 @@ class Catalog {
  public:
   using Indexes = std::vector<std::shared_ptr<ServedIndex>>;
 
-  // Empty until Load. Each index is named by its file's stem.
+  // Creates a catalog that is empty until Load is called. Each index is named by its file's stem.
   Catalog(std::vector<std::string> paths, BackendSet& backends, MemoryKind memory_kind)
       : paths_(std::move(paths)), backends_(backends), memory_kind_(memory_kind) {}
 
-  // Reads every file, then swaps them all in at once. On failure nothing changes. Each time but the
-  // first, it also tries failed devices again. Not from two threads at once.
+  // Reads every file, then replaces all the indexes at once. On failure nothing changes. A reload
+  // also retries the devices that have failed. Must not be called from two threads at once.
   absl::Status Load();
 
-  // The indexes that loads have replaced and that are still in memory, oldest first, and how many
-  // loads they came from.
+  // The indexes that Load has replaced but that are still in memory.
   struct Replaced {
-    std::vector<std::shared_ptr<const Index>> indexes;
-    unsigned loads = 0;
+    std::vector<std::shared_ptr<const Index>> indexes;  // Oldest first.
+    unsigned loads = 0;  // The number of calls to Load that these indexes came from.
   };
   Replaced StillInMemory();
 
   Indexes All() const { return *Current(); }
 
-  // An empty `name` means the only index. A shard also answers to its whole index's name.
+  // Returns the index called `name`. An empty `name` means the only index. A shard is also found by
+  // the name of its whole index.
   absl::StatusOr<std::shared_ptr<ServedIndex>> Find(const std::string& name) const;
 
-  // The index that a request names, if it meets the request's conditions.
+  // Returns the index that `request` names, or an error if that index does not meet the request's
+  // conditions on version and sharding.
   template <typename Request>
   absl::StatusOr<std::shared_ptr<ServedIndex>> FindFor(const Request& request) const {
     return Find(request.index(), request.index_version(), request.whole_index(),
@@ -67,7 +70,7 @@ class Catalog {
   const MemoryKind memory_kind_;
   mutable std::mutex mutex_;
   std::shared_ptr<const Indexes> indexes_ = std::make_shared<Indexes>();
-  std::vector<std::vector<std::weak_ptr<const Index>>> replaced_;  // By load.
+  std::vector<std::vector<std::weak_ptr<const Index>>> replaced_;  // Grouped by load.
 };
 
 }  // namespace postingd

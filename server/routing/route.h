@@ -8,19 +8,21 @@
 
 namespace postingd {
 
-// Which lists would go to which device, for one step of a reply. The CPU takes the rest. It must
-// not outlast the router that chose it.
+// Says which lists may go to which device, for one step of a reply. The CPU takes all other lists.
+// A route must not outlive the router that chose it.
 struct Route {
+  // A device that the step may use, and the conditions for using it.
   struct DeviceOption {
     const NamedBackend* device;
-    // Null if a call names the device before it has the index.
+    // The index's lists on the device. Null if a call names the device before the index has been
+    // uploaded to it.
     std::shared_ptr<const ResidentLists> held;
-    uint64_t shortest_list;
-    uint64_t min_doc_ids;  // A smaller share of one step is not worth a launch.
+    uint64_t shortest_list;  // The minimum length of a list that the device gets.
+    uint64_t min_doc_ids;    // A smaller share of one step is not worth a launch.
     Backend::Memory memory;
   };
 
-  // Null if the list is the CPU's.
+  // Returns the option whose device should decode `list`, or null if the CPU should decode it.
   const DeviceOption* OptionFor(const StoredList& list) const {
     for (const DeviceOption& option : options) {
       if (list.count >= option.shortest_list && option.held && option.held->Holds(list))
@@ -30,28 +32,34 @@ struct Route {
   }
 
   absl::InlinedVector<DeviceOption, BackendSet::kDevices>
-      options;  // The highest `shortest_list` first.
-  // The call named the device of the one offer, which gets everything, with no fallback.
+      options;  // Sorted by decreasing `shortest_list`.
+  // True if the call named a device. That device is then the only option, and gets every list, with
+  // no fallback to the CPU.
   bool named = false;
   uint32_t block_threads = 0;
 };
 
-// The decoding of one step of a reply.
+// The jobs of one step of a reply, and the results of decoding them.
 struct Decoding {
-  // The places in `out` from `offset` up to the next stretch's.
+  // Says where one range of `out` was decoded to. The range runs from `offset` up to the next
+  // stretch's offset.
   struct Stretch {
     size_t offset;
-    DocId* doc_ids;                 // Where they really are.
-    std::shared_ptr<DocId> memory;  // A device's, that holds them. Null if they are in `out`.
+    DocId* doc_ids;  // The address where the range's docIDs really are.
+    // The device's memory that holds the docIDs, or null if the docIDs are in `out`.
+    std::shared_ptr<DocId> memory;
   };
 
-  // Their offsets in `out` increase. Whatever lies between them is spoiled.
+  // The jobs, in increasing order of their offsets in `out`. Decoding may overwrite the gaps
+  // between their outputs.
   std::vector<DecodeJob> jobs;
   std::span<DocId> out;
   const std::atomic<bool>* cancelled = nullptr;
 
-  // The results. A stretch ends where the docIDs of a job do, and the first has offset 0.
-  std::vector<v1::Backend> ran;  // For each job.
+  // A result: the backend that ran each job.
+  std::vector<v1::Backend> ran;
+  // A result: where the docIDs are. The first stretch has offset 0, and stretches meet only at the
+  // end of a job's docIDs.
   absl::InlinedVector<Stretch, 1> stretches;
 };
 

@@ -15,10 +15,11 @@ struct Share {
   std::shared_ptr<DocId> memory;  // Null for the CPU, which writes to the step's own `out`.
 };
 
-// Divides `work` as `route` says, and fills in its results. Each device gets memory of its own, in
-// which its stretches lie end to end: one transfer then brings them all, and a device that hangs
-// can spoil nothing of the others'. A device whose share is too small, or has no memory, loses it
-// to the CPU. No share is empty.
+// Divides `work` among the backends as `route` says, and fills in `work.ran` and `work.stretches`.
+// Each device gets memory of its own, in which its stretches lie end to end. One transfer then
+// brings back all of a device's stretches, and a device that hangs cannot corrupt another backend's
+// output. The CPU takes over a device's share if the share is too small or no memory can be
+// allocated for it. No returned share is empty.
 std::vector<Share> DivideIntoShares(const Route& route, Decoding& work);
 
 }  // namespace postingd

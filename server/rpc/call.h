@@ -21,7 +21,7 @@
 
 namespace postingd {
 
-// One method, as its calls see it.
+// One RPC method, with everything that its calls need in order to run.
 struct Endpoint {
   std::string name;
   Shape shape;
@@ -29,7 +29,7 @@ struct Endpoint {
   RequestMeter measure;
   Method method;
   RawService& service;
-  int number;  // In the service.
+  int number;  // The method's index in `service`.
   CallResources& resources;
   StallWatch& idle_calls;  // Where a persistent call waits for its next request.
   WorkerPool &workers, &slow_worker;
@@ -37,11 +37,12 @@ struct Endpoint {
   Metrics::CallRecorder record = nullptr;
 };
 
-// Takes one call from its arrival, through admission, to its last message. Its pending operations
-// keep it alive. It never blocks a thread of the completion queue.
+// Takes one call from its arrival, through admission, to its last message. A Call is kept alive by
+// its pending operations, and never blocks a thread of the completion queue.
 class Call : public std::enable_shared_from_this<Call> {
  public:
-  // Waits for one call of `endpoint`, which in its turn waits for the next.
+  // Asks gRPC for the next call of `endpoint`, without blocking. When that call arrives, it asks
+  // for another in turn.
   static void Await(const Endpoint& endpoint);
 
   explicit Call(const Endpoint& endpoint)
@@ -52,7 +53,7 @@ class Call : public std::enable_shared_from_this<Call> {
  private:
   struct PendingStep {
     std::optional<absl::StatusOr<Messages>> messages;  // Empty until built.
-    size_t sent = 0;                                   // Or being sent.
+    size_t sent = 0;  // How many of `messages` have been sent or are being sent.
   };
 
   void OnArrival();
@@ -66,8 +67,8 @@ class Call : public std::enable_shared_from_this<Call> {
   // Fails the call if the queue is full.
   void Enter(Admission& admission, uint64_t amount, size_t size_class, void (Call::*next)(Permit));
 
-  // Does the same for a call that has its plan. If the call must wait, it first exchanges its
-  // request memory for waiting memory.
+  // Like Enter, for a call whose reply has been planned. If the call must wait, it first exchanges
+  // its request memory for waiting memory.
   void EnterWithPlan(Admission& admission, uint64_t amount, size_t size_class,
                      void (Call::*next)(Permit));
 
@@ -77,6 +78,8 @@ class Call : public std::enable_shared_from_this<Call> {
   void AwaitQuerySlot(absl::StatusOr<Reply> reply);
   void AwaitReplyMemory(Permit query_slot);
   void StartReply(Permit permit);
+  // Sends the next message if it is built and no send is in progress, and plans more steps while
+  // there is room for them.
   void Advance();
   void SendNext(std::unique_lock<std::mutex>& lock);
   void PlanNext(std::unique_lock<std::mutex>& lock);
@@ -88,7 +91,7 @@ class Call : public std::enable_shared_from_this<Call> {
 
   const Endpoint& endpoint_;
   CallResources& resources_;
-  Counted alive_;  // Before the permits, so that the server outlives them.
+  Counted alive_;  // Declared before the permits, so that the server outlives them.
   std::optional<Counted> in_flight_, unanswered_;
   grpc::ServerContext context_;
   grpc::ByteBuffer request_;
@@ -98,9 +101,9 @@ class Call : public std::enable_shared_from_this<Call> {
   std::atomic<bool> cancelled_ = false;
   std::chrono::steady_clock::time_point arrived_;
   std::atomic<absl::StatusCode> outcome_ = absl::StatusCode::kOk;
-  std::atomic<uint32_t> backends_ = 0;
+  std::atomic<uint32_t> backends_ = 0;  // One bit for each v1::Backend that did some of the work.
   RequestFootprint footprint_;
-  std::vector<Permit> request_permits_;     // For the request's bytes, until they are parsed.
+  std::vector<Permit> request_permits_;     // Held for the request's bytes until they are parsed.
   Permit request_memory_, waiting_memory_;  // One of the two is held until the reply is admitted.
   Permit query_slot_;                       // Held until the reply is built.
   Permit stream_permit_, memory_permit_;
@@ -108,8 +111,8 @@ class Call : public std::enable_shared_from_this<Call> {
   std::optional<IndexUsers::Entry> index_use_;
 
   std::mutex mutex_;
-  std::deque<PendingStep> steps_;  // Planned and not yet wholly sent, in order.
-  bool replying_ = false;          // From admission until the last message is sent, or cannot be.
+  std::deque<PendingStep> steps_;  // The steps that are planned but not fully sent, in order.
+  bool replying_ = false;  // True from admission until the last message is sent or the reply fails.
   bool planning_ = false, planned_all_ = false, sending_ = false;
 };
 

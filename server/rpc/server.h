@@ -8,28 +8,29 @@
 
 namespace postingd {
 
-// The gRPC server. Destroying it drains: it takes no new calls, and gives those in flight
-// `drain_seconds` to finish.
+// The gRPC server. The destructor drains the server: it takes no new calls, and gives the calls in
+// flight `drain_seconds` to finish.
 class Server {
  public:
-  // Checks the settings and reads the secrets. The catalog and the backends must outlive it.
+  // Checks the settings, reads the tokens and certificates, and returns a server that is not yet
+  // listening. `catalog` and `backends` must outlive the server.
   static absl::StatusOr<std::unique_ptr<Server>> Create(const ServerSettings& settings,
                                                         Catalog& catalog, BackendSet& backends);
 
   virtual ~Server() = default;
 
-  // Call it once, when the catalog is loaded.
+  // Starts to accept calls. Call it once, after the catalog is loaded.
   virtual absl::Status Listen() = 0;
 
-  // With the real port, if 0 was asked for.
+  // Returns the listening address, with the real port if port 0 was requested.
   virtual const std::string& address() const = 0;
 
-  // Reads the indexes, the tokens and the certificates again, and logs how that went. A bad file
-  // changes nothing. It may first wait for calls to let go of older indexes; if they do not, it
-  // fails, and takes only the tokens and certificates.
+  // Reads the indexes, tokens and certificates again, and logs the outcome. If a file is bad,
+  // nothing changes. Reload may first wait for calls to release older indexes. If the calls do not
+  // release them in time, Reload replaces only the tokens and certificates, and returns an error.
   virtual absl::Status Reload() = 0;
 
-  // Ends that wait, now and from now on.
+  // Stops the current Reload, and every later one, from waiting for calls to release older indexes.
   virtual void StopReloading() = 0;
 
   // Cancels stalled calls and frees idle buffers. Call it about once a second.

@@ -12,8 +12,10 @@ namespace postingd {
 inline constexpr uint64_t kMaxChunkBytes = 1 << 20;
 inline constexpr uint64_t kMaxRequestBytes = 16 << 20;
 
-// Paths, but for `admin_names`. docs/security.md explains each.
+// The settings for TLS and authentication. Every field except `admin_names` is a file's path.
+// docs/security.md explains each field.
 struct SecuritySettings {
+  // Returns true if clients must present a certificate or a token.
   bool authenticates() const { return !tls_client_ca.empty() || !token_file.empty(); }
 
   std::string tls_cert, tls_key, tls_client_ca;
@@ -21,7 +23,7 @@ struct SecuritySettings {
   std::vector<std::string> admin_names;
 };
 
-// `postingd serve --help` explains each.
+// The server's settings. `postingd serve --help` explains each field.
 struct ServerSettings {
   std::string listen = "127.0.0.1:50051";
   std::optional<uint32_t> socket_mode;

@@ -10,11 +10,11 @@
 
 namespace postingd {
 
-// CIFF has no magic number: this asks whether `start` begins like a header message.
+// Returns true if `start` begins like a CIFF header message. CIFF has no magic number to check.
 bool LooksLikeCiff(std::string_view start);
 
-// Reads the Common Index File Format. Its terms and names are in UTF-8, unless `options` name an
-// encoding.
+// Returns a reader of the Common Index File Format. The file's terms and names are read as UTF-8,
+// unless `options` name an encoding.
 absl::StatusOr<std::unique_ptr<ListReader>> OpenCiff(Input input, const ImportOptions& options,
                                                      FrequencyPolicy& policy);
 

@@ -10,11 +10,13 @@ namespace postingd {
 
 using PathTest = bool (*)(const std::string& path);
 
-// The files in the tar or zip archive at `path`, whose decompressed bytes are `archive`.
+// Returns the tree of files in the tar or zip archive at `path`, whose decompressed bytes are
+// `archive`.
 //
-// Opening a member reads the archive again up to that member. Where that cannot work, as on a pipe,
-// or would be done too often, the members are copied end to end into one file without a name in
-// `spill_dir`. Start costs no such reading for a path that passes `keep_start`.
+// Opening a member reads the archive again up to that member. If the archive cannot be reread, as
+// on a pipe, or would be reread too often, the members are copied end to end into one unnamed file
+// in `spill_dir`. For each path that `keep_start` accepts, the tree keeps the member's first bytes,
+// so that FileTree::Start need not reread the archive.
 absl::StatusOr<std::shared_ptr<FileTree>> OpenArchive(const std::string& path, Input archive,
                                                       Packing packing, const std::string& spill_dir,
                                                       PathTest keep_start);

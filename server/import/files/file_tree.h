@@ -9,8 +9,8 @@
 
 namespace postingd {
 
-// Files by their paths: those on disk, or those in one archive. A folder's path is empty or ends
-// in a slash. Errors do not name the path.
+// Gives access by path to the files on disk or to the files in one archive. A folder's path is
+// empty or ends in a slash. Errors do not name the path.
 class FileTree {
  public:
   struct Listing {
@@ -21,21 +21,22 @@ class FileTree {
 
   virtual ~FileTree() = default;
 
-  // What is directly in `folder`, except what is hidden.
+  // Returns the files and folders directly inside `folder`, except the hidden ones.
   virtual absl::StatusOr<Listing> List(const std::string& folder) const = 0;
 
   virtual bool HasFile(const std::string& path) const = 0;
 
-  // The file's bytes, decompressed. Any number may be open at once, and may outlive the tree.
+  // Returns the file's bytes, decompressed. Any number of files may be open at once, and an open
+  // file may outlive the tree.
   virtual absl::StatusOr<Input> Open(const std::string& path) const = 0;
 
-  // The first kStartBytes that Open gives, or all if there are fewer.
+  // Returns the first kStartBytes of the decompressed file, or the whole file if it is shorter.
   virtual absl::StatusOr<std::string> Start(const std::string& path) const;
 
-  // False for a pipe, whose bytes come only once.
+  // Returns true if the file can be read more than once. A pipe cannot.
   virtual bool CanReopen(const std::string& path) const = 0;
 
-  // Call before opening more than a few files.
+  // Makes later calls to Open cheap. Call it before opening more than a few files.
   virtual absl::Status PrepareToOpenMany() { return absl::OkStatus(); }
 
   virtual bool is_archive() const = 0;
@@ -43,17 +44,18 @@ class FileTree {
   // Returns what the user should be told about how the files were found.
   virtual std::vector<std::string> Notes() const { return {}; }
 
-  // `path` if that is a file, or else its compressed form, such as `path`.gz.
+  // Returns `path` if that file exists, or else the path of a compressed form such as `path`.gz, or
+  // else nullopt.
   std::optional<std::string> Find(const std::string& path) const;
 };
 
-// As FileTree::Start, of a file that is open.
+// Like FileTree::Start, for a file that is already open.
 absl::StatusOr<std::string> StartOfFile(absl::StatusOr<Input> file);
 
-// The file system, in which "-" is standard input.
+// Returns the file system as a tree, in which "-" is standard input.
 std::shared_ptr<FileTree> FilesOnDisk();
 
-// "a/b.docs" as "a/" and "b.docs".
+// These split a path. For "a/b.docs", FolderOf returns "a/" and NameOf returns "b.docs".
 inline std::string FolderOf(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
 inline std::string NameOf(const std::string& path) { return path.substr(path.rfind('/') + 1); }
 

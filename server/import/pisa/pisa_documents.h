@@ -18,12 +18,14 @@ class PisaDocuments {
   PisaDocuments(const FileTree& tree, const std::string& docs_path, uint32_t count,
                 const ImportOptions& options);
 
-  // Those that Load would try.
+  // Returns the paths of the files that Load would try to read.
   std::vector<std::string> Files() const;
 
-  // Reads them whole, so that a flaw shows before any list is built. An error names the file.
+  // Reads all the lengths and names, so that a flaw shows before any list is built. An error names
+  // the file.
   absl::Status Load(const FileTree& tree);
 
+  // Overwrites `record` with the next document, or returns false after the last document.
   absl::StatusOr<bool> Next(DocumentRecord& record);
 
   Contents contents() const;
@@ -32,7 +34,7 @@ class PisaDocuments {
  private:
   absl::Status LoadLengths(const FileTree& tree);
   absl::Status ChooseNames(const FileTree& tree);
-  // Returns how many the file holds.
+  // Adds the names in the file at `path` to `names`. Returns the number of names in the file.
   absl::StatusOr<uint64_t> QueueNames(const FileTree& tree, const std::string& path,
                                       RecordQueue& names);
 

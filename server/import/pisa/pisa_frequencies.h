@@ -9,15 +9,17 @@
 
 namespace postingd {
 
-// A .freqs file, read in step with its .docs. Errors name the file and the list.
+// Reads a .freqs file in step with its .docs file. Errors name the file and the list.
 class PisaFrequencies {
  public:
-  // Where the two files' sizes show that they disagree, finds the place at once.
+  // Opens the .freqs file at `path`. If its size does not match the size of `docs`, fails at once
+  // with an error that says where the two files disagree.
   static absl::StatusOr<PisaFrequencies> Open(const FileTree& tree, const std::string& path,
                                               const Input& docs, const std::string& docs_path);
 
-  // Overwrites `frequencies` with those of the next list, which has `length` docIDs.
+  // Overwrites `frequencies` with the frequencies of the next list, which has `length` docIDs.
   absl::Status Read(uint32_t length, std::vector<uint32_t>& frequencies);
+  // Returns an error if the file goes on after the lists that have been read.
   absl::Status ExpectEnd();
 
  private:
@@ -30,7 +32,7 @@ class PisaFrequencies {
 
   Input input_;
   std::string name_;
-  uint64_t lists_ = 0;  // Those begun.
+  uint64_t lists_ = 0;  // The number of lists whose reading has begun.
 };
 
 }  // namespace postingd

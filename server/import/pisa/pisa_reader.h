@@ -13,8 +13,8 @@ namespace postingd {
 
 bool LooksLikePisa(std::string_view start);
 
-// Reads a PISA binary collection from `docs`, which was opened from `path` in `tree`. It was
-// `chosen` if the input is a folder or an archive.
+// Returns a reader of the PISA binary collection in `docs`, which was opened from `path` in `tree`.
+// `chosen` is true if the file was chosen from a folder or an archive.
 absl::StatusOr<std::unique_ptr<ListReader>> OpenPisa(Input docs, const FileTree& tree,
                                                      const std::string& path,
                                                      const ImportOptions& options,

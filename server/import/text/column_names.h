@@ -1,4 +1,4 @@
-// What the names in a header row mean. Case, spaces and punctuation do not count.
+// Recognises the column names in a header row. Case, spaces and punctuation are ignored.
 #pragma once
 
 #include <string_view>
@@ -8,10 +8,12 @@ namespace postingd {
 bool NamesTerms(std::string_view name);
 bool NamesDocIds(std::string_view name);
 bool NamesFrequencies(std::string_view name);
-// Names such as count, which stand for frequencies if no other column does.
+// Returns true for a name such as "count" or "weight". Such a column holds the frequencies if no
+// column passes NamesFrequencies.
 bool NamesWeights(std::string_view name);
 
-// Whether `name` is no name at all, but stands for a number that is lacking, as NULL and n/a do.
+// Returns true if `name` is not a column name but a marker for a missing number, such as NULL or
+// n/a.
 bool MarksMissingValue(std::string_view name);
 
 }  // namespace postingd

@@ -14,10 +14,10 @@ namespace postingd {
 // (docID, tf) pairs or thousands separators, is refused.
 class DocIdScanner {
  public:
-  // Clears `doc_ids`, and puts the list there.
+  // Clears `doc_ids`. The scanner appends each docID that it reads to `doc_ids`.
   explicit DocIdScanner(std::vector<DocId>& doc_ids) : doc_ids_(doc_ids) { doc_ids.clear(); }
 
-  // Reads up to the end of the line. The list may go on in another call.
+  // Reads docIDs up to the end of the line. Another call may continue the same list.
   absl::Status ReadLine(Input& input);
 
   // Checks that the list's quotes and brackets were closed.
@@ -32,8 +32,8 @@ class DocIdScanner {
   absl::Status Refuse(std::string_view text, std::string_view fault) const;
 
   std::vector<DocId>& doc_ids_;
-  char delimiter_ = 0;  // Between this list's numbers, once known.
-  char pending_ = 0;    // Between the last number and here; 0 at the start of a line.
+  char delimiter_ = 0;  // The delimiter between this list's numbers, or 0 until it is known.
+  char pending_ = 0;    // The delimiter seen since the last number, or 0 at the start of a line.
   char quote_ = 0;
   char bracket_ = 0;
   size_t quote_start_ = 0;  // The number of docIDs before the open quote.

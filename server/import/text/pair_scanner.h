@@ -1,4 +1,5 @@
-// Lists as `postingctl decode --frequencies` prints them: docID:frequency pairs, as in 2:1,3:4.
+// Reads lists as `postingctl decode --frequencies` prints them: docID:frequency pairs, as in
+// 2:1,3:4.
 #pragma once
 
 #include "common/input/input.h"
@@ -6,11 +7,11 @@
 
 namespace postingd {
 
-// Whether a pair comes next, blanks and quotes aside.
+// Returns true if a pair comes next in `input`, after any spaces and quotes. Consumes no input.
 bool StartsWithPair(Input& input);
 
 // Appends to `list` the pairs up to the end of the line. A faulty frequency is read as 0, and the
-// first goes in `flaw`. `scale` is as for ParseFrequency.
+// first such error is stored in `flaw`. `scale` has the same meaning as for ParseFrequency.
 absl::Status ReadPairs(Input& input, double scale, PostingList& list, absl::Status& flaw);
 
 }  // namespace postingd

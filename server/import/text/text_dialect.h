@@ -21,15 +21,17 @@ struct TextDialect {
   uint64_t first_line = 1;
   size_t term_column = 0;
   size_t doc_id_column = 1;
-  std::optional<size_t> frequency_column;  // None under --frequencies no.
-  // Where the docIDs are the last column, they run to the end of the row, separators and all.
+  std::optional<size_t> frequency_column;  // Empty if there is none, or under --frequencies no.
+  // The number of columns. If the docIDs are the last column, they run to the end of the row, even
+  // across separators.
   size_t columns = 2;
-  // What was skipped or assumed, for the user.
+  // Notes that tell the user what was skipped or assumed.
   std::vector<std::string> notes;
-  std::string caveat;  // The note, if any, that bears on errors too.
+  std::string caveat;  // The note, if any, that error messages should also mention.
 };
 
-// Works out the dialect from the start of a UTF-8 file; `whole` says that nothing follows it.
+// Returns the dialect of a UTF-8 file whose first bytes are `start`. `whole` is true if `start` is
+// the whole file.
 absl::StatusOr<TextDialect> DetectDialect(std::string_view start, bool whole,
                                           const ImportOptions& options);
 

@@ -9,7 +9,7 @@
 
 namespace postingd {
 
-// Reads text with one list a line or one posting a row.
+// Returns a reader of text that has either one list or one posting in each row.
 absl::StatusOr<std::unique_ptr<ListReader>> OpenText(Input input, const ImportOptions& options,
                                                      FrequencyPolicy& policy);
 

@@ -10,21 +10,22 @@
 
 namespace postingd {
 
-// The data rows of a UTF-8 text file, each as a term and the postings on that row.
+// Reads the data rows of a UTF-8 text file, each as a term and the postings on that row.
 class TextRows {
  public:
-  // `scale` is as for ParseFrequency.
+  // `scale` has the same meaning as for ParseFrequency.
   TextRows(Input input, TextDialect dialect, double scale, FrequencyPolicy& policy);
   TextRows(const TextRows&) = delete;
 
-  // Overwrites `row` with the next one that is not blank, or returns false after the last. It has
-  // frequencies while the policy keeps them.
+  // Overwrites `row` with the next row that is not blank, or returns false after the last row. The
+  // row has frequencies for as long as the policy keeps them.
   absl::StatusOr<bool> Next(PostingList& row);
 
-  // Whether the file has frequencies, sound or not. Known from the first row with docIDs on.
+  // Returns true if the file has frequencies, whether or not they are sound. The answer is known
+  // once a row with docIDs has been read.
   bool has_frequencies() const { return style_ == Style::kColumn || style_ == Style::kPairs; }
 
-  // The line on which the last row starts.
+  // Returns the line on which the row last read starts.
   uint64_t line() const { return line_; }
   const TextDialect& dialect() const { return dialect_; }
   std::optional<double> Progress() const { return input_.Progress(); }
@@ -35,7 +36,7 @@ class TextRows {
 
   bool NextRowIsData();
   bool TakePlainPosting(PostingList& row);
-  // Returns false for a blank row.
+  // Reads one row into `row`. Returns false if the row is blank.
   absl::StatusOr<bool> ReadRow(PostingList& row);
   absl::Status SettleStyle(bool has_pairs);
   absl::Status FinishFrequencies(PostingList& row);
@@ -50,7 +51,7 @@ class TextRows {
   RowScanner::Field term_;
   RowScanner::Field frequency_;
   RowScanner::Field other_;
-  absl::Status flaw_;  // The first in a frequency.
+  absl::Status flaw_;  // The first error found in a frequency.
   uint64_t line_ = 0;
   bool first_row_ = true;
 };

@@ -11,8 +11,8 @@
 
 namespace postingd {
 
-// These functions invert JSON vectors, which they read whole before they return. Lists come in the
-// order in which their terms first appear.
+// These functions return a reader that inverts JSON vectors into lists. They read all the vectors
+// before they return. Lists come in the order in which their terms first appear.
 absl::StatusOr<std::unique_ptr<ListReader>> OpenVectors(Input file, const ImportOptions& options,
                                                         FrequencyPolicy& policy);
 absl::StatusOr<std::unique_ptr<ListReader>> OpenVectors(const FileTree& tree,

@@ -12,7 +12,7 @@
 
 namespace postingd {
 
-// A share of a budget, given back when the last copy goes.
+// A share of a budget. The share is given back when the last copy of the permit is destroyed.
 using Permit = std::shared_ptr<const void>;
 
 // Hands out a budget to calls, and keeps those that must wait in bounded queues.
@@ -21,29 +21,33 @@ using Permit = std::shared_ptr<const void>;
 // reserve that no other class can take. The classes that need more than their reserves take turns
 // at the shared part of the budget. So a crowd of calls in one class cannot starve another class.
 //
-// Safe to call from many threads. It must outlive its permits.
+// Safe to call from many threads. An Admission must outlive its permits.
 class Admission {
  public:
+  // A call that is willing to wait in a queue.
   struct Waiter {
-    const void* owner = nullptr;
-    // Runs on whichever thread frees the room, so it must only hand the permit on. A waiter
-    // without this function is never queued.
+    const void* owner = nullptr;  // Identifies the waiter to Withdraw.
+    // Receives the permit. It runs on whichever thread frees the room, so it must only hand the
+    // permit on. A waiter without this function is never queued.
     std::function<void(Permit)> on_admitted;
   };
 
-  // There is a size class for each of `reserves`, and each class's queue has `queue_places`.
+  // `shared` is the shared part of the budget. There is one size class for each element of
+  // `reserves`, and each class's queue holds up to `queue_places` waiters.
   explicit Admission(uint64_t shared, size_t queue_places = 0,
                      const std::vector<uint64_t>& reserves = {0});
 
-  // Returns a permit if there is room now, a null one if `waiter` was queued, and nothing if the
-  // queue is full too. An amount greater than the class's reserve plus the shared part is admitted
-  // once all of that is free. A class past the last counts as the last.
+  // Asks for `amount` of the budget. Returns a permit if there is room now, a null permit if
+  // `waiter` was queued, and nullopt if `waiter` could not be queued. An amount greater than the
+  // class's reserve plus the shared part is admitted once both are wholly free. A `size_class` past
+  // the last class counts as the last class.
   std::optional<Permit> Enter(uint64_t amount, Waiter waiter, size_t size_class = 0);
 
   // Returns a permit in the last class if there is room now, and a null one otherwise.
   Permit TryEnter(uint64_t amount) { return Enter(amount, {}, SIZE_MAX).value_or(nullptr); }
 
-  // The same, for what a call could do without. It leaves half of the budget to the others.
+  // Like TryEnter, but for an amount that a call could do without. Returns a null permit if the
+  // total in use would exceed half of the shared part, which leaves the rest to other calls.
   Permit TryEnterSpare(uint64_t amount) {
     return in_use() + amount <= shared_ / 2 ? TryEnter(amount) : nullptr;
   }
@@ -54,7 +58,8 @@ class Admission {
   // Returns the reserve of the first class.
   uint64_t first_reserve() const { return classes_.front().reserve; }
 
-  // These count the classes from `first_class` to `last_class`, both included.
+  // These return the amount in use and the number of waiters, summed over the classes from
+  // `first_class` to `last_class` inclusive.
   uint64_t in_use(size_t first_class = 0, size_t last_class = SIZE_MAX) const;
   size_t waiting(size_t first_class = 0, size_t last_class = SIZE_MAX) const;
 
@@ -75,7 +80,8 @@ class Admission {
     std::list<Queued> queue;
   };
 
-  // These two need `mutex_`. Only the class whose turn it is may take from the shared part.
+  // The caller of these two functions must hold `mutex_`. Only the class whose turn it is may take
+  // from the shared part.
   bool HasRoom(const SizeClass& wanting, uint64_t amount, bool has_turn) const;
   void AdmitWaiters(std::list<Queued>& admitted);
 
@@ -86,7 +92,7 @@ class Admission {
   const size_t queue_places_;
   mutable std::mutex mutex_;
   std::vector<SizeClass> classes_;
-  std::list<SizeClass*> turns_;  // The classes that have a queue. The first has the turn.
+  std::list<SizeClass*> turns_;  // The classes that have waiters. The front class has the turn.
 };
 
 // Returns the size class of `size`: 0 up to `first_limit`, and one more for each factor of four.

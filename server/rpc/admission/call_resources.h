@@ -20,27 +20,32 @@ struct CallResources {
 
   explicit CallResources(const ServerSettings& settings);
 
-  // A call passes these three in turn, and never waits for one while it holds a later one.
-  Admission request_memory;  // For a request as it is parsed and planned, in bytes.
-  Admission query_slots;     // For running a search or an intersection on a worker, in calls.
-  Admission reply_memory;    // For building and sending a reply, in bytes.
+  // A call acquires these three budgets in order, and never waits for one while it holds a later
+  // one.
+  Admission request_memory;  // Bytes for parsing a request and planning its reply.
+  Admission query_slots;     // Slots for running a search or an intersection on a worker.
+  Admission reply_memory;    // Bytes for building and sending a reply.
 
-  // For the plans of calls that wait for a query slot or for reply memory, in bytes. It has no
-  // queue. With `request_memory` and `reply_memory`, it adds up to --reply-memory.
+  // Bytes for the plans of calls that wait for a query slot or for reply memory. This budget has no
+  // queue. It adds up to --reply-memory with `request_memory` and `reply_memory`.
   Admission waiting_memory;
 
-  Admission streams;         // In streams.
-  Admission large_requests;  // In bytes of requests that wait to be parsed.
+  Admission streams;         // One unit for each open stream.
+  Admission large_requests;  // Bytes of large requests that wait to be parsed.
   BufferPool buffers;
   LoadMeter load;
-  StallWatch stalls;
-  StallWatch idle_calls, idle_reflections;  // Standing calls that wait for their next request.
+  StallWatch stalls;                        // The calls that are sending a message.
+  StallWatch idle_calls, idle_reflections;  // Persistent calls that wait for their next request.
   IndexUsers index_users;
-  std::atomic<uint64_t> overloads = 0, advice_to_stream = 0, shed_connections = 0;  // Totals.
-  std::atomic<bool> draining = false;
-  std::atomic<size_t> refusals = 0;      // For overload, since stalled readers were last cancelled.
-  std::atomic<size_t> calls = 0;         // In flight.
-  std::atomic<size_t> call_objects = 0;  // The same, and those that wait for a call to arrive.
+  // Totals for the metrics: calls refused for overload, calls told to stream their reply, and
+  // connections that the listener closed.
+  std::atomic<uint64_t> overloads = 0, advice_to_stream = 0, shed_connections = 0;
+  std::atomic<bool> draining = false;  // True once the server has begun to stop.
+  // The number of calls refused for overload since the server last checked for stalled readers.
+  std::atomic<size_t> refusals = 0;
+  std::atomic<size_t> calls = 0;  // The number of calls in flight.
+  // The number of Call objects, including the objects that still wait for a call to arrive.
+  std::atomic<size_t> call_objects = 0;
 };
 
 }  // namespace postingd

@@ -1,4 +1,4 @@
-// What keeps replaced indexes in memory, and the bound on their copies.
+// Tracks the calls that keep replaced indexes in memory, and limits the number of index copies.
 #pragma once
 
 #include <grpcpp/server_context.h>
@@ -14,10 +14,11 @@
 
 namespace postingd {
 
-// The calls that are using an index. Safe to call from many threads.
+// Records which calls are using each index. Safe to call from many threads.
 class IndexUsers {
  public:
-  // One call, for as long as this exists. The arguments must outlive it.
+  // Registers one call as a user of `index` for the entry's lifetime. The constructor's arguments
+  // must outlive the entry.
   class Entry {
    public:
     Entry(IndexUsers& users, const Index& index, const std::string& method,
@@ -35,7 +36,7 @@ class IndexUsers {
     const std::chrono::steady_clock::time_point since_ = std::chrono::steady_clock::now();
   };
 
-  // The oldest few in words, with their clients and their ages.
+  // Returns a description of the oldest few calls that use `index`, with their clients and ages.
   std::string Describe(const Index& index) const;
 
  private:
@@ -43,8 +44,8 @@ class IndexUsers {
   std::unordered_set<const Entry*> entries_;
 };
 
-// Waits until a reload would leave no more copies in memory than the settings allow. If that takes
-// too long, or `stop` is set, the error names what holds the old ones.
+// Waits until a reload would leave no more index copies in memory than `settings` allow. If the
+// wait times out or `stop` is set, returns an error that names the calls that hold an old copy.
 absl::Status AwaitRoomForACopy(Catalog& catalog, const IndexUsers& users,
                                const ServerSettings& settings, const std::atomic<bool>& stop);
 

@@ -13,8 +13,10 @@ class StallWatch {
  public:
   using Clock = std::chrono::steady_clock;
 
-  // `call` has begun to send a message of `bytes`.
+  // Records that `call` has begun to send a message of `bytes`. A larger message is due later.
+  // CancelStalled runs `cancel` if the send stalls.
   void Start(const void* call, uint64_t bytes, std::function<void()> cancel);
+  // Stops watching `call`.
   void Stop(const void* call);
 
   size_t size() {
@@ -22,8 +24,8 @@ class StallWatch {
     return sends_.size();
   }
 
-  // Cancels up to `most` calls whose message is `patience` overdue, the most overdue first, and
-  // returns how many.
+  // Cancels up to `most` calls whose message is overdue by more than `patience`, the most overdue
+  // first. Returns the number of calls cancelled.
   size_t CancelStalled(std::chrono::duration<double> patience, size_t most = SIZE_MAX);
 
  private:

@@ -5,16 +5,17 @@
 
 namespace postingd {
 
-// Messages of one reply that are decoded together.
+// The messages of one reply that are decoded together.
 struct DecodeStep {
-  std::shared_ptr<const ResolvedRequest> request;  // Before the route, which it must outlast.
+  // Declared before `route`, because the request must outlive the route.
+  std::shared_ptr<const ResolvedRequest> request;
   Route route;
   std::vector<MessagePlan> plans;
-  std::vector<Permit> permits;  // For the memory that it takes beyond its call's own.
+  std::vector<Permit> permits;  // Cover the memory that the step takes beyond its call's permit.
 };
 
-// Has the backends decode the step's pieces into buffers that gRPC will send, as serialised
-// DecodeResponses in the form that the request asks for.
+// Has the backends decode the step's pieces into buffers that gRPC will send. Passes the result to
+// `on_built` as serialised DecodeResponses, in the form that the request asks for.
 void BuildDecodeMessages(DecodeStep step, const BuildScope& scope, OnBuilt on_built);
 
 }  // namespace postingd

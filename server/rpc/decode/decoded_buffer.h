@@ -8,11 +8,13 @@
 
 namespace postingd {
 
-// The bytes of a step, by their places in the buffer that they were laid out in. Stretches that a
-// device decoded are in its memory instead, and are sent from there.
+// Gives access to a step's decoded bytes by their offsets in the reply buffer where the step was
+// laid out. A stretch that a device decoded is in that device's memory instead, and is sent from
+// there.
 class DecodedBuffer {
  public:
-  // The devices' memory keeps `permit` until it has been sent.
+  // `own` is the step's reply buffer. Each stretch in a device's memory keeps `permit` until the
+  // stretch has been sent.
   DecodedBuffer(const ReplyBuffer& own, const Decoding& work, const Permit& permit) {
     for (size_t i = 0; i < work.stretches.size(); ++i) {
       const auto& [offset, doc_ids, memory] = work.stretches[i];
@@ -24,11 +26,13 @@ class DecodedBuffer {
     }
   }
 
+  // Returns the address of the byte at offset `place`.
   uint8_t* At(size_t place) const {
     const Stretch& stretch = *Find(place);
     return stretch.bytes.data() + (place - stretch.place);
   }
 
+  // Returns the bytes in [from, to) as slices, one for each stretch that the range touches.
   absl::InlinedVector<grpc::Slice, 1> Parts(size_t from, size_t to) const {
     absl::InlinedVector<grpc::Slice, 1> parts;
     for (const Stretch* stretch = Find(from); from < to; ++stretch) {

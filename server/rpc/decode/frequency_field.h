@@ -1,4 +1,5 @@
-// The frequencies in a reply. The CPU decodes them, whichever backend decodes the docIDs.
+// Writes the frequencies of a reply. The CPU decodes the frequencies, whichever backend decodes the
+// docIDs.
 #pragma once
 
 #include <span>
@@ -7,14 +8,15 @@
 
 namespace postingd {
 
-// Decodes a piece's frequencies to the front of `out`, whose remainder it may spoil.
+// Decodes the frequencies of `piece` to the front of `out`. May overwrite the rest of `out`.
 void WriteFrequencies(const ResolvedRequest& request, const Piece& piece, std::span<uint32_t> out);
 
-// At least the bytes that WriteFrequencyField writes.
+// Returns an upper bound on the bytes that WriteFrequencyField writes.
 size_t FrequencyFieldBound(const ResolvedRequest& request, std::span<const Piece> pieces);
 
-// Writes a batch's `frequency_tiles`, or its `frequencies` if `out` is aligned for them, as the
-// request asks. Returns their end.
+// Writes the content of a batch's `frequency_tiles` or `frequencies` field, whichever the request
+// asks for, and returns the end of the written bytes. For `frequencies`, `out` must be aligned for
+// uint32_t.
 uint8_t* WriteFrequencyField(const ResolvedRequest& request, std::span<const Piece> pieces,
                              uint8_t* out);
 

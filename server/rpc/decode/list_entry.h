@@ -9,9 +9,10 @@
 
 namespace postingd {
 
-// Where one entry of `lists` goes: its other fields first, then any frequencies and its docIDs,
-// each on a 4-byte boundary. Its length always takes five bytes, and stretching the varint of
-// `backend` supplies the padding.
+// Lays out one entry of DecodeResponse.lists in a reply buffer. The entry's other fields come
+// first, then any frequencies, then the docIDs, and each array starts on a 4-byte boundary. The
+// entry's length prefix always takes five bytes, and a stretched varint for `backend` supplies the
+// padding.
 class ListEntry {
  public:
   ListEntry(const Piece& piece, std::string_view term, bool with_frequencies, size_t start)
@@ -30,11 +31,12 @@ class ListEntry {
 
   const Piece& piece() const { return piece_; }
   size_t start() const { return start_; }
-  size_t frequencies_start() const { return frequencies_start_; }  // 0 if there are none.
+  size_t frequencies_start() const { return frequencies_start_; }  // 0 without frequencies.
   size_t doc_ids_start() const { return doc_ids_start_; }
   size_t end() const { return doc_ids_start_ + payload_size(); }
 
-  // Writes everything but the arrays. `out` is the entry's start.
+  // Writes all of the entry except the frequencies and docIDs themselves. `out` points to the
+  // entry's start, and `ran` is the backend that decoded the piece.
   void WriteFields(v1::Backend ran, uint8_t* out) const {
     *out++ = BytesTag(v1::DecodeResponse::kListsFieldNumber);
     out = PutPaddedVarint(end() - start_ - 1 - kLengthSize, kLengthSize, out);

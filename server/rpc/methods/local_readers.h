@@ -12,21 +12,23 @@
 
 namespace postingd {
 
-// The daemon's side of local delivery: it issues tickets, and on a Unix socket exchanges each for
-// an index's sealed memory. A reader's lease lasts as long as its connection. Safe to call from
-// many threads.
+// The daemon's side of local delivery. It issues tickets, and on a Unix socket exchanges each
+// ticket for an index's sealed memory. A reader's lease lasts as long as the reader's connection.
+// Safe to call from many threads.
 class LocalReaders {
  public:
   using Clock = std::chrono::steady_clock;
 
   struct Limits {
-    // Half of the descriptors that this process may have.
+    // Returns the default limit on readers: half of this process's limit on file descriptors.
     static size_t StandardReaders();
 
     size_t readers = StandardReaders();
     Clock::duration ticket_life = std::chrono::seconds(10);
   };
 
+  // What a client needs in order to attach. `socket_id` names the Unix socket, the client sends
+  // `ticket` there, and the daemon answers with `proof`.
   struct Secrets {
     Nonce socket_id, ticket, proof;
   };
@@ -36,21 +38,25 @@ class LocalReaders {
   // Ends every lease.
   ~LocalReaders();
 
-  // Call it at most once, before any other call. Unless it succeeds, Issue fails with the cause.
+  // Starts to listen on the Unix socket. Call it at most once, before any other method. Unless
+  // Listen has succeeded, Issue fails with the cause.
   absl::Status Listen();
 
+  // Returns the number of readers that hold a lease.
   size_t count() const;
 
-  // Read it before checking the caller's right to a ticket, and before finding the index.
+  // Returns the epoch to pass to Issue. Read the epoch before checking the caller's right to a
+  // ticket, and before finding the index.
   uint64_t epoch() const { return epoch_; }
 
-  // Fails with ABORTED if RevokeAll has run since `epoch` was read.
+  // Issues a single-use ticket for `index`. Fails with ABORTED if RevokeAll has run since `epoch`
+  // was read.
   absl::StatusOr<Secrets> Issue(std::shared_ptr<const Index> index, uint64_t epoch);
 
-  // Once it returns, no ticket works and every lease has ended.
+  // Invalidates every ticket and ends every lease before it returns.
   void RevokeAll();
 
-  // The same, and no more tickets are issued.
+  // Like RevokeAll, and also makes every later Issue fail.
   void Close();
 
  private:
@@ -69,7 +75,8 @@ class LocalReaders {
   void Serve(const std::stop_token& stop);
   void Accept();
   void OnReadable(int socket);
-  // Whether the stranger is done with: a reader now, or to be hung up on.
+  // Reads the ticket of a pending connection. Returns false if nothing has arrived yet. Returns
+  // true if the connection has become a reader or should be closed.
   bool ReadTicket(Descriptor& socket);
 
   const Limits limits_;
@@ -78,8 +85,8 @@ class LocalReaders {
   mutable std::mutex mutex_;
   std::atomic<uint64_t> epoch_ = 0;
   std::atomic<bool> closed_ = false;
-  std::deque<OpenTicket> tickets_;  // Oldest first, as are the strangers.
-  std::list<PendingConnection> pending_connections_;
+  std::deque<OpenTicket> tickets_;                    // Oldest first.
+  std::list<PendingConnection> pending_connections_;  // Oldest first.
   std::list<Descriptor> readers_;
   std::jthread thread_;
 };

@@ -40,6 +40,7 @@ class Methods {
   // A SearchRequest may hold millions of queries, of which a reply answers only the first few
   // thousand. So Search takes the request's bytes, and parses one query at a time.
   absl::StatusOr<Reply> Search(grpc::ByteBuffer& serialized) const;
+  // Returns the footprint of a serialised SearchRequest whose queries are parsed one at a time.
   static RequestFootprint MeasureSearch(const grpc::ByteBuffer& request);
 
  private:

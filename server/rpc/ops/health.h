@@ -11,8 +11,9 @@
 
 namespace postingd {
 
-// The standard health service. gRPC's own starts threads that compete with the server's to poll the
-// network, and each call that they pick up has to wait for a second thread to wake.
+// The standard gRPC health service. gRPC's own implementation starts threads that compete with the
+// server's threads to poll the network, and each call that they pick up has to wait for a second
+// thread to wake.
 class HealthService {
  public:
   using Request = grpc::health::v1::HealthCheckRequest;
@@ -21,16 +22,16 @@ class HealthService {
 
   RawService& service() { return service_; }
 
-  // For an endpoint.
+  // Answers the Check method. The server registers this function as an Endpoint.
   absl::StatusOr<Reply> Check(Request& request) const;
 
-  // Watch needs none.
+  // Starts to accept calls of the Watch method, which needs no Endpoint.
   void AwaitWatcher();
 
-  // From now on nothing is serving. Watchers are told, and their calls end.
+  // Reports NOT_SERVING from now on. Sends that status to the watchers, and ends their calls.
   void Stop();
 
-  // Whether nothing here can start an operation any more.
+  // Returns true if no watcher is left that could start an operation on the completion queue.
   bool idle() const { return watchers_alive_ == 0; }
 
  private:
@@ -45,7 +46,7 @@ class HealthService {
   std::atomic<bool> stopped_ = false;
   std::atomic<size_t> watchers_alive_ = 0;
   std::mutex mutex_;
-  std::set<std::shared_ptr<Watcher>> waiting_;  // Those that have had the status.
+  std::set<std::shared_ptr<Watcher>> waiting_;  // The watchers that have received a status.
 };
 
 }  // namespace postingd

@@ -14,10 +14,11 @@ namespace postingd {
 // Prometheus metrics, served over HTTP at /metrics. Safe to call from many threads.
 class Metrics {
  public:
-  // Takes a finished call: its outcome, a bit for each v1::Backend that ran, and how long it took.
+  // Records a finished call: its outcome, a bit for each v1::Backend that ran, and its duration.
   using CallRecorder = std::function<void(absl::StatusCode, uint32_t backends, double seconds)>;
 
-  // The rest is read at each scrape, and so must outlive the metrics.
+  // Starts to serve the metrics at `address`. The other arguments are read at each scrape, so they
+  // must outlive the result.
   static absl::StatusOr<std::unique_ptr<Metrics>> Serve(const std::string& address,
                                                         const Catalog& catalog,
                                                         const BackendSet& backends,
@@ -26,9 +27,10 @@ class Metrics {
 
   virtual ~Metrics() = default;
 
-  // With the real port, if 0 was asked for.
+  // Returns the listening address, with the real port if port 0 was requested.
   virtual const std::string& address() const = 0;
 
+  // Returns the function that records the calls of `method`.
   virtual CallRecorder RecorderFor(const std::string& method) = 0;
   virtual void RecordReload(bool succeeded) = 0;
 };

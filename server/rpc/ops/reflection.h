@@ -10,17 +10,18 @@
 
 namespace postingd {
 
-// The standard reflection service, as v1 and v1alpha. gRPC's own holds a thread for each stream.
+// The standard gRPC reflection service, in versions v1 and v1alpha. gRPC's own implementation holds
+// a thread for each stream.
 class Reflection {
  public:
   using Request = grpc::reflection::v1::ServerReflectionRequest;
 
-  // It lists `others`, and itself.
+  // The service lists itself and the services in `others`.
   explicit Reflection(const std::vector<const RawService*>& others);
 
   std::list<RawService>& versions() { return versions_; }
 
-  // For an endpoint.
+  // Answers one reflection request. The server registers this function as an Endpoint.
   absl::StatusOr<Reply> Answer(Request& request) const;
 
  private:

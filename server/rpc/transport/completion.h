@@ -6,12 +6,15 @@
 
 namespace postingd {
 
-// What a tag points to. Whoever takes it from the queue runs and deletes it.
+// The callback that a tag points to. The thread that takes a tag from the queue runs the callback
+// and deletes it.
 using Completion = std::function<void(bool ok)>;
 
+// Returns a new tag that runs `completion`.
 inline Completion* Tag(Completion completion) { return new Completion(std::move(completion)); }
 
-// For the arrival of a call, whose context has the tag `done`.
+// Returns a tag that runs `on_arrival` when a call arrives. `done` is the tag that the call's
+// context passed to AsyncNotifyWhenDone, and is deleted if no call ever arrives.
 template <typename OnArrival>
 Completion* ArrivalTag(Completion* done, OnArrival on_arrival) {
   return Tag([done, on_arrival = std::move(on_arrival)](bool ok) {
@@ -20,7 +23,7 @@ Completion* ArrivalTag(Completion* done, OnArrival on_arrival) {
   });
 }
 
-// Counts itself for as long as it exists.
+// Adds one to a counter for the lifetime of this object.
 class Counted {
  public:
   explicit Counted(std::atomic<size_t>& count) : count_(count) { ++count_; }

@@ -11,27 +11,29 @@
 
 namespace postingd {
 
-// What 0.0.0.0 and [::] stand for.
+// Says whether 0.0.0.0 and [::] each cover only their own IP version, or both IPv4 and IPv6.
 enum class Wildcard : uint8_t { kItsOwnFamily, kBothFamilies };
 
-// HOST:PORT or unix:PATH. As in gRPC's clients, PATH may have escapes such as %20.
+// An address to listen on: HOST:PORT or unix:PATH. As in gRPC's clients, PATH may have escapes such
+// as %20.
 class ListenAddress {
  public:
-  // Also fails if the address is in use or cannot be bound. `flag` is where the text came from.
+  // Parses `text`. Fails if the address is malformed, is in use or cannot be bound. Errors name
+  // `flag`, the command-line flag that gave the text.
   static absl::StatusOr<ListenAddress> Check(const std::string& text, const std::string& flag,
                                              Wildcard wildcard);
 
-  // Whether only this machine can connect.
+  // Returns true if only this machine can connect.
   bool is_local() const { return is_local_; }
 
-  // A socket for each of the host's addresses that can be bound. A Unix socket replaces a stale
-  // one, and gets `mode` if there is one.
+  // Returns a listening socket for each of the host's addresses that can be bound. A Unix socket
+  // replaces a stale socket file, and gets the permissions in `mode` if `mode` is set.
   absl::StatusOr<std::vector<Descriptor>> Listen(std::optional<mode_t> mode);
 
-  // The address for clients. After Listen it has the real port, if 0 was asked for.
+  // Returns the address for clients. After Listen, it has the real port if port 0 was requested.
   const std::string& text() const { return text_; }
 
-  // Empty unless it is a Unix socket.
+  // Returns the path of a Unix socket, or an empty string for a TCP address.
   const std::string& path() const { return path_; }
 
  private:

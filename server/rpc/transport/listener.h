@@ -12,32 +12,36 @@
 
 namespace postingd {
 
-// Connections get descriptors below this. The rest of the process's limit is kept for reloads,
-// drivers and the metrics page.
+// Returns the limit on the descriptor numbers that connections may use. The rest of the process's
+// descriptors are kept for reloads, drivers and the metrics page.
 int ConnectionDescriptors();
 
-// Accepts connections, and holds each until it has spoken. At the limit, the one that has been
-// silent longest makes way for a new one; if there is none, the new one is closed. gRPC's own
-// listener has no limit, and stops for good once the process has run out of descriptors.
+// Accepts connections, and holds each connection until its client has sent something. At the
+// descriptor limit, the connection that has been silent longest is closed to make room for a new
+// one. If no connection is silent, the new one is closed. gRPC's own listener has no limit, and
+// stops for good once the process has run out of descriptors.
 class Listener {
  public:
   struct Options {
-    // Gets a connection that does not block, with nothing read from it, on the listener's thread.
+    // Receives each connection that has spoken, on the listener's thread. The connection is
+    // non-blocking, and nothing has been read from it.
     std::function<void(Descriptor)> take;
-    // Whether the first bytes, up to kMaxPeekBytes, are enough.
+    // Returns true if a connection's first bytes, up to kMaxPeekBytes, are enough to pass the
+    // connection to `take`.
     std::function<bool(std::string_view)> has_spoken = [](std::string_view) { return true; };
-    std::optional<mode_t> mode = {};  // Of a Unix socket.
-    int descriptors = ConnectionDescriptors();
-    size_t max_silent = SIZE_MAX;
-    std::chrono::seconds patience{60};      // With a silent one.
-    std::atomic<uint64_t>* shed = nullptr;  // Counts those that it closes.
+    std::optional<mode_t> mode = {};            // The permissions of a Unix socket.
+    int descriptors = ConnectionDescriptors();  // Connections get descriptor numbers below this.
+    size_t max_silent = SIZE_MAX;               // The maximum number of silent connections.
+    std::chrono::seconds patience{60};          // How long a connection may stay silent.
+    std::atomic<uint64_t>* shed = nullptr;  // If set, counts connections that the listener drops.
   };
 
   static constexpr size_t kMaxPeekBytes = 16 << 10;
 
+  // Starts to accept connections at `address`, on a new thread.
   static absl::StatusOr<std::unique_ptr<Listener>> Open(ListenAddress address, Options options);
 
-  // Closes its sockets, and removes a Unix one.
+  // Closes the listener's sockets, and removes the file of a Unix socket.
   ~Listener();
 
   const std::string& address() const { return address_.text(); }
@@ -57,8 +61,8 @@ class Listener {
   void Run();
   void Accept(int socket);
 
-  // Hands the connection on if it has spoken, and closes it if it has gone or this is its
-  // `last_chance`. Returns whether it was closed.
+  // Passes the connection to `take` if it has spoken. Otherwise closes the connection if its client
+  // has gone or `last_chance` is true. Returns true if the connection was closed.
   bool DispatchOrClose(std::list<SilentConnection>::iterator silent, bool last_chance);
   void CountShed(bool for_room);
 

@@ -14,25 +14,26 @@ namespace postingd {
 
 // The threads that run a completion queue's events, whose tags are Completions.
 //
-// gRPC lets one waiting thread at a time watch the sockets, so a thread that polls gains nothing
-// while another sleeps there. While calls come one at a time and close together, one thread works
-// alone and polls, and the others stand by. They come back when calls overlap, queue or stop, or
-// when one step takes long.
+// gRPC lets only one waiting thread at a time watch the sockets, so a thread gains nothing by
+// polling while another thread sleeps in gRPC. Therefore, while calls come one at a time and close
+// together, one thread works alone and polls, and the other threads stand by. The other threads
+// resume when calls overlap, queue up or stop arriving, or when one step takes long.
 class NetworkThreads {
  public:
+  // Functions that report the server's load, which decides whether a thread polls.
   struct Load {
     std::function<bool()> calls_overlap;
     std::function<bool()> backends_busy;
   };
 
-  // A `poll_limit` of 0 means no polling.
+  // Starts `count` threads on `queue`. A `poll_limit` of 0 means no polling.
   NetworkThreads(grpc::CompletionQueue& queue, unsigned count, std::chrono::microseconds poll_limit,
                  Load load);
 
-  // The queue must have been shut down.
+  // Joins the threads. The queue must have been shut down.
   ~NetworkThreads();
 
-  // Whether one thread works alone just now, and all the others stand by.
+  // Returns true if one thread is working alone and all the other threads are standing by.
   bool one_works_alone() const;
 
  private:
@@ -40,7 +41,7 @@ class NetworkThreads {
 
   void Run();
 
-  // As CompletionQueue::Next.
+  // Waits for the next event, with the same contract as CompletionQueue::Next.
   bool Next(void*& tag, bool& ok);
 
   // Waits while another thread works alone.

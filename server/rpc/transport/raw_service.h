@@ -11,9 +11,10 @@
 
 namespace postingd {
 
+// The pattern of requests and reply messages in a method's calls.
 enum class Shape : uint8_t {
   kUnary,
-  kStream,      // One request, and many messages.
+  kStream,      // One request, and many reply messages.
   kPersistent,  // One request after another. Each is admitted and counted as a call of its own.
 };
 
@@ -38,6 +39,7 @@ class RawService : grpc::Service {
   }
 
   std::string name() const { return std::string(descriptor_.full_name()); }
+  // Returns the index of `method`, which must be one of the service's methods.
   int NumberOf(const std::string& method) const {
     return descriptor_.FindMethodByName(method)->index();
   }
@@ -53,7 +55,8 @@ class RawService : grpc::Service {
     queue_ = &queue;
   }
 
-  // Asks gRPC for the method's next call. A persistent one comes without its request.
+  // Asks gRPC for the next call of method `number`, and has gRPC queue `arrival` when the call
+  // arrives. A persistent call arrives without a request, so `request` is not filled in for it.
   void RequestCall(int number, grpc::ServerContext& context, grpc::ByteBuffer& request,
                    grpc::internal::ServerAsyncStreamingInterface& responder, Completion* arrival) {
     switch (ShapeOf(number)) {
@@ -69,7 +72,7 @@ class RawService : grpc::Service {
 
  private:
   const google::protobuf::ServiceDescriptor& descriptor_;
-  std::deque<std::string> paths_;  // gRPC keeps only pointers to them.
+  std::deque<std::string> paths_;  // The methods' paths, to which gRPC keeps only pointers.
   grpc::ServerCompletionQueue* queue_ = nullptr;
 };
 

@@ -1,5 +1,5 @@
-// From the bytes that a client sent to a message. gRPC is told to leave compressed ones as they
-// are, so that the server decides for whom, and how far, they are inflated.
+// Turns the bytes that a client sent into a message. gRPC is told to leave compressed requests as
+// they are, so that the server decides whose requests to inflate, and up to what size.
 #pragma once
 
 #include <grpcpp/support/byte_buffer.h>
@@ -11,24 +11,28 @@
 
 namespace postingd {
 
-// The limit for health checks and reflection, which echoes its requests outside admission.
+// The size limit for requests that need no token: health checks and reflection. Reflection echoes
+// its requests, and bypasses admission.
 inline constexpr uint64_t kTokenlessRequestBytes = 4 << 10;
 
-// Replaces a compressed request by its content, and leaves any other alone. Past `max_bytes` it
-// stops, changes nothing, and returns RequestTooLarge. It does the same with any error of
-// `reserve`, which it calls with the size of each block before it takes one.
+// Replaces a compressed request by its content, and leaves an uncompressed request alone. Returns
+// RequestTooLarge if the content exceeds `max_bytes`. If `reserve` is set, calls it with the size
+// of each block before allocating the block, and returns any error from it. After an error,
+// `request` is unchanged.
 absl::Status Inflate(grpc::ByteBuffer& request, uint64_t max_bytes,
                      const std::function<absl::Status(uint64_t)>& reserve = nullptr);
 
+// Returns the RESOURCE_EXHAUSTED error for a request that exceeds `max_bytes`.
 absl::Status RequestTooLarge(uint64_t max_bytes);
 
 // Returns the error for bytes that are not a message of the same type as `message`.
 absl::Status InvalidRequest(const google::protobuf::MessageLite& message);
 
-// Takes the bytes. Returns whether they are such a message.
+// Parses `request` into `message`, and clears `request`. Returns true if the bytes are a valid
+// message of that type.
 bool Parse(grpc::ByteBuffer& request, google::protobuf::MessageLite& message);
 
-// The same for bytes in one piece, which it leaves as they are.
+// Parses contiguous `bytes` into `message`, without consuming them. Returns true on success.
 bool Parse(std::string_view bytes, google::protobuf::MessageLite& message);
 
 }  // namespace postingd

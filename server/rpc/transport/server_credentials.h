@@ -16,9 +16,10 @@
 
 namespace postingd {
 
-// PEM text. All are empty without TLS, and the last without mutual TLS.
+// The server's TLS files, as PEM text. All fields are empty without TLS, and `client_authorities`
+// is empty without mutual TLS.
 struct Certificates {
-  // An error names the flag or the file at fault.
+  // Reads and checks the files that `settings` name. An error names the flag or the file at fault.
   static absl::StatusOr<Certificates> Read(const SecuritySettings& settings);
 
   std::string chain, key, client_authorities;
@@ -28,15 +29,15 @@ struct Certificates {
 // threads.
 class RotatingCredentials {
  public:
-  // Each later handshake uses these. Connections that exist stay.
+  // Makes every later handshake use `certificates`. Existing connections stay open.
   void Rotate(Certificates certificates);
 
-  // Plain, TLS or mutual TLS, by the certificates so far. It must outlive the one server that takes
-  // them.
+  // Returns plaintext, TLS or mutual TLS credentials, according to the current certificates. Only
+  // one server may use the credentials, and this object must outlive that server.
   std::shared_ptr<grpc::ServerCredentials> ForServer();
 
  private:
-  // gRPC calls it before each handshake.
+  // Gives gRPC the certificates if they have changed. gRPC calls this before each handshake.
   static grpc_ssl_certificate_config_reload_status Fetch(
       void* self, grpc_ssl_server_certificate_config** config);
 

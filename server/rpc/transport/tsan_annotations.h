@@ -1,4 +1,5 @@
-// Tells ThreadSanitizer of an ordering between threads that gRPC makes where it cannot see it.
+// Tells ThreadSanitizer about synchronisation between threads that happens inside gRPC, where
+// ThreadSanitizer cannot see it.
 #pragma once
 
 #ifdef __SANITIZE_THREAD__
@@ -7,7 +8,8 @@
 
 namespace postingd {
 
-// Everything that this thread has done comes before what follows any later TsanAcquire of `object`.
+// Declares that everything this thread has done so far happens before the code that follows any
+// later TsanAcquire of `object`.
 inline void TsanRelease([[maybe_unused]] void* object) {
 #ifdef __SANITIZE_THREAD__
   __tsan_release(object);

@@ -13,11 +13,13 @@
 
 namespace postingd {
 
-// For field numbers below 16, whose tags take one byte.
+// These return the tag of a varint field and of a length-delimited field. `field` must be below 16,
+// so that the tag takes one byte.
 constexpr uint8_t VarintTag(int field) { return field << 3; }
 constexpr uint8_t BytesTag(int field) { return field << 3 | 2; }
 
-// A varint stretched to exactly `size` bytes, at most five, which every protobuf parser accepts.
+// Writes `value` as a varint of exactly `size` bytes, and returns the varint's end. `size` must be
+// at most five. Every protobuf parser accepts such padding.
 inline uint8_t* PutPaddedVarint(uint32_t value, size_t size, uint8_t* out) {
   for (; size > 1; --size, value >>= 7) *out++ = value | 0x80;
   *out++ = value;
@@ -27,19 +29,20 @@ inline uint8_t* PutPaddedVarint(uint32_t value, size_t size, uint8_t* out) {
 // A message made of parts that gRPC sends in order, without joining them.
 class MessageParts {
  public:
-  // The fields of `message`.
+  // Appends the fields of `message`.
   void Add(const google::protobuf::MessageLite& message) {
     const grpc::Slice& part = parts_.emplace_back(message.ByteSizeLong());
     message.SerializeWithCachedSizesToArray(const_cast<uint8_t*>(part.begin()));
   }
 
-  // Fields that are already encoded.
+  // Appends fields that are already encoded.
   void Add(grpc::Slice fields) { parts_.push_back(std::move(fields)); }
 
-  // A bytes or packed field, unless it is empty.
+  // Appends a bytes field or a packed field, unless `content` is empty.
   void Add(int field, const grpc::Slice& content) { Add(field, std::span(&content, 1)); }
 
-  // The same, with its content in parts.
+  // Appends a bytes field or a packed field whose content is in several slices, unless the content
+  // is empty.
   void Add(int field, std::span<const grpc::Slice> content) {
     size_t size = 0;
     for (const grpc::Slice& part : content) size += part.size();

@@ -11,11 +11,12 @@
 
 namespace postingd {
 
+// One field of a serialised message.
 struct WireField {
   int number;
   google::protobuf::internal::WireFormatLite::WireType type;
   std::string_view whole;    // The field with its tag.
-  std::string_view content;  // What follows the length. Empty unless the field has a length.
+  std::string_view content;  // The bytes after the length. Empty if the field has no length.
 
   bool has_length() const {
     return type == google::protobuf::internal::WireFormatLite::WIRETYPE_LENGTH_DELIMITED;
@@ -23,7 +24,8 @@ struct WireField {
 };
 
 // Calls `visit(field)` for each field of `message`, for as long as `visit` returns true. Returns
-// true if it visited them all, and false if it was stopped or the bytes are not a message.
+// true if every field was visited, and false if `visit` stopped the walk or the bytes are not a
+// message.
 template <typename Visit>
 bool VisitWireFields(std::string_view message, Visit visit) {
   using google::protobuf::internal::WireFormatLite;
@@ -44,7 +46,8 @@ bool VisitWireFields(std::string_view message, Visit visit) {
   return true;
 }
 
-// The bytes of a request in one piece. They are copied only if they came in several.
+// Holds the bytes of a request contiguously. The bytes are copied only if they arrived in several
+// slices.
 class FlatRequest {
  public:
   explicit FlatRequest(const grpc::ByteBuffer& request) {
