@@ -26,7 +26,7 @@ inline constexpr size_t kMaxVarintBytes = 10;
 
 constexpr size_t VarintSize(uint64_t value) { return (std::bit_width(value | 1) + 6) / 7; }
 
-// Writes through a pointer or an inserter, and returns it advanced.
+// Writes `value` as a varint to `out`, a pointer or an inserter, and returns the advanced `out`.
 template <typename Out>
 Out PutVarint(uint64_t value, Out out) {
   for (; value >= 0x80; value >>= 7) *out++ = static_cast<uint8_t>(value | 0x80);
@@ -34,7 +34,8 @@ Out PutVarint(uint64_t value, Out out) {
   return out;
 }
 
-// Advances `in`. Empty if the varint runs into `end` or does not fit 32 bits.
+// Reads a varint and advances `in` past it. Returns nullopt if the varint is cut off by `end` or
+// does not fit in 32 bits.
 inline std::optional<uint32_t> TakeVarint32(const uint8_t*& in, const uint8_t* end) {
   uint64_t value = 0;
   for (int shift = 0; shift < 35 && in != end; shift += 7) {

@@ -9,8 +9,8 @@
 
 namespace postingd {
 
-// These numbers are in files and on the wire: never change or reuse one. 0 and 255 mark other
-// things on the wire.
+// These numbers appear in files and on the wire: never change or reuse one. On the wire, 0 and 255
+// are reserved for kPlainPiece and kTileRun.
 enum class CodecId : uint8_t {
   kPfor = 1,
   kEf = 2,
@@ -49,18 +49,20 @@ struct Codec {
   CodecId id;
   std::string_view name;
 
-  // The most docIDs in a tile: a power of two. Raising it is safe; lowering it breaks old files.
+  // The maximum number of docIDs in a tile, a power of two. Raising it is safe; lowering it breaks
+  // old files.
   uint32_t tile_size;
 
-  // Appends the tile for `doc_ids`, which are not empty and start at `base` or above. Returns false
-  // if the codec cannot hold them.
+  // Appends the tile for `doc_ids` to `out`. `doc_ids` must not be empty, and must start at `base`
+  // or above. Returns false if the codec cannot represent them.
   bool (*encode)(std::span<const DocId> doc_ids, DocId base, double parameter, Bytes& out);
 
-  // The reference decoder. Safe on any bytes: it reads only the tile, and writes at most
-  // `tile.count` docIDs. Sums wrap, and the caller checks the order of the result.
+  // The reference decoder. It is safe on any bytes: it reads only the tile, and writes at most
+  // `tile.count` docIDs. Sums of gaps may wrap around, so the caller must check that the docIDs
+  // increase.
   Fault (*decode)(const Tile& tile, DocId* out);
 
-  // Optional: finds exactly the faults that `decode` does, without decoding.
+  // Optional. Returns exactly the faults that `decode` would, without decoding the tile.
   Fault (*check)(const Tile& tile) = nullptr;
 
   CodecParameter parameter = {};

@@ -4,7 +4,7 @@
 
 namespace postingd {
 
-// A list is a strictly increasing, possibly empty, sequence of these.
+// A document's number. A list is a strictly increasing, possibly empty, sequence of docIDs.
 using DocId = uint32_t;
 
 }  // namespace postingd

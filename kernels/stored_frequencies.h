@@ -10,14 +10,14 @@
 namespace postingd {
 
 // A view of one list's encoded frequencies: an offset for each tile but the first, then the tiles.
-// Tile i goes with tile i of the docIDs, in any codec with tiles of the usual size.
+// Tile i matches tile i of the docIDs if their codec also has tiles of kTileSize.
 struct StoredFrequencies {
   static constexpr uint32_t kTileSize = kFormTileSize;
 
   uint32_t tile_count() const { return (uint64_t{count} + kTileSize - 1) / kTileSize; }
   uint32_t directory_size() const { return count == 0 ? 0 : (tile_count() - 1) * sizeof(uint32_t); }
 
-  // From the start of the list. The tile after the last starts at its end.
+  // Returns the offset of `tile` in bytes from `data`. For tile_count(), returns `size`.
   uint32_t offset(uint32_t tile) const {
     if (tile == 0) return directory_size();
     return tile == tile_count() ? size : Load<uint32_t>(data + (tile - 1) * sizeof(uint32_t));
@@ -33,8 +33,8 @@ struct StoredFrequencies {
   uint32_t count;
 };
 
-// Appends them as they are stored. Appends nothing, and returns false, if their count or their size
-// would not fit 32 bits.
+// Appends `frequencies` to `out` in their stored form. Returns false, and appends nothing, if their
+// count or their encoded size would not fit in 32 bits.
 bool EncodeFrequencies(std::span<const uint32_t> frequencies, Bytes& out);
 
 }  // namespace postingd

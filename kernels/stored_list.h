@@ -14,7 +14,7 @@ namespace postingd {
 struct StoredList {
   struct DirectoryEntry {
     DocId base;
-    uint32_t offset;  // From the start of the list.
+    uint32_t offset;  // The tile's offset in bytes from the start of the list.
   };
 
   uint32_t tile_size() const { return 1U << tile_shift; }
@@ -35,39 +35,42 @@ struct StoredList {
     return {data + offset, end - offset, std::min(tile_size(), count - (i << tile_shift)), base};
   }
 
-  // The only tile that could hold `doc_id`, which must not come before tile `from`. The list must
-  // not be empty. Takes time logarithmic in the distance from `from`.
+  // Returns the number of the only tile that could hold `doc_id`. That tile must not come before
+  // tile `from`, and the list must not be empty. Takes time logarithmic in the distance from
+  // `from`.
   uint32_t FindTile(DocId doc_id, uint32_t from = 0) const;
 
   const uint8_t* data;
   uint32_t size;   // In bytes, directory included.
-  uint32_t count;  // Of docIDs.
+  uint32_t count;  // The number of docIDs.
   CodecId codec;
   uint8_t tile_shift;
 };
 
-// Appends `doc_ids` as a stored list with the codec's own tile size, and returns a view of it that
-// lasts until `out` next grows. Appends nothing if the codec cannot hold the list, or its count or
-// size would not fit 32 bits.
+// Appends `doc_ids` to `out` as a stored list with the codec's tile size, and returns a view that
+// is valid until `out` next grows. Returns nullopt, and appends nothing, if the codec cannot
+// represent the list or if its count or size would not fit in 32 bits.
 std::optional<StoredList> EncodeList(const Codec& codec, double parameter,
                                      std::span<const DocId> doc_ids, Bytes& out);
 
-// The same, but a list that `codec` cannot hold goes into the default codec.
+// Like EncodeList, but falls back to the default codec if `codec` cannot represent the list.
 std::optional<StoredList> EncodeListOrDivert(const Codec& codec, double parameter,
                                              std::span<const DocId> doc_ids, Bytes& out);
 
-// Encodes a run of lists as an index stores them. Not thread-safe.
+// Encodes a sequence of lists in the way that an index stores them. Not thread-safe.
 class ListEncoder {
  public:
   ListEncoder(const Codec& codec, double parameter) : codec_(codec), parameter_(parameter) {}
 
-  // The contract is EncodeListOrDivert's.
+  // Appends the next list to `out`, with the contract of EncodeListOrDivert.
   std::optional<StoredList> Encode(std::span<const DocId> doc_ids, Bytes& out);
 
  private:
   const Codec& codec_;
   double parameter_;
-  uint64_t spare_bytes_ = 0;  // What `auto` has saved on short lists, and may spend on their speed.
+  // The bytes that `auto` has saved on short lists so far. It may spend them to store later short
+  // lists in a larger but faster form. See EncodeShortList.
+  uint64_t spare_bytes_ = 0;
 };
 
 }  // namespace postingd

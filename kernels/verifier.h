@@ -9,15 +9,15 @@ namespace postingd {
 
 struct ListVerdict {
   Fault fault;
-  uint32_t tile = 0;  // Where the fault is.
+  uint32_t tile = 0;  // The number of the tile that has the fault.
 };
 
 // Checks a list's directory and every tile, and that its docIDs are below `document_count`. No list
 // that passes can make any kernel read or write out of bounds.
 ListVerdict VerifyList(const ListDecoder& decoder, const StoredList& list, uint64_t document_count);
 
-// The same for a list's frequencies. Their size says only how far they may reach, and becomes their
-// own.
+// Checks the directory and every tile of a list's frequencies. On entry, `list.size` is only an
+// upper bound on their bytes. On success, it is set to their exact size.
 ListVerdict VerifyFrequencies(const ListDecoder& decoder, StoredFrequencies& list);
 
 }  // namespace postingd

@@ -1,4 +1,5 @@
-// Streams of bits that start at the top of their first byte, as the bit codes are written.
+// Bit streams that start at the most significant bit of each byte, the order that the bit codes
+// use.
 #pragma once
 
 #include "kernels/codecs/gap_codec.h"
@@ -9,19 +10,19 @@ class BitWriter {
  public:
   explicit BitWriter(Bytes& out) : out_(out) {}
 
-  // `value` must fit `width`, which is at most 56.
+  // Appends `value` in `width` bits. `value` must fit, and `width` must be at most 56.
   void Put(uint64_t value, uint32_t width) {
     pending_ = pending_ << width | value;
     for (held_ += width; held_ >= 8; held_ -= 8) out_.push_back(pending_ >> (held_ - 8));
   }
 
-  // That many zeros, then a one.
+  // Appends `zeros` zeros, then a one.
   void PutUnary(uint32_t zeros) {
     for (; zeros >= 32; zeros -= 32) Put(0, 32);
     Put(1, zeros + 1);
   }
 
-  // Elias gamma, for 1 to 2^32.
+  // Appends the Elias gamma code of `value`, which must be 1 to 2^32.
   void PutGamma(uint64_t value) {
     const uint32_t width = std::bit_width(value);
     Put(0, width - 1);
@@ -39,12 +40,12 @@ class BitWriter {
   uint32_t held_ = 0;
 };
 
-// Reads a word at a time, and is safe on any bytes: past their end it gives zeros.
+// Reads a bit stream a word at a time. It is safe on any input: bits past the end read as zero.
 class BitReader {
  public:
   explicit BitReader(ByteView in) : in_(in) {}
 
-  // `width` is at most 56.
+  // Returns the next `width` bits without consuming them. `width` must be at most 56.
   uint64_t Peek(uint32_t width) const { return Window() >> 1 >> (63 - width); }
 
   uint64_t Take(uint32_t width) {
@@ -53,7 +54,7 @@ class BitReader {
     return value;
   }
 
-  // The number of zeros before the next one, which is taken too.
+  // Consumes the bits up to and including the next one, and returns the number of zeros.
   uint64_t TakeUnary() {
     const uint64_t start = bit_offset_;
     while (Window() == 0 && bit_offset_ < in_.size() * 8) bit_offset_ += 56;
@@ -61,17 +62,18 @@ class BitReader {
     return bit_offset_ - start - 1;
   }
 
-  // Gives some value past 2^32 for a code that is too long.
+  // Consumes an Elias gamma code and returns its value. If the code is too long, returns some value
+  // above 2^32.
   uint64_t TakeGamma() {
     const uint32_t width = std::min<uint64_t>(TakeUnary(), 33);
     return uint64_t{1} << width | Take(width);
   }
 
-  // Whether reading ended within the last byte.
+  // Returns a fault unless reading ended within the last byte of the input.
   Fault Finish() const { return CheckTileEnd(in_, (bit_offset_ + 7) / 8); }
 
  private:
-  // At least the next 57 bits, from the top down.
+  // Returns a word that starts, at its top bit, with at least the next 57 bits.
   uint64_t Window() const {
     return __builtin_bswap64(WordAt(in_, bit_offset_ / 8)) << bit_offset_ % 8;
   }

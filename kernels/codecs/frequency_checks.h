@@ -1,5 +1,5 @@
-// The check of a tile of frequencies. It is always inlined, so that each instruction set counts
-// bits in its own way.
+// Checks tiles of frequencies. The functions are always inlined, so that they count bits with the
+// instruction set of their caller.
 #pragma once
 
 #include "kernels/codecs/frequency_forms.h"
@@ -9,7 +9,8 @@ namespace frequency_checks {
 
 using ByteView = std::span<const uint8_t>;
 
-// Each of these returns the tile's size, which may pass the end of `in`, or else kMalformed.
+// Each function below returns the size of the tile at the front of `in`, or kMalformed. The size is
+// greater than in.size() if the tile is cut short.
 inline constexpr uint32_t kMalformed = 0;
 
 [[gnu::always_inline]] inline uint32_t PatchedSize(ByteView in, uint32_t count) {
@@ -57,8 +58,9 @@ inline constexpr uint32_t kMalformed = 0;
 
 }  // namespace frequency_checks
 
-// Checks the tile at the front of `tile`, whose size says only how far it may reach, and then makes
-// the size its own. Safe on any bytes, with a count of 1 to kFormTileSize.
+// Checks the frequency tile that starts at `tile.data`. On entry, `tile.size` is only an upper
+// bound. On success, it is set to the exact size, and the tile is said to be measured. Safe on any
+// bytes, provided that `tile.count` is 1 to kFormTileSize.
 [[gnu::always_inline]] inline Fault MeasureFrequencyTile(Tile& tile) {
   const std::span in(tile.data, tile.size);
   if (in.empty()) return {"it is cut short"};

@@ -21,22 +21,25 @@ constexpr FrequencyForm FrequencyFormOf(uint8_t header) {
   return static_cast<FrequencyForm>(header & 3);
 }
 
-// Goes before a patched tile that holds its frequencies as they are, not less one.
+// This byte precedes a patched tile that stores the frequencies themselves, because some are 0.
+// Other patched tiles store each frequency minus one.
 inline constexpr uint8_t kWithZerosHeader = 0xFF;
 
 // Appends one tile, of 1 to kFormTileSize frequencies.
 void EncodeFrequencyTile(std::span<const uint32_t> frequencies, Bytes& out);
 
-// The reference decoder, for a measured tile. It reads only the tile, and writes only its count.
+// The reference decoder, for a tile that has passed MeasureFrequencyTile. It reads only the tile,
+// and writes exactly `tile.count` values.
 void DecodeFrequencyTile(const Tile& tile, uint32_t* out);
 
-// A patched tile's values, each plus `tile.base`, under the same contract.
+// Writes each value of a patched tile plus `tile.base`, with the contract of DecodeFrequencyTile.
 void DecodePatchedFrequencies(const Tile& tile, uint32_t* out);
 
-// What follows is always inlined, so that it takes on the instruction set of the kernel that uses
-// it.
+// The functions below are always inlined, so that they are compiled for the instruction set of
+// their caller.
 
-// The patched tile within a measured tile of either patched kind, with what to add as its base.
+// Returns the patched tile within a measured tile that is patched, with or without
+// kWithZerosHeader. The result's `base` is the number to add to each stored value.
 [[gnu::always_inline]] inline Tile PatchedPart(const Tile& tile) {
   const uint32_t skip = tile.data[0] == kWithZerosHeader ? 1 : 0;
   return {tile.data + skip, tile.size - skip, tile.count, 1 - skip};

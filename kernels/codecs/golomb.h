@@ -5,8 +5,8 @@
 
 namespace postingd {
 
-// Truncated binary for the remainders of a divisor of 1 or more. Those below `cutoff` take a bit
-// less than `width`, and the others are stored plus `cutoff`.
+// The truncated binary code for the remainders of a divisor of at least 1. A remainder below
+// `cutoff` takes `width` - 1 bits. Any other remainder is stored plus `cutoff`, in `width` bits.
 struct GolombRemainders {
   explicit GolombRemainders(uint32_t divisor)
       : width(std::bit_width(divisor - 1)), cutoff((uint64_t{1} << width) - divisor) {}

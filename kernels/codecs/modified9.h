@@ -1,4 +1,4 @@
-// The words of Modified9, once read as big-endian integers.
+// The layouts of Modified9's words. Bit numbers refer to a word read as a big-endian integer.
 #pragma once
 
 #include <array>

@@ -5,15 +5,17 @@
 
 namespace postingd {
 
+// The layout of one payload: `slots` values of `width` bits each.
 struct QmxPayload {
-  // Whole bytes follow each other, so that a tile's last payload can be cut. The rest interleave.
+  // Returns true if the values are stored one after another, which lets a tile's last payload be
+  // truncated. Values of the other widths are interleaved.
   constexpr bool consecutive() const { return width == 8 || width == 16 || width == 32; }
 
   uint32_t width;
   uint32_t slots;
 };
 
-// By selector, densest first.
+// The payloads, indexed by selector, densest first.
 inline constexpr std::array<QmxPayload, 15> kQmxPayloads = {{{0, 256},
                                                              {1, 128},
                                                              {2, 64},
@@ -30,8 +32,8 @@ inline constexpr std::array<QmxPayload, 15> kQmxPayloads = {{{0, 256},
                                                              {21, 12},
                                                              {32, 4}}};
 
-// A tile ends with a varint, written backwards, that counts the selectors' bytes and its own.
-// Empty if that is damaged.
+// Returns the selector bytes of `tile`. A tile ends with a varint, written backwards, that counts
+// the selector bytes and its own bytes. Returns an empty view if that varint is damaged.
 inline ByteView QmxSelectors(ByteView tile) {
   size_t distance = 0;
   for (size_t size = 1; size <= std::min<size_t>(tile.size(), 2); ++size) {

@@ -9,11 +9,12 @@ namespace postingd {
 
 std::span<const Codec* const> AllCodecs();
 
-// Null if there is no such codec.
+// Returns the codec with this ID or name, or null if there is none.
 const Codec* FindCodec(CodecId id);
 const Codec* FindCodec(std::string_view name);
 
-// It holds every list, so it also stands in where another codec cannot.
+// Returns the default codec. It can represent every list, so it is also the fallback for a list
+// that another codec cannot represent.
 const Codec& DefaultCodec();
 
 }  // namespace postingd

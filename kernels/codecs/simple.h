@@ -1,5 +1,5 @@
-// The layouts of the Simple family, as {slots, width}. Both the codecs and the tables of their
-// tuned decoders come from these.
+// The word layouts of the Simple codecs, as {slots, width}. Both the codecs and the tables of their
+// tuned decoders are built from these layouts.
 #pragma once
 
 #include "kernels/codecs/word_packing.h"
@@ -11,7 +11,8 @@ inline constexpr WordLayout kSimple9Layouts[] = {
 };
 inline constexpr WordScheme kSimple9 = {4, kSimple9Layouts};
 
-// Mixed widths use the selectors and bits that Simple-9 leaves spare.
+// Simple-16 adds layouts of mixed widths, which use the selectors and bits that Simple-9 leaves
+// spare.
 inline constexpr WordLayout kSimple16Layouts[] = {
     {{28, 1}},
     {{7, 2}, {14, 1}},
@@ -32,7 +33,7 @@ inline constexpr WordLayout kSimple16Layouts[] = {
 };
 inline constexpr WordScheme kSimple16 = {4, kSimple16Layouts};
 
-// Simple-9's spare selectors are runs of consecutive docIDs.
+// Simple-4b uses Simple-9's spare selectors for runs of consecutive docIDs.
 inline constexpr WordLayout kSimple4bLayouts[] = {
     {{256, 0}}, {{192, 0}}, {{128, 0}}, {{96, 0}}, {{64, 0}}, {{48, 0}}, {{32, 0}}, {{28, 1}},
     {{14, 2}},  {{9, 3}},   {{7, 4}},   {{5, 5}},  {{4, 7}},  {{3, 9}},  {{2, 14}}, {{1, 28}},

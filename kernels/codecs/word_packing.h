@@ -1,12 +1,13 @@
-// The Simple family: little-endian words, whose top four bits select how the rest is cut into
-// slots. A codec of the family is a table of those layouts.
+// The Simple codecs store little-endian words, whose top four bits select how the other bits are
+// divided into slots. Each codec is defined by a table of such layouts.
 #pragma once
 
 #include "kernels/codecs/gap_codec.h"
 
 namespace postingd {
 
-// The slots of a word, from its lowest bit up. Slots of no width are a run of zeros.
+// The slots of a word, from its lowest bit up, in up to three groups of one width each. Slots of
+// width 0 stand for a run of zeros.
 struct WordLayout {
   struct Stretch {
     uint16_t slots = 0;
@@ -23,14 +24,16 @@ struct WordLayout {
   Stretch first, second, third;
 };
 
+// Defines one of the Simple codecs.
 struct WordScheme {
   constexpr uint32_t selector_shift() const { return word_size * 8 - 4; }
 
   uint32_t word_size;                   // 4 or 8 bytes.
-  std::span<const WordLayout> layouts;  // By selector, those with the most slots first.
+  std::span<const WordLayout> layouts;  // Indexed by selector, most slots first.
 };
 
-// The slots filled from the front of `gaps`. Empty if a gap is too wide for its slot.
+// Returns the slots of `layout` filled from the front of `gaps`, or nullopt if a gap is too wide
+// for its slot.
 inline std::optional<uint64_t> FillSlots(const WordLayout& layout, Gaps gaps) {
   uint64_t payload = 0;
   uint32_t shift = 0, slot = 0;
@@ -43,7 +46,8 @@ inline std::optional<uint64_t> FillSlots(const WordLayout& layout, Gaps gaps) {
   return payload;
 }
 
-// Appends one word, and returns how many gaps it holds: 0 if no layout can hold the first.
+// Appends one word, and returns how many gaps it holds. Returns 0, and appends nothing, if no
+// layout can hold the first gap.
 template <const WordScheme& kScheme>
 size_t PackWord(Gaps gaps, Bytes& out) {
   for (uint64_t selector = 0; selector < kScheme.layouts.size(); ++selector) {
@@ -56,7 +60,8 @@ size_t PackWord(Gaps gaps, Bytes& out) {
   return 0;
 }
 
-// Each word takes the first layout that holds the next gaps. Only the last can have spare slots.
+// A GapPacker. Each word takes the first layout that holds the next gaps. Only the last word can
+// have unused slots.
 template <const WordScheme& kScheme>
 bool PackWords(Gaps gaps, Bytes& out) {
   while (!gaps.empty()) {

@@ -5,7 +5,8 @@
 
 namespace postingd {
 
-// The best instruction set that this processor has, or the one that POSTINGD_ISA names.
+// Returns the instruction set that the environment variable POSTINGD_ISA names or, by default, the
+// fastest one that this processor supports.
 absl::StatusOr<const Isa*> ChooseIsa();
 
 }  // namespace postingd

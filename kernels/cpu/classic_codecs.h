@@ -4,8 +4,8 @@
 
 namespace postingd {
 
-// This architecture's tuned decoder for a codec of docs/codec-formats.md, or null. It needs AVX2 or
-// NEON.
+// Returns this architecture's tuned decoder for one of the classic codecs (docs/codec-formats.md),
+// or null if there is none. The decoder needs AVX2 or NEON.
 TileDecoder ClassicDecoderFor(CodecId codec);
 
 }  // namespace postingd

@@ -12,14 +12,14 @@ inline constexpr uint64_t kMinParallelDocIds = 1 << 18;
 // Decodes a small task on the calling thread, and shares a larger one among the workers.
 class CpuBackend final : public Backend {
  public:
-  // All three must outlive it.
+  // The three arguments must outlive the backend.
   CpuBackend(const ListDecoder& decoder, WorkerPool& workers, BackendCounters& counters);
 
   const DeviceInfo& info() const override { return info_; }
   absl::Status status() const override { return absl::OkStatus(); }
   bool hung() const override { return false; }
 
-  // It reads every list where it is.
+  // Copies nothing: the CPU reads lists in place, so every list is resident.
   absl::StatusOr<std::shared_ptr<const ResidentLists>> Load(const ListTable& lists,
                                                             const ResidentLists* held) override;
 

@@ -1,5 +1,5 @@
-// The decoder of frequency tiles, around an instruction set's own kernels for patched and
-// Elias-Fano tiles. Always inlined, so that its vectors are that instruction set's.
+// The decoder of frequency tiles, built on an instruction set's own kernels for patched and
+// Elias-Fano tiles. It is always inlined, so that it is compiled for that instruction set.
 #pragma once
 
 #include "kernels/codecs/frequency_checks.h"
@@ -8,8 +8,9 @@
 
 namespace postingd {
 
-// `Vector` has 32-bit lanes. `kPatched` has the contract of DecodePatchedFrequencies, with padding
-// and slack.
+// Decodes a frequency tile that has passed MeasureFrequencyTile. `Vector` must have 32-bit lanes.
+// `kPatched` has the contract of DecodePatchedFrequencies, but may use kInputPadding and
+// kOutputSlack.
 template <typename Vector, TileDecoder kPatched, TileDecoder kEliasFano>
 POSTINGD_INLINE void DecodeFrequencyForms(const Tile& tile, uint32_t* out) {
   constexpr size_t kLanes = sizeof(Vector) / sizeof(uint32_t);

@@ -7,10 +7,12 @@
 
 namespace postingd {
 
-// Walks tiles `first` up to `end` of a list, each of which has another after it, and so is full.
+// Iterates over tiles `first` up to `end` of a list. The range must exclude the list's last tile,
+// so every tile in it is full.
 class FullTiles {
  public:
-  // `tile_size` is the list's own. A constant fixes the lengths of an inlined decoder's loops.
+  // `tile_size` must equal list.tile_size(). Passing a constant gives the loops of an inlined
+  // decoder fixed lengths.
   POSTINGD_INLINE FullTiles(const StoredList& list, uint32_t tile_size, uint32_t first,
                             uint32_t end)
       : data_(list.data),

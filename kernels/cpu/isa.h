@@ -12,45 +12,50 @@ namespace postingd {
 // Decodes a verified tile. May use kInputPadding and kOutputSlack.
 using TileDecoder = void (*)(const Tile& tile, DocId* out);
 
-// Checks a padded tile of pfor, ef or auto that has a possible count, and decodes it with `decode`.
-// False if anything is wrong with it or with the order of its docIDs.
+// Checks a tile of pfor, ef or auto, and decodes it with `decode`. The tile must be followed by
+// kInputPadding readable bytes, and its count must be valid for the codec. Returns false if the
+// tile is malformed or its docIDs do not increase.
 using CheckedDecoder = bool (*)(CodecId codec, TileDecoder decode, const Tile& tile, DocId* out);
 
-// Writes the values that both increasing arrays hold, and returns how many. `out` needs room for
-// all of `a`, and may be `a`'s own memory or start before it.
+// Writes the values that are in both of the increasing arrays `a` and `b`, and returns their
+// number. `out` needs room for all of `a`, and may overlap `a` if it starts at or before `a`.
 using Intersector = size_t (*)(std::span<const DocId> a, std::span<const DocId> b, DocId* out);
 
-// Runs jobs from the front for as long as each is a whole list of `auto` in byte gaps, with the
-// usual tile size and kOutputSlack to spare in `out`. Returns how many it ran.
+// Runs the leading `jobs`, and returns how many it ran. Stops at the first job that is not a whole
+// list of `auto` in the byte gaps form with tiles of kFormTileSize, or that lacks kOutputSlack
+// spare values in `out`.
 using ShortListDecoder = size_t (*)(std::span<const DecodeJob> jobs, std::span<DocId> out);
 
-// Decodes tiles `first` up to `end` of a verified list of `auto`, each of which has kFormTileSize
-// docIDs and another tile after it. May use kOutputSlack.
+// Decodes tiles `first` up to `end` of a verified list of `auto`. Each tile must have kFormTileSize
+// docIDs, and must not be the list's last. May use kOutputSlack.
 using FullTilesDecoder = void (*)(const StoredList& list, uint32_t first, uint32_t end, DocId* out);
 
 // The kernels for one instruction set.
 struct Isa {
   std::string_view name;
 
-  // Whether this processor can run them.
+  // Returns true if this processor can run the kernels.
   bool (*supported)();
 
-  // Null for a codec that has only its reference decoder here.
+  // Returns the tuned decoder for `codec`, or null if this instruction set has none and the
+  // reference decoder must be used.
   TileDecoder (*decoder)(CodecId codec);
 
   Intersector intersect;
 
-  // For tiles of frequencies: a decoder of measured tiles, and MeasureFrequencyTile.
+  // `measure_frequencies` is MeasureFrequencyTile compiled for this instruction set, and
+  // `decode_frequencies` decodes a tile that has passed it.
   TileDecoder decode_frequencies;
   Fault (*measure_frequencies)(Tile& tile);
 
-  // Optional. It spares most lists a call of their own, which costs more than decoding them.
+  // Optional. Decodes many short lists in one call. For most lists, a separate call would cost more
+  // than the decoding.
   ShortListDecoder short_lists = nullptr;
 
-  // Optional. It spares most tiles a call, and lets their loops have fixed lengths.
+  // Optional. Decodes many tiles in one call, with loops of fixed length.
   FullTilesDecoder full_tiles = nullptr;
 
-  // Optional. Without it the codecs' own checks run, which cost as much as decoding.
+  // Optional. If it is null, the codecs' own checks are used, which cost as much as decoding.
   CheckedDecoder checked = nullptr;
 
   const QueryKernels* query = &kPortableQueryKernels;
@@ -59,7 +64,8 @@ struct Isa {
 // The portable Intersector.
 size_t IntersectScalar(std::span<const DocId> a, std::span<const DocId> b, DocId* out);
 
-// Those in this build, slowest first. The first is `scalar`, which runs anywhere.
+// Returns the instruction sets in this build, slowest first. The first is `scalar`, which runs on
+// any processor.
 std::span<const Isa* const> AllIsas();
 
 }  // namespace postingd

@@ -8,8 +8,8 @@
 
 namespace postingd {
 
-// QueryKernels::keep_matching, with no branch to guess. Always inlined, so that it takes on the
-// instruction set of the kernel that uses it.
+// Implements QueryKernels::keep_matching, with no branch that depends on the bits. It is always
+// inlined, so that it is compiled for the instruction set of its caller.
 POSTINGD_INLINE size_t KeepMatchingInline(std::span<const DocId> candidates, const uint8_t* bits,
                                           DocId first, DocId* out) {
   const uintptr_t origin = reinterpret_cast<uintptr_t>(bits) - first / 8;

@@ -10,7 +10,7 @@
 
 namespace postingd {
 
-// Room for any tile from any decoder.
+// A buffer that is large enough for any decoder's output for any tile.
 using TileBuffer = std::array<DocId, kMaxTileDocIds + kOutputSlack>;
 
 // Decodes tiles and lists with one instruction set. Every tile must be followed by kInputPadding
@@ -21,7 +21,8 @@ class ListDecoder {
 
   const Isa& isa() const { return *isa_; }
 
-  // `tile` must have been verified, and `out` must have kOutputSlack to spare.
+  // Writes the docIDs of `tile` to `out`. The tile must have been verified, and `out` must have
+  // room for kOutputSlack more values.
   void DecodeTile(CodecId codec, const Tile& tile, DocId* out) const {
     const Kernels& kernels = kernels_[static_cast<uint8_t>(codec)];
     if (kernels.tuned != nullptr) [[likely]] {
@@ -31,7 +32,8 @@ class ListDecoder {
     }
   }
 
-  // The same for bytes, a count and a codec number from anywhere.
+  // Like DecodeTile, but the tile's bytes, its count and the codec number may all be invalid.
+  // Returns the fault, if there is one.
   Fault DecodeUntrusted(CodecId codec, const Tile& tile, DocId* out) const {
     const Kernels& kernels = kernels_[static_cast<uint8_t>(codec)];
     if (kernels.checked != nullptr && tile.count - 1 < kernels.codec->tile_size &&
@@ -41,16 +43,18 @@ class ListDecoder {
     return DecodeOrFindFault(kernels, tile, out);
   }
 
-  // Runs the jobs in order. Touches nothing outside `out`, but within it may spoil up to
-  // kOutputSlack docIDs after each job's own.
+  // Runs the jobs in order. Writes nothing outside `out`, but within `out` may overwrite up to
+  // kOutputSlack values after each job's docIDs.
   void Decode(std::span<const DecodeJob> jobs, std::span<DocId> out) const;
 
-  // Writes places `begin` to `end` of verified frequencies to the front of `out`. Touches
-  // nothing outside `out`, but may spoil up to kOutputSlack values after its own.
+  // Writes the frequencies at places `begin` up to `end` of a verified list to the front of `out`.
+  // Writes nothing outside `out`, but may overwrite up to kOutputSlack values after the
+  // frequencies.
   void DecodeFrequencies(const StoredFrequencies& list, uint32_t begin, uint32_t end,
                          std::span<uint32_t> out) const;
 
-  // The same for `count` of a measured tile's, from place `skip`.
+  // Like the overload above, but writes `count` frequencies of one tile, starting at place `skip`.
+  // The tile must have passed MeasureFrequencyTile.
   void DecodeFrequencies(const Tile& tile, uint32_t skip, uint32_t count,
                          std::span<uint32_t> out) const {
     if (skip == 0 && tile.count + kOutputSlack <= out.size() && count == tile.count) [[likely]] {
@@ -61,7 +65,7 @@ class ListDecoder {
     std::copy_n(whole.data() + skip, count, out.data());
   }
 
-  // How many docIDs of a verified list are below `doc_id`. Decodes at most one tile.
+  // Returns how many docIDs of a verified list are below `doc_id`. Decodes at most one tile.
   uint32_t CountBelow(const StoredList& list, uint64_t doc_id) const;
 
  private:

@@ -8,11 +8,15 @@
 
 namespace postingd {
 
+// One level of a patched tile: `count` values of `width` bits each. Unless it is the top level, the
+// values are preceded by a bitmap that marks the exceptions, whose higher bits are in the next
+// level.
 struct PatchedLevel {
-  // From byte 32 - n on: n bytes of ones, then zeros.
+  // Read from byte 32 - n, this array gives n bytes of ones followed by zeros.
   static constexpr uint64_t kByteMasks[8] = {~0ULL, ~0ULL, ~0ULL, ~0ULL};
 
-  // 32 bytes, which keep those of the level's bitmap and clear those after it.
+  // Returns a 32-byte mask that keeps the bytes of the level's bitmap and clears the bytes after
+  // it.
   POSTINGD_INLINE const uint8_t* BitmapMask() const {
     return reinterpret_cast<const uint8_t*>(kByteMasks) + 32 - BytesFor(count);
   }
@@ -22,8 +26,9 @@ struct PatchedLevel {
   uint32_t count;
 };
 
-// Where the levels of a verified, padded patched tile are. Always inlined, so that it takes on the
-// instruction set of the kernel that uses it.
+// Locates the levels of a verified, padded patched tile. `kTwice` is true for two levels of
+// exceptions. The methods are always inlined, so that they are compiled for the instruction set of
+// their caller.
 template <bool kTwice>
 struct PatchedLayout {
   POSTINGD_INLINE explicit PatchedLayout(const Tile& tile)

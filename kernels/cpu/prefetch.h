@@ -7,7 +7,8 @@
 
 namespace postingd {
 
-// Fetches cache lines from `offset` bytes past `start`. They need not be readable.
+// Prefetches `kLines` cache lines, starting `offset` bytes past `start`. The memory need not be
+// readable.
 template <size_t kLines>
 POSTINGD_INLINE void Prefetch(const void* start, size_t offset = 0) {
   for (size_t line = 0; line < kLines; ++line) {

@@ -1,5 +1,6 @@
-// QueryKernels' arithmetic, for any width of vector. Always inlined, so that it takes on the
-// instruction set of its caller. Each lane does the same IEEE operations in the same order.
+// The arithmetic of QueryKernels, for vectors of any width. The functions are always inlined, so
+// that they are compiled for the instruction set of their caller. At every width, each lane does
+// the same IEEE operations in the same order.
 #pragma once
 
 #include "kernels/cpu/query_kernels.h"
@@ -7,7 +8,8 @@
 
 namespace postingd {
 
-// `Doubles` and `Ints` are vectors with as many lanes, of double and of int32_t.
+// Implements QueryKernels::score. `Doubles` and `Ints` are vectors of double and of int32_t with
+// equal numbers of lanes.
 template <typename Doubles, typename Ints>
 POSTINGD_INLINE void ScoreInLanes(const TermScoreFormula& formula, const uint32_t* frequencies,
                                   const uint32_t* lengths, size_t count, double* term_scores) {
@@ -27,7 +29,8 @@ POSTINGD_INLINE void ScoreInLanes(const TermScoreFormula& formula, const uint32_
   }
 }
 
-// `Floats` and `Uints` are vectors with as many lanes, of float and of uint32_t.
+// Implements QueryKernels::measure_norms. `Floats` and `Uints` are vectors of float and of uint32_t
+// with equal numbers of lanes.
 template <typename Floats, typename Uints>
 POSTINGD_INLINE Norms MeasureNormsInLanes(RelativeLength relative, const uint32_t* frequencies,
                                           const uint32_t* lengths, size_t count, float* usual) {

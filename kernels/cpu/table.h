@@ -6,7 +6,7 @@
 
 namespace postingd {
 
-// {make(0), make(1), ...}, for tables that the compiler works out.
+// Returns the array {make(0), make(1), ...}, for tables that are computed at compile time.
 template <size_t kSize, typename Make>
 constexpr auto MakeTable(Make make) {
   std::array<decltype(make(0U)), kSize> table = {};

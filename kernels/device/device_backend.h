@@ -9,31 +9,37 @@
 
 namespace postingd {
 
-// Enough for every warp that a large GPU holds at once to have tiles.
+// The default maximum of docIDs in a launch. It is enough to give tiles to every warp that a large
+// GPU runs at once.
 inline constexpr uint32_t kLaunchDocIds = 1 << 22;
 
 inline constexpr uint64_t kDefaultPinnedMemory = 128 << 20;
 
-// Of the launches that no task wants timed, one in this many is, and stands for them all.
+// Among the launches that no task asks to have timed, one in this many is timed, and its times are
+// multiplied by this number.
 inline constexpr uint32_t kTimingSample = 32;
 
 struct DeviceOptions {
-  StreamCapacity capacity = {.pieces = 1 << 15, .doc_ids = kLaunchDocIds};  // It must hold a tile.
+  // The size of the largest launch. It must be at least one tile.
+  StreamCapacity capacity = {.pieces = 1 << 15, .doc_ids = kLaunchDocIds};
   uint64_t list_memory = UINT64_MAX;
   uint64_t pinned_memory = kDefaultPinnedMemory;
-  uint32_t block_threads = 0;  // Within the device's limits. 0 means its usual number.
-  // How long work may wait for more to share its launch. It waits only while the device is busy.
+  // The threads per block, within the device's limits. 0 means the device's default.
+  uint32_t block_threads = 0;
+  // How long a task may wait for other tasks to share its launch. A task waits only while the
+  // device is busy.
   std::chrono::microseconds batch_delay{100};
-  std::chrono::duration<double> timeout{60};  // For any one step.
-  // Told, once, why the device was set aside.
+  std::chrono::duration<double> timeout{60};  // The limit for any one call to the device's runtime.
+  // Called once, with the cause, when the device fails and is set aside.
   std::function<void(const absl::Status&)> on_failure = [](const absl::Status&) {};
 };
 
-// A backend that runs the tasks of all calls and indexes on one device, in shared launches. It
-// calls `open` at the first Load. Its first error or hang sets it aside, and ends every task.
-// Whoever drops the last reference waits for the device, unless that has hung.
+// Returns a backend that runs the tasks of all calls and indexes on one device, in shared launches.
+// The first Load calls `open`. After the first error or hang, the backend fails every task and
+// takes no more work. The thread that drops the last reference waits for the device, unless the
+// device has hung.
 //
-// If `info` is an error, so is the backend's status from the start.
+// If `info` is an error, the backend's status() is that error from the start.
 std::shared_ptr<Backend> MakeDeviceBackend(absl::StatusOr<DeviceInfo> info,
                                            std::function<OpenedDevice()> open,
                                            DeviceOptions options,

@@ -7,7 +7,7 @@
 
 namespace postingd {
 
-// Empty for a codec that only the CPU decodes.
+// Returns the device's decoder for `codec`, or nullopt if only the CPU decodes the codec.
 constexpr std::optional<TileDecoderId> DeviceDecoderOf(CodecId codec) {
   switch (codec) {
     case CodecId::kAuto:

@@ -6,14 +6,14 @@ namespace postingd {
 
 // A job whose list is on a device.
 struct DeviceJob {
-  DevicePiece piece;  // Its output is counted from the start of its task's.
+  DevicePiece piece;  // Its `out_offset` is relative to the task's output.
   const DeviceBuffer* buffer;
-  uint32_t number;  // Among its task's jobs, in the order of their output.
+  uint32_t number;  // The job's index among its task's jobs, in the order of their output.
 };
 
-// Fills a stream with pieces of many tasks. Neighbours in a task's output are neighbours in the
-// launch's too, with the same gaps between them, so that one transfer serves them all. Not
-// thread-safe.
+// Builds one launch from the jobs of many tasks. Jobs that are neighbours in a task's output stay
+// neighbours in the launch's output, with the same gaps between them, so that one transfer copies
+// them all. Not thread-safe.
 class LaunchBuilder {
  public:
   LaunchBuilder(DevicePiece* pieces, StreamCapacity capacity)
@@ -21,11 +21,12 @@ class LaunchBuilder {
 
   Launch& launch() { return launch_; }
 
-  // `pinned` is null, or the start of the memory that the kernel will write in place.
+  // Starts an empty launch that reads from `lists`. `pinned` is the start of the pinned memory if
+  // the kernel is to write there directly, and null otherwise.
   void Start(const DeviceBuffer& lists, uint32_t block_threads, DocId* pinned);
 
-  // Takes as many tiles as fit from the front of `job`, which keeps the rest. `out` is the output
-  // of its task. Returns how many docIDs it took.
+  // Moves as many tiles as fit from the front of `job` into the launch, and leaves the rest in
+  // `job`. `out` is the output of the job's task. Returns the number of docIDs moved.
   uint32_t Take(DeviceJob& job, DocId* out);
 
  private:
@@ -33,8 +34,8 @@ class LaunchBuilder {
   const StreamCapacity capacity_;
   Launch launch_;
   DocId* pinned_ = nullptr;
-  uint32_t doc_ids_ = 0;  // In the transfers, gaps included.
-  // The job that would continue the last transfer.
+  uint32_t doc_ids_ = 0;  // The total length of the transfers, gaps included.
+  // The task output and the number of the job that would continue the last transfer.
   const DocId* next_out_ = nullptr;
   uint32_t next_number_ = 0;
 };

@@ -4,7 +4,8 @@
 
 namespace postingd {
 
-// The path of the module `name`, "cuda" or "opencl": in ../lib/postingd beside the running program.
+// Returns the path of the module `name`, which is "cuda" or "opencl". Modules are in
+// ../lib/postingd, relative to the running program.
 absl::StatusOr<std::string> FindModule(const std::string& name);
 
 // Loads a module, and opens one of its devices. An error says what is missing: the module, its

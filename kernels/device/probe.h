@@ -1,5 +1,5 @@
-// Learns of a device in a child process. A driver that crashes or hangs then costs only its own
-// backend, and one that is never used takes none of the daemon's memory.
+// Queries a device from a child process. A driver that crashes or hangs then disables only its own
+// backend, and a driver that is never used takes none of the daemon's memory.
 #pragma once
 
 #include <optional>
@@ -10,11 +10,12 @@
 
 namespace postingd {
 
-// The device that OpenDevice would open, or why there is none. It runs this program again.
+// Returns a description of the device that OpenDevice would open, or the reason why there is none.
+// Runs this program again as the child process.
 absl::StatusOr<DeviceInfo> ProbeDevice(const std::string& name, std::optional<unsigned> number);
 
-// A program that calls ProbeDevice must first pass its arguments here. In the child, this does not
-// return.
+// If `arguments` are those of a child that ProbeDevice started, answers the probe and does not
+// return. A program that calls ProbeDevice must call this first.
 void AnswerIfProbe(std::span<char* const> arguments);
 
 }  // namespace postingd

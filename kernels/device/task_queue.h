@@ -9,17 +9,19 @@
 
 namespace postingd {
 
-// A task whose jobs have been found on the device.
+// A DecodeTask with the state that a device backend keeps for it.
 struct DeviceTask : DecodeTask {
-  // An error, with the cause, if a list is not there.
+  // Finds each job's list on the device, and fills `placed`. Returns an error with the cause if a
+  // list is not on the device.
   absl::Status Place();
 
-  std::vector<DeviceJob> placed;  // None is empty. They are used up as they are launched.
+  std::vector<DeviceJob> placed;  // The non-empty jobs. Launches consume them from the front.
   size_t next_job = 0;
   uint64_t doc_ids = 0;
-  DocId* pinned = nullptr;  // If the kernel writes it in place, the start of the pinned memory.
+  // The start of the pinned memory if the kernel writes the output there directly, or else null.
+  DocId* pinned = nullptr;
   std::chrono::steady_clock::time_point submitted;
-  unsigned launches = 0;  // That have some of it and have not ended.
+  unsigned launches = 0;  // The number of unfinished launches that contain part of this task.
   bool queued = true;
   absl::Status outcome;
 };
@@ -35,11 +37,13 @@ class TaskQueue {
 
   void Add(std::shared_ptr<DeviceTask> task);
 
-  // Takes out the tasks that were cancelled, or all of them, with that outcome.
+  // TakeCancelled removes and returns the cancelled tasks, with the outcome CANCELLED. TakeAll
+  // removes and returns every task, with the given `outcome`.
   DeviceTasks TakeCancelled();
   DeviceTasks TakeAll(const absl::Status& outcome);
 
-  // Fills a launch from the oldest task and those that can share it. Returns the tasks in it.
+  // Fills a launch from the oldest task and the other tasks that can share a launch with it.
+  // Returns the tasks that have a piece in the launch.
   DeviceTasks FillLaunch(LaunchBuilder& builder);
 
  private:
@@ -47,7 +51,7 @@ class TaskQueue {
   DeviceTasks TakeIf(Predicate wanted, const absl::Status& outcome);
 
   std::deque<std::shared_ptr<DeviceTask>> tasks_;
-  uint64_t doc_ids_ = 0;  // That no launch has taken.
+  uint64_t doc_ids_ = 0;  // The number of queued docIDs that no launch has taken yet.
 };
 
 }  // namespace postingd

@@ -16,13 +16,13 @@ namespace postingd {
 
 // Where a tile is, and which of its docIDs are wanted.
 struct __attribute__((aligned(16))) TileJob {
-  uint32_t offset, size;  // In bytes.
+  uint32_t offset, size;  // The tile's offset in the buffer of lists, and its size, in bytes.
   uint32_t count, base, decoder;
   uint32_t skipped, wanted;
-  uint32_t out_offset;  // Of the first that is wanted.
+  uint32_t out_offset;  // The offset in the output of the first wanted docID.
 };
 
-// The piece that has the launch's tile `tile`.
+// Returns the piece that contains tile number `tile` of the launch.
 DEVICE_FUNCTION const GLOBAL_MEMORY struct DevicePiece* FindPiece(
     const GLOBAL_MEMORY struct DevicePiece* pieces, uint32_t piece_count, uint32_t tile) {
   uint32_t first = 0;
@@ -32,7 +32,8 @@ DEVICE_FUNCTION const GLOBAL_MEMORY struct DevicePiece* FindPiece(
   return pieces + first;
 }
 
-// Reads the list's directory, which is not aligned.
+// Returns the job for tile number `tile` of the launch, which must be in `piece`. Reads the list's
+// directory, which may be unaligned.
 DEVICE_FUNCTION struct TileJob FindTile(const GLOBAL_MEMORY uint32_t* lists,
                                         struct DevicePiece piece, uint32_t tile) {
   const uint32_t last = (piece.list_count - 1) >> piece.tile_shift;
@@ -59,23 +60,26 @@ DEVICE_FUNCTION struct TileJob FindTile(const GLOBAL_MEMORY uint32_t* lists,
   return job;
 }
 
-// A verified tile. Places in it are counted in bits from `words`, which is aligned as devices need.
+// The bits of a verified tile. Offsets such as `begin` and `end` are counted in bits from `words`,
+// which is word-aligned as devices require.
 struct TileBits {
   const TILE_MEMORY uint32_t* words;
   uint32_t begin, end;
   uint32_t count;
 };
 
-// `words` starts with the word that holds the tile's first byte.
+// Returns the bits of the job's tile. `words` must point to the word that holds the tile's first
+// byte.
 DEVICE_FUNCTION struct TileBits BitsOf(struct TileJob job, const TILE_MEMORY uint32_t* words) {
   const struct TileBits tile = {words, job.offset % 4 * 8, (job.offset % 4 + job.size) * 8,
                                 job.count};
   return tile;
 }
 
+// Returns `bits` rounded up to a multiple of 8.
 DEVICE_FUNCTION uint32_t WholeBytes(uint32_t bits) { return (bits + 7) & ~7U; }
 
-// `width` is at most 32.
+// Returns a mask of the low `width` bits. `width` must be at most 32.
 DEVICE_FUNCTION uint32_t LowMask(uint32_t width) { return width == 32 ? ~0U : (1U << width) - 1; }
 
 DEVICE_FUNCTION uint32_t Read32(struct TileBits tile, uint32_t at) {
@@ -87,7 +91,7 @@ DEVICE_FUNCTION uint32_t ReadBits(struct TileBits tile, uint32_t at, uint32_t wi
   return Read32(tile, at) & LowMask(width);
 }
 
-// `at` starts a byte.
+// Returns the byte at bit offset `at`, which must be a multiple of 8.
 DEVICE_FUNCTION uint32_t ReadByte(struct TileBits tile, uint32_t at) {
   return tile.words[at / 32] >> at % 32 & 0xFF;
 }
@@ -101,9 +105,9 @@ DEVICE_FUNCTION uint32_t OnesBetween(struct TileBits tile, uint32_t begin, uint3
   return ones;
 }
 
-// The place of the one that has `rank` ones below it.
+// Returns the index of the set bit that has `rank` set bits below it.
 DEVICE_FUNCTION uint32_t SelectOne(uint32_t bits, uint32_t rank) {
-  uint32_t above = 32;  // The bits from the place up.
+  uint32_t above = 32;  // The number of bits at or above the index.
 #pragma unroll
   for (uint32_t step = 16; step > 0; step /= 2) {
     if (PopCount(bits << (above - step)) <= rank) above -= step;

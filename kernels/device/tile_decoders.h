@@ -1,16 +1,16 @@
 // Decodes eight docIDs of a tile into registers, in any layout. docs/format.md and
 // docs/codec-formats.md give the bytes, and tile_bits.h the language. Start at DecodeEight.
 //
-// U32x8 values start on a byte at any width, and have one byte of an exception bitmap. Past the end
-// of a tile they are garbage.
+// A group of eight values starts on a byte boundary at any width, and has one byte of an exception
+// bitmap. Values past the end of a tile are garbage.
 #pragma once
 
 #include "kernels/device/tile_bits.h"
 
 namespace postingd {
 
-// The first four are in the order of the forms of pfor, ef and auto, and the last three in the
-// order of their TileDecoderIds.
+// The ways in which a tile can be encoded. The first four layouts are in the order of enum Form
+// (pfor, ef and auto), and the last three are in the order of their TileDecoderIds.
 enum TileLayout {
   kPatchedLayout,
   kTwicePatchedLayout,
@@ -22,15 +22,18 @@ enum TileLayout {
   kModified9Layout,
 };
 
+// The widths of a tile's arrays, and the bit offsets at which the arrays start.
 struct TileHeader {
   uint32_t layout;
-  uint32_t width, packed;  // The array that has the low bits of every value.
-  uint32_t rest;           // Where the codes that vary in length start.
-  // Of patched gaps. A width is 0 if its level is not there.
+  uint32_t width, packed;  // The width and offset of the array of every value's low bits.
+  uint32_t rest;           // The offset of the variable-length codes.
+  // For patched tiles only: the offset of the exception bitmap, and the widths of the two levels of
+  // exceptions. The width of an absent level is 0.
   uint32_t bitmap, exception_width, top_width;
 };
 
-// How far decoding has come in the codes that vary in length.
+// Records how far decoding has come in the variable-length codes. The meaning of the fields depends
+// on the layout. A step is the difference of two consecutive docIDs.
 //
 //   layout        at                          passed
 //   patched       the exceptions so far       those of them that have top bits
@@ -71,9 +74,10 @@ DEVICE_FUNCTION bool HasGaps(uint32_t layout) {
   return layout != kEliasFanoLayout && layout != kBitmapLayout;
 }
 
+// Reads eight values of `width` bits each, starting at bit offset `at`.
 DEVICE_FUNCTION void Unpack(struct TileBits tile, uint32_t at, uint32_t width, uint32_t* values) {
   const uint32_t mask = LowMask(width);
-  // Long lists have narrow values, and four of those take one read.
+  // Long lists have narrow values, and one read gets four narrow values.
   if (width <= 8) {
     uint32_t low = Read32(tile, at), high = Read32(tile, at + 4 * width);
 #pragma unroll
@@ -87,12 +91,15 @@ DEVICE_FUNCTION void Unpack(struct TileBits tile, uint32_t at, uint32_t width, u
   }
 }
 
+// Returns the exception bitmap's byte for the eight values from number `first`.
 DEVICE_FUNCTION uint32_t ExceptionBits(struct TileBits tile, struct TileHeader header,
                                        uint32_t first) {
   return header.exception_width == 0 ? 0 : ReadByte(tile, header.bitmap + first);
 }
 
-// With one level of at most eight bits, the exceptions of four values take one read too.
+// Adds the high bits to the exceptions among four values. `rank` is the number of earlier
+// exceptions. The tile must have one level of exceptions, at most eight bits wide, so that one read
+// gets all four.
 DEVICE_FUNCTION void PatchFour(struct TileBits tile, struct TileHeader header, uint32_t exceptions,
                                uint32_t rank, uint32_t* values) {
   const uint32_t width = header.exception_width, mask = (1U << width) - 1;
@@ -105,6 +112,8 @@ DEVICE_FUNCTION void PatchFour(struct TileBits tile, struct TileHeader header, u
   }
 }
 
+// Adds the high bits to the exceptions among eight values, for any widths and either number of
+// levels.
 DEVICE_FUNCTION void PatchAny(struct TileBits tile, struct TileHeader header, uint32_t exceptions,
                               struct Cursor* cursor, uint32_t* values) {
   const uint32_t width = header.exception_width;
@@ -129,7 +138,7 @@ DEVICE_FUNCTION void PatchAny(struct TileBits tile, struct TileHeader header, ui
   }
 }
 
-// The two-bit lengths of eight byte gaps.
+// Returns the two-bit lengths of the eight byte gaps from number `first`.
 DEVICE_FUNCTION uint32_t ByteGapLengths(struct TileBits tile, uint32_t first) {
   return ReadBits(tile, tile.begin + 2 + 2 * first, 16);
 }
@@ -146,7 +155,8 @@ DEVICE_FUNCTION void ReadByteGaps(struct TileBits tile, uint32_t first, struct C
   }
 }
 
-// A tile is one or two blocks of 128. A whole block is interleaved over four 32-bit columns.
+// Reads eight gaps of a bp128 tile, which has one or two blocks of 128. A full block is interleaved
+// over four 32-bit columns.
 DEVICE_FUNCTION void ReadBp128(struct TileBits tile, struct TileHeader header, uint32_t first,
                                uint32_t* values) {
   const uint32_t packed = header.packed + (first < 128 ? 0 : 128 * header.width + 8);
@@ -163,12 +173,12 @@ DEVICE_FUNCTION void ReadBp128(struct TileBits tile, struct TileHeader header, u
   }
 }
 
-// The steps of one modified9 word, the first highest.
+// The steps in one modified9 word. The first step is in the highest bits.
 struct Modified9Word {
   uint32_t steps, width, count;
 };
 
-// Past the tile, a word has one step.
+// Parses word number `index` of the tile. A word past the end of the tile reads as one step.
 DEVICE_FUNCTION struct Modified9Word ReadModified9(struct TileBits tile, uint32_t index) {
   const uint32_t at = tile.begin + 32 * index;
   const uint32_t bytes = at < tile.end ? Read32(tile, at) : 1U << 24;
@@ -182,12 +192,13 @@ DEVICE_FUNCTION struct Modified9Word ReadModified9(struct TileBits tile, uint32_
                                            : 0x40 - selector;
   const uint32_t slot_bits = selector < 0x30 ? 28 : selector < 0x3E ? 25 : 24;
   const uint32_t steps = word & ((1U << slot_bits) - 1);
-  // No step is 0, so the highest one is in the first step.
+  // No step is 0, so the highest set bit belongs to the first step.
   const struct Modified9Word parsed = {steps, width, (31 - LeadingZeros(steps)) / width + 1};
   return parsed;
 }
 
-// Values move down the array, so that the loop indexes no register and need not be unrolled.
+// Reads the next eight gaps of a modified9 tile. Each gap enters at the end of `values` and moves
+// down, so that the loop never indexes registers and need not be unrolled.
 DEVICE_FUNCTION void ReadModified9Gaps(struct TileBits tile, struct Cursor* cursor,
                                        uint32_t* values) {
   struct Modified9Word word = ReadModified9(tile, cursor->at);
@@ -204,8 +215,8 @@ DEVICE_FUNCTION void ReadModified9Gaps(struct TileBits tile, struct Cursor* curs
   }
 }
 
-// The gather of Parallel-QS: value i gains the number of zeros before the i-th one of the unary
-// array, above its low bits.
+// Adds the high bits from the unary array to eight values, as in the gather step of Parallel-QS.
+// The high bits of value i are the number of zeros before the i-th set bit.
 DEVICE_FUNCTION void AddUnary(struct TileBits tile, struct TileHeader header, uint32_t first,
                               struct Cursor* cursor, uint32_t* values) {
   const uint32_t scale = 1U << header.width % 32;  // With a width of 32 there are no zeros.
@@ -225,9 +236,9 @@ DEVICE_FUNCTION void AddUnary(struct TileBits tile, struct TileHeader header, ui
   cursor->at = high + first + kDocIdsPerLane;
 }
 
-// Decodes the tile's values from number `first`, and moves the cursor past them. Returns the sum of
-// their steps, or 0 if the layout has no gaps. A docID is its value, plus the tile's base, plus
-// what was returned for all the values before `first`.
+// Decodes eight values from number `first`, and moves the cursor past them. Returns the sum of
+// their steps, or 0 if the layout has no gaps. A docID is its value, plus the tile's base, plus the
+// results of the calls for all the values before `first`.
 DEVICE_FUNCTION uint32_t DecodeEight(struct TileBits tile, struct TileHeader header, uint32_t first,
                                      struct Cursor* cursor, uint32_t* values) {
   if (header.layout == kByteGapsLayout) {

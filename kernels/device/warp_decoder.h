@@ -1,30 +1,32 @@
-// Decodes tiles with a warp of 32 lanes, eight docIDs a lane. Beside what tile_bits.h lists, each
-// backend first defines:
+// Decodes tiles with a warp of 32 lanes, eight docIDs per lane. In addition to the names that
+// tile_bits.h lists, each backend first defines:
 //
 //   struct Warp                       with `lane`, and `shared`: kWarpSharedWords of its own
 //   SyncWarpIf(warp, needed)
 //   ExclusiveSumIf(warp, needed, x)   the sum of x over the lanes before this one
 //
-// `needed` is the same in all lanes, and a backend may do the work regardless. Neither stands
-// inside a branch, because OpenCL 1.2 can only synchronise a whole work-group.
+// `needed` is the same in all lanes, and a backend may do the work even if it is false. Neither
+// function is called inside a branch, because OpenCL 1.2 can only synchronise a whole work-group.
 #pragma once
 
 #include "kernels/device/tile_decoders.h"
 
 namespace postingd {
 
+// The layout of one warp's shared memory.
 struct WarpMemory {
   struct TileJob jobs[kTilesPerWarp];
   uint32_t ranks[kWarpLanes];
-  uint32_t words[kStagedWords];  // The tile, and then its docIDs.
+  uint32_t words[kStagedWords];  // Holds the encoded tile, and later its docIDs.
 };
 
 DEVICE_FUNCTION SHARED_MEMORY struct WarpMemory* MemoryOf(struct Warp warp) {
   return (SHARED_MEMORY struct WarpMemory*)warp.shared;  // NOLINT(google-readability-casting)
 }
 
-// The first lanes each find one of the warp's tiles, so that their reads of the directories
-// overlap. Past the launch's last tile they find that one again, and want none of it.
+// Fills the warp's `jobs` with the launch's tiles from number `first`. Each of the first
+// kTilesPerWarp lanes finds one tile, so that their reads of the directories overlap. A job past
+// the end of the launch repeats the last tile, with no docIDs wanted.
 DEVICE_FUNCTION void FindTiles(struct Warp warp, const GLOBAL_MEMORY uint32_t* lists,
                                const GLOBAL_MEMORY struct DevicePiece* pieces, uint32_t piece_count,
                                uint32_t first) {
@@ -49,7 +51,8 @@ DEVICE_FUNCTION struct TileBits StageTile(struct Warp warp, const GLOBAL_MEMORY 
   return BitsOf(job, words);
 }
 
-// In a unary array and in modified9, lanes share out words, not values.
+// Returns true if the lanes divide the tile's codes by words rather than by values, as they do for
+// a unary array and for modified9.
 DEVICE_FUNCTION bool SharesOutWords(uint32_t layout) {
   return HasUnaryArray(layout) || layout == kModified9Layout;
 }
@@ -64,7 +67,9 @@ DEVICE_FUNCTION uint32_t ValuesInWord(struct TileBits tile, struct TileHeader he
                                            : PopCount(Read32(tile, header.rest + 32 * word));
 }
 
-// What this lane adds to the cursors of the lanes after it, or the values in its words.
+// Returns this lane's input to the first prefix sum. If the lanes divide the codes by words, that
+// is the number of values in the lane's words. Otherwise it is how far the lane's eight values
+// advance the cursor.
 DEVICE_FUNCTION uint32_t CountShare(struct Warp warp, struct TileBits tile,
                                     struct TileHeader header) {
   const uint32_t first = kDocIdsPerLane * warp.lane;
@@ -84,7 +89,8 @@ DEVICE_FUNCTION uint32_t CountShare(struct Warp warp, struct TileBits tile,
   return 8 * (PopCount(lengths) + PopCount(lengths & 0xAAAA));
 }
 
-// `ranks` has, for each lane, the number of values before its words.
+// Returns the cursor at value number `value`. `ranks` holds, for each lane, the number of values
+// before that lane's words.
 DEVICE_FUNCTION struct Cursor FindValue(const SHARED_MEMORY uint32_t* ranks, struct TileBits tile,
                                         struct TileHeader header, uint32_t value) {
   uint32_t owner = 0;
@@ -105,9 +111,11 @@ DEVICE_FUNCTION struct Cursor FindValue(const SHARED_MEMORY uint32_t* ranks, str
   return cursor;
 }
 
-// With a spare word after each 32, neither eight a lane nor one a lane meets a bank twice.
+// Returns the index in shared memory of docID number `place`. A spare word after every 32 avoids
+// bank conflicts, whether each lane accesses eight consecutive docIDs or one.
 DEVICE_FUNCTION uint32_t Padded(uint32_t place) { return place + place / kWarpLanes; }
 
+// Decodes a tile that StageTile has loaded, and writes the docIDs that `job` wants to `out`.
 DEVICE_FUNCTION void DecodeStagedTile(struct Warp warp, struct TileJob job, struct TileBits tile,
                                       uint32_t layout, GLOBAL_MEMORY uint32_t* out) {
   // 1. A prefix sum tells each lane where its codes start.

@@ -10,9 +10,9 @@
 
 namespace postingd {
 
-// Knows since when each call to a device's runtime has been under way. Such a call cannot be
-// interrupted, so one that hangs keeps its thread and all that it uses. Safe to call from many
-// threads.
+// Detects hangs by tracking how long each call to a device's runtime has been running. Such a call
+// cannot be interrupted, so a hung call keeps its thread and everything that it uses. Safe to call
+// from many threads.
 class Watchdog : public std::enable_shared_from_this<Watchdog> {
  public:
   using Clock = std::chrono::steady_clock;
@@ -22,18 +22,20 @@ class Watchdog : public std::enable_shared_from_this<Watchdog> {
 
   Clock::duration limit() const { return limit_; }
 
-  // An error for as long as some step is past its limit.
+  // Returns an error if any running step has exceeded its time limit.
   absl::Status Check() const;
 
-  // Runs `step` on this thread, with the usual limit or `min_limit`, whichever is longer. `what`
-  // is a noun for the error.
+  // Runs `step` on this thread and returns its status. The step's time limit is limit() or
+  // `min_limit`, whichever is longer. `what` names the step in the error message, as in "an
+  // upload".
   absl::Status Watch(const char* what, const Step& step, Clock::duration min_limit = {});
 
-  // The same on a thread of its own, and it stops waiting once Check fails. So `step` must own what
-  // it uses.
+  // Like Watch, but runs `step` on a new thread, and stops waiting for it as soon as Check fails.
+  // `step` may therefore outlive the call, and must own everything that it uses.
   absl::Status RunApart(const char* what, Step step, Clock::duration min_limit = {});
 
-  // Has an object of the runtime destroyed in that way.
+  // Returns a shared pointer that destroys `object` through RunApart, because the destructor of a
+  // runtime's object can hang too.
   template <typename T>
   std::shared_ptr<T> Own(std::unique_ptr<T> object) {
     return {object.release(), [self = shared_from_this()](T* owned) {

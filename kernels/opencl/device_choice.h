@@ -1,4 +1,4 @@
-// Which OpenCL device to take when the user names none.
+// Ranks OpenCL devices, to choose one when the user names none.
 #pragma once
 
 #include <cstdint>
@@ -8,11 +8,12 @@
 
 namespace postingd {
 
+// The properties of an OpenCL device that the choice depends on.
 struct OpenClTraits {
   static constexpr uint64_t kCpuType = 1 << 1, kGpuType = 1 << 2;  // Bits of CL_DEVICE_TYPE.
 
-  // oneAPI lists an "FPGA Emulation Device", which is an accelerator by its type and runs on the
-  // CPU.
+  // Returns the kind of the device. The name is checked first, because oneAPI's "FPGA Emulation
+  // Device" has the type of an accelerator but runs on the CPU.
   DeviceKind Kind() const {
     if (name.find("Emulat") != name.npos) return DeviceKind::kSimulator;
     if ((type & kCpuType) != 0) return KindOf(name, DeviceKind::kCpu);
@@ -29,8 +30,9 @@ struct OpenClTraits {
     return little_endian ? "" : "is big-endian";
   }
 
-  // The greatest is best: a discrete GPU, an integrated one, another accelerator, a CPU, a
-  // simulator, and last a device on which the kernels cannot run.
+  // Returns the device's rank, where higher is better. From best to worst: a discrete GPU, an
+  // integrated GPU, another accelerator, a CPU, a simulator, and a device on which the kernels
+  // cannot run.
   int Merit() const {
     if (!Obstacle().empty()) return -1;
     if (Kind() == DeviceKind::kGpu) return unified_memory ? 3 : 4;

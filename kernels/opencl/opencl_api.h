@@ -1,4 +1,4 @@
-// The Khronos C++ bindings, held to OpenCL 1.2 and without exceptions.
+// Includes the Khronos C++ bindings, limited to OpenCL 1.2 and without exceptions.
 #pragma once
 
 #define CL_HPP_MINIMUM_OPENCL_VERSION 120
@@ -7,7 +7,8 @@
 
 #include "common/status.h"
 
-// Returns the error of an expression that gives an OpenCL code, if it is one.
+// Evaluates `code`, an OpenCL status code. If it is an error, returns an absl::Status from the
+// enclosing function.
 #define POSTINGD_OPENCL(action, code) POSTINGD_RETURN_IF_ERROR(OpenClStatus(action, code))
 
 namespace postingd {

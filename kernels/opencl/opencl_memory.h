@@ -6,8 +6,8 @@
 
 namespace postingd {
 
-// Memory on the device. Drivers allocate at the first use, so this touches it: a lack of room then
-// shows now, and not in a call.
+// Returns a new buffer on the device. Drivers allocate memory at its first use, so this function
+// touches the buffer. A lack of memory is then reported here rather than during a client's call.
 absl::StatusOr<cl::Buffer> AllocateOnDevice(const cl::CommandQueue& queue, cl_mem_flags use,
                                             size_t bytes);
 
@@ -25,9 +25,10 @@ class OpenClBuffer final : public DeviceBuffer {
   cl::Buffer memory_;
 };
 
-// Host memory that a device reaches without the host's help. A device that shares the host's memory
-// gets a buffer made of our pages, which kernels use. For any other it is a buffer of the driver's
-// that stays mapped, which is how OpenCL gives pinned memory, and kernels must not use it.
+// Host memory that a device reaches without the host's help. For a device that shares the host's
+// memory, it is a buffer over pages that the daemon allocates, and kernels use it directly. For any
+// other device, it is a driver's buffer that stays mapped, which is how OpenCL provides pinned
+// memory, and kernels must not use it.
 class OpenClHostMemory final : public PinnedMemory {
  public:
   explicit OpenClHostMemory(cl::CommandQueue queue) : queue_(std::move(queue)) {}

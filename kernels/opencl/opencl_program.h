@@ -8,15 +8,15 @@
 
 namespace postingd {
 
-// The local memory that a work-group needs: for each warp, what the decoders share and the words
+// The local memory that a work-group needs for each warp: the decoders' shared words, and the words
 // of a prefix sum.
 inline constexpr uint32_t kOpenClWordsPerWarp = kWarpSharedWords + kWarpLanes + kWarpLanes / 8;
 constexpr size_t OpenClLocalBytes(uint32_t block_threads) {
   return sizeof(cl_uint) * kOpenClWordsPerWarp * (block_threads / kWarpLanes);
 }
 
-// A device's context, and the two kernels, each compiled when it is first wanted. Safe to call from
-// many threads.
+// Holds a device's context and the two kernels, each of which is compiled on first use. Safe to
+// call from many threads.
 class OpenClProgram {
  public:
   OpenClProgram(cl::Device device, cl::Context context)
@@ -25,14 +25,15 @@ class OpenClProgram {
   const cl::Device& device() const { return device_; }
   const cl::Context& context() const { return context_; }
 
-  // A new object for the kernel of warp_kernel.cl, or of thread_kernel.cl.
+  // Returns a new kernel object: for warp_kernel.cl if `in_warps`, and otherwise for
+  // thread_kernel.cl.
   absl::StatusOr<cl::Kernel> NewKernel(bool in_warps);
 
  private:
   const cl::Device device_;
   const cl::Context context_;
   std::mutex mutex_;
-  std::array<cl::Program, 2> programs_;  // By `in_warps`.
+  std::array<cl::Program, 2> programs_;  // Indexed by `in_warps`.
 };
 
 }  // namespace postingd

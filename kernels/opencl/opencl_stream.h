@@ -7,6 +7,7 @@
 
 namespace postingd {
 
+// A DeviceStream on an OpenCL command queue. Open must succeed before any other method is called.
 class OpenClStream final : public DeviceStream {
  public:
   OpenClStream(std::shared_ptr<OpenClProgram> program, const DeviceInfo& info,
@@ -26,13 +27,13 @@ class OpenClStream final : public DeviceStream {
  private:
   struct Kernel {
     cl::Kernel object;
-    size_t max_threads = 0;  // A compiled kernel may allow fewer than its device.
+    size_t max_threads = 0;  // A compiled kernel may allow fewer threads than its device does.
   };
 
   absl::Status OpenKernel(bool in_warps);
   absl::Status EnqueueKernel(const Launch& launch, cl::Event& decoded);
 
-  // Sleeps until the command has ended.
+  // Sleeps until the command of `event` has ended.
   absl::Status Await(const cl::Event& event);
 
   const std::shared_ptr<OpenClProgram> program_;
@@ -41,7 +42,7 @@ class OpenClStream final : public DeviceStream {
   cl::CommandQueue queue_;
   std::optional<OpenClHostMemory> host_pieces_;
   cl::Buffer pieces_, doc_ids_;
-  std::array<Kernel, 2> kernels_;  // By `in_warps`.
+  std::array<Kernel, 2> kernels_;  // Indexed by `in_warps`.
 };
 
 }  // namespace postingd

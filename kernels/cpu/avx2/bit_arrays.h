@@ -6,15 +6,15 @@
 
 namespace postingd::avx2 {
 
-// The offsets of a byte's ones, for each of the bytes of a 16-bit word. A larger table would save
-// additions, but cost more in cache misses.
+// kOnes[place][byte] holds the offsets of the set bits of `byte`, when it is byte number `place` of
+// a 16-bit word. A larger table would save additions, but would cost more in cache misses.
 inline constexpr auto kOnes = MakeTable<2>([](uint32_t place) {
   return MakeTable<256>(
       [=](uint32_t byte) { return vec128::kPlacesOfOnes[byte] + place * 0x0808080808080808; });
 });
 
-// Writes `first` plus the offset of each one in a byte, and advances `out`. It writes eight
-// values in all. `first` has lanes of type T.
+// Writes `first` plus the offset of each set bit of `byte`, and advances `out` past these values.
+// Always stores eight values. `first` has lanes of type T.
 template <typename T>
 POSTINGD_INLINE void PutByteOnes(size_t byte, size_t place, __m256i first, T*& out) {
   const __m128i offsets = _mm_cvtsi64_si128(kOnes[place][byte]);
@@ -30,7 +30,7 @@ POSTINGD_INLINE void PutByteOnes(size_t byte, size_t place, __m256i first, T*& o
   out = Opaque(out + CountOnesAfter(values, byte));
 }
 
-// The same for 64 bits. Advances `first` too.
+// Like PutByteOnes, for the 64 bits at `in`. Also advances `first` by 64.
 template <typename T>
 POSTINGD_INLINE void PutOnes(const uint8_t* in, __m256i& first, T*& out) {
   const __m256i step = sizeof(T) == 2 ? _mm256_set1_epi16(16) : _mm256_set1_epi32(16);
@@ -42,7 +42,8 @@ POSTINGD_INLINE void PutOnes(const uint8_t* in, __m256i& first, T*& out) {
   }
 }
 
-// The same for a bit array. The bytes past its end add at most 56 values.
+// Like PutOnes, for the bit array from `in` up to `end`. The bytes read past `end` add at most 56
+// values to the output.
 template <typename T, typename Prefetcher>
 POSTINGD_INLINE void FindOnes(const uint8_t* in, const uint8_t* end, __m256i first, T* out,
                               Prefetcher prefetcher) {
@@ -59,17 +60,18 @@ POSTINGD_INLINE void DecodeBitmapInline(const Tile& tile, DocId* out, Prefetcher
   FindOnes(tile.data + 1, tile.data + tile.size, _mm256_set1_epi32(tile.base), out, prefetcher);
 }
 
-// 0, 1, 2 and so on, in the order of SwapMiddleQuarters.
+// The numbers 0, 1, 2 and so on, in the lane order that SwapMiddleQuarters produces.
 alignas(32) inline constexpr auto kRanksToUnpack = MakeTable<kFormTileSize>(
     [](uint32_t lane) -> uint16_t { return (lane & ~12U) | (lane & 4) << 1 | (lane & 8) >> 1; });
 
-// Sets each high part over its low bits in a 32-bit lane, and shifts both down.
+// Writes the docIDs of an Elias-Fano tile, given the `offsets` of the set bits in its upper array.
+// Puts each docID's high bits directly above its low bits in a 32-bit lane, and shifts both down.
 template <typename Reader>
 POSTINGD_INLINE void JoinEliasFano(const Tile& tile, const uint16_t* offsets, DocId* out) {
   const uint32_t width = WidthOf(tile.data[0]);
   Reader reader(tile.data + 1, width);
   const __m256i base = _mm256_set1_epi32(tile.base), shift = _mm256_set1_epi32(16 - width);
-  // SwapMiddleQuarters, as a vpermd, which fuses with its load.
+  // This permutation is SwapMiddleQuarters as a vpermd, which fuses with its load.
   const __m256i swap = Opaque(_mm256_setr_epi32(0, 1, 4, 5, 2, 3, 6, 7));
   const uint16_t* ranks = kRanksToUnpack.data();
   const DocId* const end = out + tile.count;
@@ -98,7 +100,7 @@ POSTINGD_INLINE void DecodeEliasFanoInline(const Tile& tile, DocId* out, Prefetc
   alignas(32) uint16_t offsets[kFormTileSize + 64];
   FindOnes(data + 1 + BytesFor(count * width), data + size, _mm256_setzero_si256(), offsets,
            prefetcher);
-  if (count > 16) {  // Fewer would not repay a turn of 64.
+  if (count > 16) {  // Fewer docIDs would not repay an iteration that decodes 64.
     if (width <= NarrowReader::kMaxWidth) return JoinEliasFano<NarrowReader>(tile, offsets, out);
     if (width <= MediumReader::kMaxWidth) return JoinEliasFano<MediumReader>(tile, offsets, out);
   }

@@ -6,7 +6,8 @@
 
 namespace postingd::avx2 {
 
-// Takes the place of the prefix sum: it only adds a constant, which must not overflow a lane.
+// A sink that replaces the prefix sum when decoding frequencies. It adds a constant to each value
+// and writes the result, which must fit in 16 bits.
 class FrequencyWriter {
  public:
   POSTINGD_INLINE FrequencyWriter(uint32_t addend, uint32_t* out)

@@ -1,6 +1,6 @@
-// Patched tiles with wide gaps, most of which are still small. Each level is summed apart, the
-// lower ones in 16-bit lanes, and a docID is its own level's sum plus that of the exceptions so
-// far.
+// Decodes patched tiles in which some gaps are wide but most are small. Each level is summed
+// separately, the lower levels in 16-bit lanes. A docID is the running sum of the lowest level plus
+// the running sum of the exceptions up to that docID.
 #pragma once
 
 #include "kernels/cpu/avx2/levels.h"
@@ -9,7 +9,8 @@
 
 namespace postingd::avx2 {
 
-// The running sums of a level, after the sum of none, and with room for the rest of a last turn.
+// The running sums of a level, from values[8] on. values[7] is the empty sum, 0, and the array has
+// room for a loop's last iteration to overrun.
 struct LevelSums {
   POSTINGD_INLINE LevelSums() { values[7] = 0; }  // NOLINT(*-member-init)
 
@@ -18,13 +19,15 @@ struct LevelSums {
   alignas(32) uint32_t values[8 + kFormTileSize + 64];
 };
 
-// For each byte of a bitmap: 7 less the number of ones after each bit.
+// For each byte of a bitmap and each of its bits, holds 7 minus the number of set bits above that
+// bit.
 alignas(32) inline constexpr auto kLastExceptions = MakeTable<256>([](uint32_t byte) {
   return MakeTable<8>(
       [=](uint32_t bit) -> uint32_t { return 7 - std::popcount(byte >> (bit + 1)); });
 });
 
-// Adds to each of a level's sums that of the level above, up to its last exception.
+// A sink that takes a level's running sums, and adds to each the running sum of the level above, as
+// of the latest exception.
 template <typename Sink>
 class ExceptionAdder {
  public:
@@ -46,7 +49,7 @@ class ExceptionAdder {
   Sink sink_;
 };
 
-// Sums the top level, which may need 32-bit lanes.
+// A sink that computes the running sums of the top level, which may need 32-bit lanes.
 class TopSummer {
  public:
   POSTINGD_INLINE explicit TopSummer(ShiftedWriter<uint32_t> sink) : sum_(0), sink_(sink) {}
@@ -58,7 +61,7 @@ class TopSummer {
   ShiftedWriter<uint32_t> sink_;
 };
 
-// The first pass over a level that has a bitmap.
+// Runs the first pass of window_sums.h over a level that has a bitmap.
 template <int kAddend>
 POSTINGD_INLINE void PutPairs(const PatchedLevel level, PairSums& pairs) {
   const uint8_t* const in = level.data + BytesFor(level.count);
@@ -69,7 +72,8 @@ POSTINGD_INLINE void PutPairs(const PatchedLevel level, PairSums& pairs) {
   }
 }
 
-// The tile must have exceptions, and no level below the top be wider than kMaxWidthInWindow.
+// Decodes a patched tile by summing each level separately. The tile must have exceptions, and no
+// level below the top may be wider than kMaxWidthInWindow.
 template <bool kTwice>
 POSTINGD_INLINE void SumEachLevel(const PatchedLayout<kTwice>& layout, const Tile& tile,
                                   DocId* out) {
@@ -83,7 +87,7 @@ POSTINGD_INLINE void SumEachLevel(const PatchedLayout<kTwice>& layout, const Til
     LevelSums tops;
     PutTop<WideReader>(layout.Third(second), tile, TopSummer(tops.Writer(second.width)));
     PutPairs<0>(second, middles);
-    PutPairs<1>(first, lows);  // Here, so that the stores above can land before they are read.
+    PutPairs<1>(first, lows);  // Runs here, to give the stores above time to complete.
     PutSums<32>(middles, second.count, 0,
                 ExceptionAdder(second_bitmap, tops, highs.Writer(first.width)));
   } else {

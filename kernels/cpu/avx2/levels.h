@@ -1,4 +1,4 @@
-// Puts the levels of a patched tile together, by the method of vec128/patched.h.
+// Combines the levels of a patched tile into whole values, by the method of vec128/patched.h.
 #pragma once
 
 #include "kernels/cpu/avx2/unpack.h"
@@ -6,8 +6,9 @@
 
 namespace postingd::avx2 {
 
-// A level's bitmap, with zeros past its end. Each byte is widened and multiplied by 2^kShift, so
-// that an address's own scale makes it the place of a table's row.
+// A copy of a level's bitmap, with zeros past its end. Each byte is widened and multiplied by
+// 2^kShift, so that the scale factor of an x86 address can turn it into the offset of a table's
+// row.
 template <int kShift>
 struct ScaledBitmap {
   POSTINGD_INLINE explicit ScaledBitmap(const PatchedLevel& level) {
@@ -19,7 +20,7 @@ struct ScaledBitmap {
     }
   }
 
-  // The row of a table with one for each byte.
+  // Returns the row of a 256-row `table` for `scaled`, which is an element of `bytes`.
   template <typename Table>
   POSTINGD_INLINE static const auto& Row(const Table& table, size_t scaled) {
     using Value = typename Table::value_type;
@@ -30,9 +31,9 @@ struct ScaledBitmap {
   alignas(32) uint16_t bytes[kFormTileSize / 8];
 };
 
-// Together, so that one register serves them all.
+// The tables that Spread uses, in one struct so that one base register addresses them all.
 struct alignas(64) SpreadTables {
-  // As vec128::kSpreads, but for values at the end of a half, not at its start.
+  // Like vec128::kSpreads, but for values at the end of a 128-bit half rather than at its start.
   decltype(vec128::kSpreads<uint16_t>) from_end = MakeTable<256>([](uint32_t bitmap) {
     auto indexes = vec128::kSpreads<uint16_t>[bitmap];
     for (uint8_t& index : indexes) index += 16 - 2 * std::popcount(bitmap);
@@ -43,8 +44,9 @@ struct alignas(64) SpreadTables {
 };
 inline constexpr SpreadTables kSpreadTables;
 
-// Moves the next values to the lanes that sixteen bits mark, and advances both. One load serves
-// both halves: it is centred where the low half's values end, and may start eight before them.
+// Returns the next `values`, moved to the lanes that the next sixteen bits of `bitmap` mark, and
+// advances both pointers. One load serves both halves of the vector: it is centred where the low
+// half's values end, so it may start up to eight values before `values`.
 POSTINGD_INLINE __m256i Spread(const uint16_t*& bitmap, const uint16_t*& values) {
   using Bitmap = ScaledBitmap<1>;
   const size_t low = bitmap[0], high = bitmap[1];
@@ -57,7 +59,7 @@ POSTINGD_INLINE __m256i Spread(const uint16_t*& bitmap, const uint16_t*& values)
   return _mm256_shuffle_epi8(both, lookup);
 }
 
-// The same for 32-bit lanes, and eight bits.
+// Like the overload above, for 32-bit lanes and eight bits of the bitmap.
 POSTINGD_INLINE __m256i Spread(const uint8_t*& bitmap, const uint32_t*& values) {
   const auto* table = reinterpret_cast<const uint8_t*>(vec128::kSpreads<uint32_t>.data());
   size_t low = size_t{*bitmap} * 16 & 0xF0, high = *bitmap & 0xF0;
@@ -70,7 +72,7 @@ POSTINGD_INLINE __m256i Spread(const uint8_t*& bitmap, const uint32_t*& values) 
   return _mm256_shuffle_epi8(both, lookup);
 }
 
-// Collects a level's values, shifted clear of the bits of the level below.
+// A sink that stores a level's values, shifted left past the bits of the level below.
 template <typename T>
 class ShiftedWriter {
  public:
@@ -87,8 +89,9 @@ class ShiftedWriter {
   __m256i shift_;
 };
 
-// Loops take several vectors a turn: fewer turns make their ends easier to predict. `left` and
-// `step` are in any one unit.
+// Passes the values of `reader` to `sink`. `left` is the amount to read and `step` is the amount in
+// one vector, both in the same unit. Each iteration takes several vectors, because the end of a
+// loop with fewer iterations is easier to predict.
 template <int kVectors = 4, typename Reader, typename Sink>
 POSTINGD_INLINE void PutUnpatched(Reader reader, int left, int step, Sink sink) {
   do {
@@ -98,7 +101,8 @@ POSTINGD_INLINE void PutUnpatched(Reader reader, int left, int step, Sink sink) 
   } while (left > 0);
 }
 
-// The top level ends with the tile, so its values need no counting.
+// Passes the values of the top level to `sink`. The top level ends where the tile does, so its
+// values need not be counted.
 template <typename Reader, typename Sink>
 POSTINGD_INLINE void PutTop(const PatchedLevel level, const Tile& tile, Sink sink) {
   constexpr int kVectors = Reader::kLanes == 16 ? 3 : 4;
@@ -106,7 +110,7 @@ POSTINGD_INLINE void PutTop(const PatchedLevel level, const Tile& tile, Sink sin
                          Reader::kLanes / 8 * level.width, sink);
 }
 
-// A level's values, shifted clear of the bits of the level below.
+// Holds a level's values, shifted left past the bits of the level below.
 template <typename Lane>
 class LevelBuffer {  // NOLINT(*-member-init)
  public:
@@ -124,7 +128,8 @@ class LevelBuffer {  // NOLINT(*-member-init)
   }
 
  private:
-  // Room for what Spread reads before the start, and a last turn writes and reads past the end.
+  // Spread reads before the first value, and a loop's last iteration writes and reads past the last
+  // value. These margins leave room for both.
   static constexpr size_t kBefore = 16, kAfter = 96;
   alignas(32) Lane room_[kBefore + kFormTileSize + kAfter];
 };
@@ -143,6 +148,7 @@ POSTINGD_INLINE void PutSpread(const PatchedLevel level, const Bits* bitmap,
   } while (bitmap < end);
 }
 
+// Passes the values of `level` to `sink`, with the next of `highs` added to each exception.
 template <typename Reader, typename Sink>
 POSTINGD_INLINE void PutPatched(const PatchedLevel level, const typename Reader::Lane* highs,
                                 Sink sink) {
@@ -154,8 +160,8 @@ POSTINGD_INLINE void PutPatched(const PatchedLevel level, const typename Reader:
   }
 }
 
-// Gives `sink` whole values. `Reader` must fit every level but the top, and its lanes a whole
-// value.
+// Passes the tile's values to `sink`, with all their levels combined. `Reader` must support the
+// width of every level but the top, and its lanes must hold a combined value.
 template <typename Reader, bool kTwice, typename Sink>
 POSTINGD_INLINE void PutLevels(const PatchedLayout<kTwice>& layout, const Tile& tile, Sink sink) {
   using Lane = typename Reader::Lane;

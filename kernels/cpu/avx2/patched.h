@@ -1,16 +1,16 @@
-// Patched gaps in 256-bit vectors: the quickest method that the widths allow.
+// Decodes patched tiles in 256-bit vectors, by the fastest method that a tile's widths allow.
 #pragma once
 
 #include "kernels/cpu/avx2/level_sums.h"
 
 namespace postingd::avx2 {
 
-// Gaps up to this wide are tried in windows. Most have only their low bits, so a window seldom
-// overflows.
+// Tiles within these widths are first tried with the 16-bit windows of window_sums.h. Most gaps
+// have only their low bits, so a window seldom overflows.
 inline constexpr uint32_t kMaxTriedGapWidth = 15, kMaxTriedLowWidth = 10;
 
-// Puts the gaps together in 16-bit lanes, and sums them. False, with `out` spoiled, if a window may
-// have overflowed.
+// Combines the levels into gaps in 16-bit lanes, and writes the docIDs to `out`. Returns false, and
+// leaves garbage in `out`, if a window may have overflowed.
 template <typename Reader, bool kTwice, typename Prefetcher>
 POSTINGD_INLINE bool SumWholeGaps(const PatchedLayout<kTwice>& layout, const Tile& tile, DocId* out,
                                   Prefetcher prefetcher) {
@@ -19,7 +19,8 @@ POSTINGD_INLINE bool SumWholeGaps(const PatchedLayout<kTwice>& layout, const Til
   return PutSums<64, /*kChecked=*/true>(pairs, layout.count, tile.base - 1, DocIdWriter(out));
 }
 
-// Out of line, so that the common case keeps its registers.
+// Decodes a tile that is too wide for the common case. It is not inlined, so that the common case
+// keeps its registers.
 template <bool kTwice>
 [[gnu::noinline]] void DecodeWidePatchedTile(const Tile& tile, DocId* out) {
   const PatchedLayout<kTwice> layout(tile);
@@ -43,7 +44,7 @@ POSTINGD_INLINE void DecodePatchedInline(const Tile& tile, DocId* out, Prefetche
   if (layout.gap_width() > kMaxTriedGapWidth ||
       layout.widest_below_top() > NarrowReader::kMaxWidth ||
       !SumWholeGaps<NarrowReader>(layout, tile, out, prefetcher)) [[unlikely]] {
-    // A copy, so that an inlined tile can stay in registers.
+    // Passes a copy of the tile, so that the inlined caller can keep its tile in registers.
     DecodeWidePatchedTile<kTwice>({tile.data, tile.size, tile.count, tile.base}, out);
   }
 }
@@ -53,7 +54,8 @@ template <bool kTwice>
   DecodePatchedInline<kTwice>(tile, out, NoPrefetcher());
 }
 
-// For few docIDs, where a second pass would wait for the stores of the first.
+// Decodes a tile of few docIDs, for which a second pass would have to wait for the stores of the
+// first.
 template <bool kTwice>
 [[gnu::noinline]] void DecodePatchedInOnePass(const Tile& tile, DocId* out) {
   const PatchedLayout<kTwice> layout(tile);

@@ -74,7 +74,7 @@ inline size_t KeepMatching(std::span<const DocId> candidates, const uint8_t* bit
   return KeepMatchingInline(candidates, bits, first, out);
 }
 
-// Most shared bytes are 0, so it first lists those that are not.
+// Most bytes of `a & b` are 0, so this kernel first lists the non-zero bytes.
 inline size_t FindShared(std::span<const uint8_t> a, const uint8_t* b, DocId first, DocId* out) {
   alignas(32) uint8_t shared[kMaxSharedBits / 8];
   uint16_t places[kMaxSharedBits / 8 + 8];

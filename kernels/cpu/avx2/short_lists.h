@@ -6,8 +6,9 @@
 
 namespace postingd::avx2 {
 
-// Both tables of vec128/byte_gaps.h, to be read from one register with one index: four lengths,
-// left where they lie after a tile's two bits of form.
+// The two tables of vec128/byte_gaps.h, laid out so that one base register and one index address
+// both. The index is four two-bit lengths, left at the bit offset that they have after a tile's two
+// bits of form.
 struct ByteGapTables {
   static constexpr size_t kIndexMask = 0xFF << 2;
 
@@ -22,7 +23,7 @@ struct ByteGapTables {
 };
 inline constexpr ByteGapTables kByteGapTables;
 
-// U32x8 gaps. Advances both pointers.
+// Returns the next eight gaps, and advances `control` and `gaps` past them.
 POSTINGD_INLINE __m256i NextByteGaps(const ByteGapTables& tables, const uint8_t*& control,
                                      const uint8_t*& gaps) {
   const size_t low = Load<uint32_t>(control) & tables.kIndexMask,
@@ -34,7 +35,8 @@ POSTINGD_INLINE __m256i NextByteGaps(const ByteGapTables& tables, const uint8_t*
   return _mm256_shuffle_epi8(bytes, LoadHalves(tables.Lookup(low), tables.Lookup(high)));
 }
 
-// A few spare steps cost less than a wrong guess at the length.
+// Decodes a byte gaps tile. The loop may decode more gaps than the tile has, which costs less than
+// a mispredicted branch on the length.
 POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out,
                                         const ByteGapTables& tables = kByteGapTables) {
   const uint8_t* control = tile.data;

@@ -1,23 +1,23 @@
-// U32x8 32-bit lanes, in one vector here and in two on ARM. Include it inside the AVX2 target
-// region, after primitives.h.
+// Operations on eight 32-bit lanes, which are one vector here and two vectors on ARM. Include this
+// file inside the AVX2 target region, after primitives.h.
 #pragma once
 
 #include "kernels/cpu/avx2/prefix_sum.h"
 
 namespace postingd::vec128 {
 
-// Has the operators + - * & | ~ and the shifts, lane by lane.
+// This type has the operators + - * & | ~ and the shifts, lane by lane.
 using U32x8 = uint32_t __attribute__((vector_size(32)));
 
 POSTINGD_INLINE U32x8 Splat(uint32_t value) { return U32x8{} + value; }
 POSTINGD_INLINE U32x8 LoadU32x8(const void* from) { return As<U32x8>(avx2::LoadWhole(from)); }
 
-// Sixteen bytes from each address.
+// Loads sixteen bytes from each address.
 POSTINGD_INLINE U32x8 LoadHalves(const void* low, const void* high) {
   return As<U32x8>(avx2::LoadHalves(low, high));
 }
 
-// The same sixteen bytes in both halves.
+// Loads the sixteen bytes at `from` into both halves.
 POSTINGD_INLINE U32x8 LoadTwice(const void* from) { return As<U32x8>(avx2::LoadTwice(from)); }
 
 POSTINGD_INLINE U32x8 WidenToU32x8(U16x8 values) {
@@ -32,18 +32,18 @@ POSTINGD_INLINE U32x8 Min(U32x8 a, U32x8 b) {
   return As<U32x8>(_mm256_min_epu32(As<__m256i>(a), As<__m256i>(b)));
 }
 
-// A byte lookup within each half.
+// Looks bytes up by `indexes`, separately within each 128-bit half.
 POSTINGD_INLINE U32x8 Lookup(U32x8 bytes, U32x8 indexes) {
   return As<U32x8>(_mm256_shuffle_epi8(As<__m256i>(bytes), As<__m256i>(indexes)));
 }
 
-// Each lane's four bytes as the digits of a number in base 128, lowest first.
+// Returns, in each lane, the number whose base-128 digits are the lane's four bytes, lowest first.
 POSTINGD_INLINE U32x8 JoinSeptets(U32x8 digits) {
   const __m256i pairs = _mm256_maddubs_epi16(As<__m256i>(Splat(0x8001'8001)), As<__m256i>(digits));
   return As<U32x8>(_mm256_madd_epi16(pairs, As<__m256i>(Splat(0x4000'0001))));
 }
 
-// The prefix sum that takes these.
+// Turns gaps into docIDs and writes them, eight at a time.
 class EightSum {
  public:
   POSTINGD_INLINE EightSum(DocId base, DocId* out) : sum_(base, out) {}

@@ -6,13 +6,14 @@
 
 namespace postingd::avx2 {
 
-// A lookup that brings two bytes into each 16-bit lane, and a factor that shifts them.
+// A byte lookup that brings two bytes into each 16-bit lane, and the factors that shift each lane
+// by multiplication.
 struct alignas(32) NarrowPattern {
   std::array<uint8_t, 32> bytes;
   std::array<uint16_t, 16> factors;
 };
 
-// The high half of each product has its value at the bottom.
+// Patterns, indexed by width, that leave each value at the bottom of the high half of its product.
 inline constexpr auto kNarrowToBottom = MakeTable<9>([](uint32_t width) {
   NarrowPattern pattern = {};
   for (size_t lane = 0; lane < 16; ++lane) {
@@ -24,7 +25,7 @@ inline constexpr auto kNarrowToBottom = MakeTable<9>([](uint32_t width) {
   return pattern;
 });
 
-// The low half of each product has its value at the top.
+// Patterns, indexed by width, that leave each value at the top of the low half of its product.
 inline constexpr auto kNarrowToTop = MakeTable<9>([](uint32_t width) {
   const vec128::WordPattern& half = vec128::kWordPatterns[width];
   NarrowPattern pattern = {};
@@ -37,9 +38,10 @@ alignas(32) inline constexpr auto kNarrowMasks = MakeTable<9>([](uint32_t width)
   return MakeTable<16>([=](uint32_t) -> uint16_t { return LowMask(width); });
 });
 
-// Sixteen values a step, which one load holds. A value "to unpack" is in the high bits of its lane,
-// over bits that mean nothing, and in the order of SwapMiddleQuarters. Readers multiply little,
-// since a run of multiplications lowers a Skylake's clock by a quarter.
+// Reads sixteen values at a time, with a single load. Next returns each value in the low bits of
+// its lane. NextToUnpack returns each value in the high bits of its lane, above garbage, and in the
+// lane order of SwapMiddleQuarters. The readers use few multiplications, because a run of them
+// lowers a Skylake's clock by a quarter.
 class NarrowReader {
  public:
   using Lane = uint16_t;
@@ -69,8 +71,9 @@ class NarrowReader {
   __m256i bytes_, factors_, mask_, bytes_to_unpack_, factors_to_unpack_;
 };
 
-// For the even values of eight, then the odd ones: a lookup brings each into a 32-bit lane, and a
-// shift takes its top bit to the top of that lane's low half, or of its high half.
+// For each width, one pattern for the even values among eight and one for the odd values. The
+// lookup brings each value into a 32-bit lane. The shift moves its top bit to the top of the lane's
+// low half for an even value, or of the high half for an odd value.
 inline constexpr auto kMediumPatterns = MakeTable<17>([](uint32_t width) {
   std::array<vec128::DwordPattern, 2> patterns = {};
   for (uint32_t value = 0; value < 8 && width > 0; ++value) {
@@ -84,7 +87,7 @@ inline constexpr auto kMediumPatterns = MakeTable<17>([](uint32_t width) {
   return patterns;
 });
 
-// The same for values that may span three bytes.
+// Like NarrowReader, but for values that may span three bytes.
 class MediumReader {
  public:
   using Lane = uint16_t;
@@ -117,6 +120,7 @@ class MediumReader {
   __m128i shift_;
 };
 
+// Reads eight values at a time into 32-bit lanes.
 class WideReader {
  public:
   using Lane = uint32_t;

@@ -1,4 +1,4 @@
-// What the 256-bit kernels have in common. Include it inside the AVX2 target region.
+// Helpers that the 256-bit kernels share. Include this file inside the AVX2 target region.
 #pragma once
 
 #include "kernels/cpu/vec128/vector.h"
@@ -21,6 +21,8 @@ POSTINGD_INLINE void StoreWhole(void* to, __m256i values) {
   _mm256_storeu_si256(static_cast<__m256i*>(to), values);
 }
 
+// A sink that stores docIDs, eight at a time. A sink is any object whose Put method takes the next
+// vector of values.
 class DocIdWriter {
  public:
   POSTINGD_INLINE explicit DocIdWriter(DocId* out) : out_(out) {}
@@ -39,8 +41,9 @@ POSTINGD_INLINE __m256i SwapMiddleQuarters(__m256i values) {
   return _mm256_permute4x64_epi64(values, 0xD8);
 }
 
-// Keeps the compiler from rewriting how a value is computed. These loops are bound by their count
-// of instructions, and its rewrites add some: an indexed address costs a vector operation one more.
+// Returns its argument, but keeps the compiler from rewriting how the value is computed. These
+// loops are limited by their number of instructions, and the compiler's rewrites add some. For
+// example, an indexed address makes a vector operation cost one more.
 template <typename T>
 POSTINGD_INLINE T* Opaque(T* pointer) {
   asm("" : "+r"(pointer));
@@ -51,8 +54,9 @@ POSTINGD_INLINE __m256i Opaque(__m256i values) {
   return values;
 }
 
-// In place, and only once `earlier` has been computed from `bits`. The compiler would spend an
-// instruction on copying them, or on clearing the result's register.
+// Returns the number of set bits in `bits`. Counts them in the same register, and only after
+// `earlier` has been computed from `bits`. Left to itself, the compiler would spend an instruction
+// on copying `bits` or on clearing the result's register.
 POSTINGD_INLINE size_t CountOnesAfter(__m256i earlier, size_t bits) {
   asm("popcnt %0, %0" : "+r"(bits) : "x"(earlier) : "cc");
   return bits;
@@ -69,8 +73,9 @@ POSTINGD_INLINE void Advance(T*& pointer, const size_t& bytes) {
   asm("add %1, %0" : "+r"(pointer) : "m"(bytes) : "cc");
 }
 
-// Fetches the output ahead of the tile at hand, a cache line a step. A decoder writes a tile in one
-// burst, and what it then stores for itself would wait behind every line that missed.
+// Prefetches the output of a later tile, one cache line per Step. A decoder writes a tile in one
+// burst, and without prefetching its next stores to its own buffers would wait behind every output
+// line that missed the cache.
 class OutputPrefetcher {
  public:
   POSTINGD_INLINE OutputPrefetcher(const DocId* out, size_t tiles_ahead)
@@ -83,7 +88,7 @@ class OutputPrefetcher {
   size_t offset_;
 };
 
-// For a tile on its own.
+// Replaces OutputPrefetcher when a single tile is decoded.
 struct NoPrefetcher {
   POSTINGD_INLINE void Step() {}
 };

@@ -1,21 +1,22 @@
-// A prefix sum of 16-bit values with few shuffles. Each sum is the one eight places back plus a
-// window of eight values. A first pass stores the sum of each value and the one before it, and a
-// second makes windows from four unaligned loads of those.
+// A prefix sum of 16-bit values that needs few shuffles. Each running sum is the running sum eight
+// places earlier plus a window, which is the total of the last eight values. The first pass stores
+// the sum of each value and its predecessor. The second pass makes the windows from four unaligned
+// loads of these pair sums.
 #pragma once
 
 #include "kernels/cpu/avx2/vector.h"
 
 namespace postingd::avx2 {
 
-// U32x8 values of this width, each plus one, add up within 16 bits.
+// Eight values of this width, each plus one, have a sum that fits in 16 bits.
 inline constexpr uint32_t kMaxWidthInWindow = 12;
 
-// The first pass's output, after sixteen zeros.
+// The pair sums that the first pass writes, preceded by sixteen zeros.
 struct PairSums {
   alignas(32) uint16_t values[16 + kFormTileSize];
 };
 
-// The first pass. `kAddend` is added to each value.
+// A sink that runs the first pass. It adds `kAddend` to each value, and stores the pair sums.
 template <int kAddend, typename Prefetcher = NoPrefetcher>
 class PairWriter {
  public:
@@ -40,8 +41,9 @@ class PairWriter {
   __m256i last_;
 };
 
-// The second pass: gives `sink` the running sums from `start`, eight at a time, in turns of
-// `kStep`. Returns false if `kChecked` and a window may not have fitted 16 bits.
+// Runs the second pass. Passes the running sums, which begin at `start`, to `sink` eight at a time,
+// `kStep` per iteration. Returns false if `kChecked` is true and a window may have overflowed 16
+// bits.
 template <size_t kStep, bool kChecked = false, typename Sink>
 POSTINGD_INLINE bool PutSums(const PairSums& pairs, uint32_t count, uint32_t start, Sink sink) {
   const __m256i zero = _mm256_setzero_si256();

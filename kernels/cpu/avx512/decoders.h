@@ -9,7 +9,7 @@
 
 namespace postingd::POSTINGD_AVX512 {
 
-// Collects a level of exceptions, shifted clear of the bits of the level below.
+// A sink that stores a level of exceptions, shifted left past the bits of the level below.
 template <typename T>
 class HighsWriter {
  public:
@@ -27,6 +27,7 @@ class HighsWriter {
   __m512i shift_;
 };
 
+// Passes `count` packed values of `width` bits to `sink`.
 template <typename Reader, typename Sink>
 POSTINGD_INLINE void PutLevel(const uint8_t* in, uint32_t width, uint32_t count, Sink sink) {
   Reader reader(in, width);
@@ -36,7 +37,8 @@ POSTINGD_INLINE void PutLevel(const uint8_t* in, uint32_t width, uint32_t count,
   }
 }
 
-// `level` is a bitmap of `count` bits, then as many values of `width` bits.
+// Passes the values of `level` to `sink`, with the next of `highs` added to each exception. `level`
+// is a bitmap of `count` bits, followed by `count` values of `width` bits.
 template <typename Reader, typename Sink>
 POSTINGD_INLINE void PutLevel(const uint8_t* level, uint32_t width, uint32_t count,
                               const typename Reader::Lane* highs, Sink sink) {
@@ -85,7 +87,8 @@ void DecodePatchedTile(const Tile& tile, DocId* out) {
 inline constexpr auto kByteNumbers = MakeLanes<uint8_t>([](uint32_t lane) { return lane; });
 inline constexpr auto kLaneNumbers = MakeLanes<uint32_t>([](uint32_t lane) { return lane; });
 
-// Bytes past a bit array's end add at most 64 places that are not used.
+// Holds the places of the set bits of one tile's bit array. The bytes read past the array's end add
+// at most 64 unused places.
 using Places = uint16_t[kFormTileSize + 64];
 
 POSTINGD_INLINE void FindOnes(const uint8_t* in, const uint8_t* end, uint16_t* out) {
@@ -107,7 +110,7 @@ inline void DecodeEliasFanoTile(const Tile& tile, DocId* out) {
   alignas(64) Places places;
   FindOnes(data + 1 + BytesFor(count * width), data + size, places);
   WideReader lows(data + 1, width);
-  // (place - rank) << width | low, plus the base: the rank's share goes with the base.
+  // A docID is ((place - rank) << width | low) + base. `offsets` holds base - (rank << width).
   const __m512i shift = _mm512_set1_epi32(width);
   __m512i offsets = _mm512_sub_epi32(_mm512_set1_epi32(base),
                                      _mm512_sllv_epi32(LoadVector(&kLaneNumbers), shift));
@@ -128,7 +131,8 @@ inline void DecodeBitmapTile(const Tile& tile, DocId* out) {
   }
 }
 
-// Sixteen lengths become a mask of the bytes that their gaps fill.
+// Decodes a byte gaps tile. Each iteration turns sixteen lengths into a mask of the bytes that
+// their gaps fill, and expands the gaps into those bytes.
 POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out) {
   constexpr uint64_t kEvenBits = 0x55555555, kFirstBytes = 0x1111111111111111;
   const uint8_t* control = tile.data;
@@ -144,7 +148,8 @@ POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out) {
   }
 }
 
-// Out of line, so that byte gaps do not pay for the other forms' stack frame.
+// Decodes a tile in any form but byte gaps. It is not inlined, so that byte gaps do not pay for the
+// other forms' stack frame.
 [[gnu::noinline]] inline void DecodeLongForm(const Tile& tile, DocId* out) {
   const uint8_t header = tile.data[0];
   if (FormOf(header) == Form::kPatched) return DecodePatchedTile<false>(tile, out);

@@ -6,7 +6,8 @@
 
 namespace postingd::POSTINGD_AVX512 {
 
-// Takes the place of the prefix sum: it only adds a constant.
+// A sink that replaces the prefix sum when decoding frequencies. It adds a constant to each value
+// and writes the result.
 template <typename T>
 class FrequencyWriter {
  public:

@@ -19,7 +19,8 @@ constexpr Lanes<T> MakeLanes(Make make) {
 
 POSTINGD_INLINE __m512i LoadVector(const void* from) { return _mm512_loadu_si512(from); }
 
-// Sixteen values a step, in 32-bit lanes: a byte permutation, then a shift for each lane.
+// Reads sixteen values at a time into 32-bit lanes, with a byte permutation and then a shift of
+// each lane.
 class WideReader {
  public:
   using Lane = uint32_t;
@@ -52,7 +53,8 @@ class WideReader {
   __m512i bytes_, shifts_, mask_;
 };
 
-// Thirty-two values a step, in 16-bit lanes: four to each quadword, then picked from it by bit.
+// Reads thirty-two values at a time into 16-bit lanes. A byte permutation brings four values into
+// each quadword, and a multishift picks them out by bit offset.
 class NarrowReader {
  public:
   using Lane = uint16_t;
@@ -87,7 +89,8 @@ class NarrowReader {
   __m512i bytes_, bits_, mask_;
 };
 
-// Turns gaps, each stored less one and in lanes of type T, into docIDs and writes them.
+// A sink that turns gaps in lanes of type T into docIDs and writes them. Each gap is one less than
+// the difference of two docIDs.
 template <typename T>
 class PrefixSum {
  public:
@@ -98,7 +101,7 @@ class PrefixSum {
     if constexpr (sizeof(T) == 4) {
       Write(Accumulate(_mm512_add_epi32(gaps, _mm512_set1_epi32(1))));
     } else {
-      // One scan over the sums of pairs serves all thirty-two.
+      // One prefix sum over the sums of pairs serves all thirty-two gaps.
       const __m512i ones = _mm512_set1_epi16(1);
       const __m512i steps = _mm512_add_epi16(gaps, ones);
       const __m512i odd = Accumulate(_mm512_madd_epi16(steps, ones));
@@ -113,7 +116,8 @@ class PrefixSum {
     return MakeLanes<uint32_t>([=](uint32_t lane) { return half * 8 + lane / 2 + lane % 2 * 16; });
   });
 
-  // Only one addition lies on the chain from one vector to the next.
+  // Returns the next sixteen docIDs. Only one addition is on the dependency chain from one vector
+  // to the next.
   POSTINGD_INLINE __m512i Accumulate(__m512i steps) {
     steps = _mm512_add_epi32(steps, ShiftLanesUp<1>(steps));
     steps = _mm512_add_epi32(steps, ShiftLanesUp<2>(steps));

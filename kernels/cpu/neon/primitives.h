@@ -1,4 +1,5 @@
-// What the 128-bit kernels need from ARM. The contracts are in avx2/primitives.h.
+// The ARM versions of the primitives that the 128-bit kernels use. The contracts are in
+// avx2/primitives.h.
 #pragma once
 
 #include <arm_neon.h>

@@ -1,8 +1,8 @@
-// U32x8 32-bit lanes, in two vectors. The contracts are in avx2/u32x8.h.
+// Operations on eight 32-bit lanes, held in two vectors. The contracts are in avx2/u32x8.h.
 #pragma once
 
 #include "kernels/cpu/neon/primitives.h"
-// The order matters: the prefix sum is written in the primitives.
+// The order matters: prefix_sum.h uses the primitives.
 #include "kernels/cpu/vec128/prefix_sum.h"
 
 namespace postingd::vec128 {

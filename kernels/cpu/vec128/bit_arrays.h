@@ -1,11 +1,12 @@
-// Elias-Fano and bitmaps. Both start from the places of the ones in a bit array, found a byte at
-// a time from a table, and neither needs a prefix sum.
+// Decodes Elias-Fano tiles and bitmaps. Both decoders start from the places of the set bits in a
+// bit array, which a table gives a byte at a time. Neither needs a prefix sum.
 #pragma once
 
 #include "kernels/cpu/vec128/unpack.h"
 
 namespace postingd::vec128 {
 
+// For each byte, holds the places of its set bits, one in each byte of a word, lowest first.
 inline constexpr auto kPlacesOfOnes = MakeTable<256>([](uint32_t byte) {
   uint64_t places = 0;
   for (uint64_t bit = 8; bit-- > 0;) {
@@ -14,11 +15,13 @@ inline constexpr auto kPlacesOfOnes = MakeTable<256>([](uint32_t byte) {
   return places;
 });
 
+// Holds kFormTileSize zeros, then kFormTileSize ones.
 inline constexpr auto kStep =
     MakeTable<2 * kFormTileSize>([](uint32_t i) -> uint8_t { return i >= kFormTileSize; });
 
-// The places of the ones in a bit array that has at most a tile of them. The two bytes of a
-// place are kept apart: finding ones is bound by unaligned stores, and narrow ones cost less.
+// Finds the places of the set bits in a bit array that has at most kFormTileSize of them. The low
+// and high bytes of the places are kept in separate arrays, because the search is limited by
+// unaligned stores and narrow stores cost less.
 class Ones {
  public:
   POSTINGD_INLINE Ones(const uint8_t* in, const uint8_t* end) {
@@ -37,14 +40,15 @@ class Ones {
         }
       }
       if (in >= end) break;
-      // Every later one is 256 bits further on.
+      // The remaining set bits are 256 bits further on, so increment their high bytes.
       const uint8_t* step = kStep.data() + kFormTileSize - (next - lows_);
 #pragma GCC unroll 16
       for (size_t i = 0; i < kFormTileSize / 16; ++i) highs_[i] += Load<U8x16>(step + i * 16);
     }
   }
 
-  // Sixteen places, from a multiple of sixteen.
+  // Returns the places of sixteen set bits, from number `rank`, which must be a multiple of
+  // sixteen.
   POSTINGD_INLINE std::array<U16x8, 2> From(size_t rank) const {
     const U8x16 low = Load<U8x16>(lows_ + rank), high = highs_[rank / 16];
     return {As<U16x8>(__builtin_shufflevector(low, high, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21,
@@ -54,7 +58,7 @@ class Ones {
   }
 
  private:
-  // Bytes past the array's end add at most 64 places that are not used.
+  // The bytes read past the array's end add at most 64 unused places.
   alignas(16) uint8_t lows_[kFormTileSize + 64];
   U8x16 highs_[kFormTileSize / 16];
 };

@@ -1,4 +1,5 @@
-// Byte gaps: eight bits of lengths select the lookup that brings four gaps into their lanes.
+// Decodes byte gaps. Four two-bit lengths select the byte lookup that brings four gaps into their
+// lanes.
 #pragma once
 
 #include "kernels/cpu/vec128/prefix_sum.h"
@@ -13,11 +14,13 @@ inline constexpr auto kGapLookups = MakeTable<256>([](uint32_t lengths) {
   return indexes;
 });
 
+// For each four lengths, holds the total bytes of their gaps.
 inline constexpr auto kGapBytes = MakeTable<256>([](uint32_t lengths) -> uint8_t {
   return (lengths & 3) + (lengths >> 2 & 3) + (lengths >> 4 & 3) + (lengths >> 6);
 });
 
-// Most lists end within the first turn, so it has no branch that depends on their length.
+// Decodes a byte gaps tile. Most lists end within the first iteration, which has no branch that
+// depends on their length.
 POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out) {
   const uint8_t* control = tile.data;
   const uint8_t* gaps = control + ByteGapsControlSize(tile.count);
@@ -34,8 +37,9 @@ POSTINGD_INLINE void DecodeByteGapsTile(const Tile& tile, DocId* out) {
   } while (left > 0);
 }
 
-// A ShortListDecoder, from a decoder of their tiles. Its tests are a quarter of a list's time, so
-// it leaves lists with an unusual tile size to the caller.
+// Implements a ShortListDecoder, given a `decode` function for byte gaps tiles. The tests on each
+// job take a quarter of a list's time, so lists with a tile size other than kFormTileSize are left
+// to the caller.
 template <typename Decode>
 POSTINGD_INLINE size_t ForEachShortList(std::span<const DecodeJob> jobs, std::span<DocId> out,
                                         Decode decode) {
@@ -45,7 +49,8 @@ POSTINGD_INLINE size_t ForEachShortList(std::span<const DecodeJob> jobs, std::sp
   for (const DecodeJob* const end = job + jobs.size(); job != end; ++job) {
     const StoredList& list = job->list;
     const size_t count = list.count;
-    // Many jobs outgrow the caches, and their lists usually lie in order.
+    // A long array of jobs does not fit in the caches, and the jobs' lists are usually in memory
+    // order.
     Prefetch<1>(job, 2048);
     Prefetch<1>(list.data, 512);
     if (list.codec != CodecId::kAuto || list.tile_shift != std::countr_zero(kFormTileSize)) break;

@@ -1,12 +1,13 @@
-// The checks of pfor, ef and auto for tiles from anywhere, made to cost a fraction of decoding.
-// They pass exactly the tiles that the reference decoders do. Include it inside a target region.
+// Checks for untrusted tiles of pfor, ef and auto that cost a fraction of decoding. They accept
+// exactly the tiles that the reference decoders accept. Include this file inside a target region.
 #pragma once
 
 #include "kernels/cpu/vec128/vector.h"
 
 namespace postingd::vec128 {
 
-// The ones among the first `bits` bits of a padded array, or those that `mask` keeps in each word.
+// Returns the number of set bits among the first `bits` bits of a padded array. In each 64-bit
+// word, only the bits in `mask` count.
 POSTINGD_INLINE uint32_t CountFirstOnes(const uint8_t* in, uint32_t bits, uint64_t mask = ~0ULL) {
   uint32_t ones = 0;
   for (; bits >= 64; bits -= 64, in += 8) ones += __builtin_popcountll(Load<uint64_t>(in) & mask);
@@ -44,7 +45,8 @@ POSTINGD_INLINE bool AreWellSizedByteGaps(const Tile& tile) {
   return ByteGapsControlSize(tile.count) + lengths - 3 == tile.size;
 }
 
-// The array that runs from `start` to the end of a bitmap or Elias-Fano tile.
+// Returns true if the bit array from byte `start` to the end of a bitmap or Elias-Fano tile has a
+// valid size, a non-zero last byte, and one set bit for each docID.
 POSTINGD_INLINE bool HasAOneForEachDocId(const Tile& tile, uint32_t start) {
   return start < tile.size && tile.size - start <= kMaxBitArrayBytes &&
          tile.data[tile.size - 1] != 0 &&
@@ -61,7 +63,7 @@ POSTINGD_INLINE bool IsWellFormedEliasFano(const Tile& tile) {
 
 using EightDocIds = uint32_t __attribute__((vector_size(32)));
 
-// Marks the lanes of the next eight docIDs that are not below their successors.
+// Sets lane i of `marks` if doc_ids[i] is not below doc_ids[i + 1], for i from 0 to 7.
 POSTINGD_INLINE void MarkDisorder(const DocId* doc_ids, EightDocIds& marks) {
   EightDocIds earlier, later;
   __builtin_memcpy(&earlier, doc_ids, sizeof earlier);
@@ -69,6 +71,7 @@ POSTINGD_INLINE void MarkDisorder(const DocId* doc_ids, EightDocIds& marks) {
   marks |= reinterpret_cast<EightDocIds>(earlier >= later);
 }
 
+// Returns true if the `count` docIDs are strictly increasing.
 POSTINGD_INLINE bool Increase(const DocId* doc_ids, uint32_t count) {
   const DocId* const end = doc_ids + count;
   if (count <= 8) return std::adjacent_find(doc_ids, end, std::greater_equal()) == end;
@@ -82,9 +85,11 @@ POSTINGD_INLINE bool Increase(const DocId* doc_ids, uint32_t count) {
   return (words[0] | words[1] | words[2] | words[3]) == 0;
 }
 
+// Implements CheckedDecoder.
 inline bool DecodeChecked(CodecId codec, TileDecoder decode, const Tile& tile, DocId* out) {
-  // Up to this width a tile's gaps add up to 2^32 at most. Then its docIDs increase unless the sum
-  // wraps, and a wrap leaves the last one below the base. The same goes for a bitmap's places.
+  // Up to this width, a tile's gaps add up to at most 2^32. Its docIDs then increase unless the sum
+  // wraps around, which leaves the last docID below the base. A bitmap's docIDs can be checked in
+  // the same way.
   constexpr uint32_t kMaxSafeGapWidth = 24;
   static_assert(uint64_t{kFormTileSize} << kMaxSafeGapWidth <= uint64_t{1} << 32);
   static_assert(kMaxByteGapWidth <= kMaxSafeGapWidth);

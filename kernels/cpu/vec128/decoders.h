@@ -10,7 +10,8 @@
 
 namespace postingd::vec128 {
 
-// Out of line, so that byte gaps do not pay for the other forms' stack frame.
+// Decodes a tile in any form but byte gaps. It is not inlined, so that byte gaps do not pay for the
+// other forms' stack frame.
 [[gnu::noinline]] inline void DecodeLongForm(const Tile& tile, DocId* out) {
   const uint8_t header = tile.data[0];
   if (FormOf(header) == Form::kPatched) return DecodePatchedTile<false>(tile, out);

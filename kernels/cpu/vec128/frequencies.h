@@ -6,7 +6,8 @@
 
 namespace postingd::vec128 {
 
-// Takes the place of the prefix sum: it only adds a constant.
+// A sink that replaces the prefix sum when decoding frequencies. It adds a constant to each value
+// and writes the result.
 class FrequencyWriter {
  public:
   POSTINGD_INLINE FrequencyWriter(uint32_t addend, uint32_t* out) : addend_(addend), out_(out) {}

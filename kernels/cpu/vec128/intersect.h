@@ -1,10 +1,11 @@
-// Needs an instruction set's primitives.h first.
+// Intersects arrays of docIDs in 128-bit vectors. Needs an instruction set's primitives.h first.
 #pragma once
 
 #include "kernels/cpu/vec128/vector.h"
 
 namespace postingd::vec128 {
 
+// Sixteen docIDs in registers, which can all be compared with one docID at once.
 class DocIdBlock {
  public:
   static constexpr size_t kSize = 16;
@@ -22,7 +23,8 @@ class DocIdBlock {
   U32x4 quarters_[4];
 };
 
-// Steps through `b` a block at a time, and looks for each of `a` in the whole block at once.
+// An Intersector. Steps through `b` a block at a time, and compares each docID of `a` with the
+// whole block at once.
 inline size_t Intersect(std::span<const DocId> a, std::span<const DocId> b, DocId* out) {
   if (b.size() < DocIdBlock::kSize) return IntersectScalar(a, b, out);
   size_t found = 0, i = 0;

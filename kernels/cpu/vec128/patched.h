@@ -1,5 +1,6 @@
-// Patched gaps. Each level of exceptions is unpacked into a buffer, top level first, and spread
-// over the level below by a byte lookup that its bitmap selects.
+// Decodes patched tiles. Each level of exceptions is unpacked into a buffer, top level first, and
+// spread over the level below by a byte lookup that the lower level's bitmap selects. The values go
+// to a sink, which is any object whose Put method takes the next vector.
 #pragma once
 
 #include "kernels/cpu/vec128/prefix_sum.h"
@@ -7,7 +8,8 @@
 
 namespace postingd::vec128 {
 
-// For each bitmap, the lookup that moves consecutive values of type T to the lanes of its ones.
+// For each bitmap, holds the byte lookup that moves consecutive values of type T to the lanes of
+// its set bits.
 template <typename T>
 inline constexpr auto kSpreads = MakeTable<1 << 16 / sizeof(T)>([](uint32_t bitmap) {
   Lanes<uint8_t> indexes = {};
@@ -17,6 +19,7 @@ inline constexpr auto kSpreads = MakeTable<1 << 16 / sizeof(T)>([](uint32_t bitm
   return indexes;
 });
 
+// Returns the next `values`, moved to the lanes that `bitmap` marks, and advances `values`.
 template <typename T>
 POSTINGD_INLINE U8x16 Spread(const T*& values, size_t bitmap) {
   const U8x16 spread = Lookup(Load<U8x16>(values), Load<U8x16>(&kSpreads<T>[bitmap]));
@@ -37,7 +40,7 @@ POSTINGD_INLINE U32x4Pair NextPatched(Reader& lows, size_t bitmap, const uint32_
   return values;
 }
 
-// Collects a level's values, shifted clear of the bits of the level below.
+// A sink that stores a level's values, shifted left past the bits of the level below.
 template <typename T>
 class HighsWriter {
  public:
@@ -59,7 +62,8 @@ class HighsWriter {
   uint32_t shift_;
 };
 
-// Both loops take a few vectors a turn: fewer turns make their ends easier to predict.
+// Passes `count` values from `reader` to `sink`. This loop and PutPatched's take several vectors
+// per iteration, because the end of a loop with fewer iterations is easier to predict.
 template <typename T, typename Reader, typename Sink>
 POSTINGD_INLINE void PutPlain(Reader reader, uint32_t count, Sink sink) {
   for (uint32_t done = 0; done < count; done += 32) {
@@ -74,7 +78,8 @@ POSTINGD_INLINE void PutPlain(Reader reader, uint32_t count, Sink sink) {
   }
 }
 
-// `level` is a bitmap of `count` bits, then as many values of `width` bits.
+// Passes the values of `level` to `sink`, with the next of `highs` added to each exception. `level`
+// is a bitmap of `count` bits, followed by `count` values of `width` bits.
 template <typename Reader, typename T, typename Sink>
 POSTINGD_INLINE void PutPatched(const uint8_t* level, uint32_t width, uint32_t count,
                                 const T* highs, Sink sink) {
@@ -90,7 +95,7 @@ POSTINGD_INLINE void PutPatched(const uint8_t* level, uint32_t width, uint32_t c
   }
 }
 
-// The same two, with the cheapest reader for the width.
+// The two overloads of PutLevel call PutPlain and PutPatched with the cheapest reader for `width`.
 template <typename T, typename Sink>
 POSTINGD_INLINE void PutLevel(const uint8_t* in, uint32_t width, uint32_t count, Sink sink) {
   if (sizeof(T) == 2 || width <= MediumReader::kMaxWidth) {
@@ -112,7 +117,7 @@ POSTINGD_INLINE void PutLevel(const uint8_t* in, uint32_t width, uint32_t count,
   }
 }
 
-// T is the lane type, which must hold a whole gap.
+// Decodes a patched tile in lanes of type T, which must be wide enough for a whole gap.
 template <typename T, bool kTwice, typename Sink = PrefixSum>
 void DecodeLevels(const Tile& tile, DocId* out) {
   const PatchedLayout<kTwice> layout(tile);

@@ -1,11 +1,12 @@
-// Needs an instruction set's primitives.h first.
+// The prefix sum in 128-bit vectors. Needs an instruction set's primitives.h first.
 #pragma once
 
 #include "kernels/cpu/vec128/vector.h"
 
 namespace postingd::vec128 {
 
-// Turns gaps, each stored less one, into docIDs and writes them.
+// A sink that turns gaps into docIDs and writes them. Each gap is one less than the difference of
+// two docIDs.
 class PrefixSum {
  public:
   POSTINGD_INLINE PrefixSum(DocId base, DocId* out) : last_(U32x4{} + (base - 1)), out_(out) {}
@@ -20,7 +21,8 @@ class PrefixSum {
     Put(gaps.high);
   }
 
-  // For gaps of up to this many bits: one scan over the sums of pairs serves all eight.
+  // The maximum width of the gaps that Put takes in 16-bit lanes. There, one prefix sum over the
+  // sums of pairs serves all eight gaps.
   static constexpr uint32_t kMaxNarrowWidth = 14;
 
   POSTINGD_INLINE void Put(U16x8 gaps) {
@@ -36,7 +38,8 @@ class PrefixSum {
   POSTINGD_INLINE U32x4 Accumulate(U32x4 steps) {
     steps += __builtin_shufflevector(U32x4{}, steps, 3, 4, 5, 6);
     steps += __builtin_shufflevector(U32x4{}, steps, 2, 3, 4, 5);
-    // Keeps the compiler from moving this addition up, onto the chain between vectors.
+    // Keeps the compiler from adding `last_` earlier, which would lengthen the dependency chain
+    // between vectors.
     Pin(steps);
     steps += last_;
     last_ = __builtin_shufflevector(steps, steps, 3, 3, 3, 3);

@@ -1,5 +1,5 @@
-// Readers of packed arrays, eight values a step. U32x4Pair values always end on a byte boundary, so
-// a byte lookup brings each into its own lane whatever the width. Needs an instruction set's
+// Readers of packed arrays, eight values at a time. Eight values always end on a byte boundary, so
+// at any width one byte lookup brings each value into its own lane. Needs an instruction set's
 // primitives.h first.
 #pragma once
 
@@ -7,8 +7,9 @@
 
 namespace postingd::vec128 {
 
-// For 16-bit lanes. The lookup takes the byte with a value's top bit and the one below it; the
-// product moves that bit to the top of the lane. `third` is the byte below both.
+// Describes how to read eight values into 16-bit lanes. The lookup `top_two` takes the byte with a
+// value's top bit and the byte below it, and multiplying by `factors` moves that bit to the top of
+// the lane. The lookup `third` takes the byte below those two.
 struct WordPattern {
   Lanes<uint8_t> top_two, third;
   Lanes<uint16_t> factors;
@@ -30,7 +31,8 @@ inline constexpr auto kWordPatterns = MakeTable<17>([](uint32_t width) {
   return pattern;
 });
 
-// Values of up to `kWidest` bits, in 16-bit lanes. Up to 9 bits they span two bytes, not three.
+// Reads values of up to `kWidest` bits into 16-bit lanes. A value of up to 9 bits spans at most two
+// bytes, and a wider value may span three.
 template <uint32_t kWidest>
 class WordReader {
  public:
@@ -63,7 +65,7 @@ class WordReader {
 using SmallReader = WordReader<9>;
 using MediumReader = WordReader<16>;
 
-// For 32-bit lanes: one half of eight values.
+// Describes how to read four values, half of a group of eight, into 32-bit lanes.
 struct DwordPattern {
   Lanes<uint8_t> bytes;
   Lanes<uint32_t> shifts;
@@ -79,7 +81,7 @@ inline constexpr auto kDwordPatterns = MakeTable<26>([](uint32_t width) {
   return halves;
 });
 
-// Values that span at most four bytes, in 32-bit lanes.
+// Reads values that span at most four bytes into 32-bit lanes.
 class LargeReader {
  public:
   static constexpr uint32_t kMaxWidth = 25;

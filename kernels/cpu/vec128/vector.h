@@ -1,6 +1,6 @@
-// The 128-bit vectors that the NEON kernels, and some of the AVX2 ones, are written in. Operators
-// come from the compiler's vector extension; each instruction set defines the few functions that
-// have none.
+// The 128-bit vectors that the NEON kernels, and some of the AVX2 kernels, are written in.
+// Operators come from the compiler's vector extension. Each instruction set's primitives.h defines
+// the few operations that have no operator.
 #pragma once
 
 #include <algorithm>
@@ -27,12 +27,12 @@ using U8x16 = uint8_t __attribute__((vector_size(16)));
 using U16x8 = uint16_t __attribute__((vector_size(16)));
 using U32x4 = uint32_t __attribute__((vector_size(16)));
 
-// U32x4Pair 32-bit values.
+// Eight 32-bit values in two vectors.
 struct U32x4Pair {
   U32x4 low, high;
 };
 
-// The contents of a vector, in a table.
+// The contents of a vector, in a form that a constexpr table can hold.
 template <typename T>
 struct alignas(16) Lanes : std::array<T, 16 / sizeof(T)> {};
 

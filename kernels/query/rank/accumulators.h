@@ -9,29 +9,32 @@
 
 namespace postingd {
 
-// The partial scores of some documents in a window of docIDs. Its costs go by how many it holds,
-// and not by the window's size.
+// Holds the partial scores of some of the documents in a window of kQueryWindow docIDs. The cost of
+// its operations depends on the number of documents held, not on the size of the window.
 class Accumulators {
  public:
-  // It must be empty.
+  // Moves the window to start at `first`. The accumulators must be empty.
   void MoveTo(DocId first) { first_ = first; }
 
-  // How often a score has been added to, which is at least how many there are.
+  // Returns the number of term scores added since the last TakeAbove, which is an upper bound on
+  // the number of documents held.
   size_t additions() const { return additions_; }
 
+  // Returns true if `doc_id`, which must be in the window, has a partial score.
   bool Holds(DocId doc_id) const {
     const uint32_t place = doc_id - first_;
     return (held_[place / 64] >> place % 64 & 1) != 0;
   }
 
-  // False only if it holds no docID from `first` up to `end`. Those must overlap the window.
+  // Returns false only if no docID in [first, end) has a partial score. The range must overlap the
+  // window.
   bool MayHoldAny(DocId first, uint64_t end) const {
     const uint64_t low = (std::max(first, first_) - first_) / kGroup;
     const uint64_t high = std::min<uint64_t>(end - 1 - first_, kQueryWindow - 1) / kGroup;
     return groups_ >> low << low << (63 - high) != 0;
   }
 
-  // Adds `part(i)` to the score of `doc_id(i)`, for each i below `count`.
+  // Adds `term_score(i)` to the score of document `doc_id(i)`, for each i below `count`.
   template <typename DocIdAt, typename PartAt>
   void Add(size_t count, DocIdAt doc_id, PartAt term_score) {
     const DocId first = first_;
@@ -48,7 +51,8 @@ class Accumulators {
     additions_ += count;
   }
 
-  // Empties it. Writes those that score above `bar`, by docID, and returns how many.
+  // Writes the documents that score above `threshold`, in docID order, and returns their number.
+  // Leaves the accumulators empty.
   size_t TakeAbove(double threshold, DocId* doc_ids, double* scores) {
     size_t count = 0;
     for (; groups_ != 0; groups_ &= groups_ - 1) {
@@ -72,9 +76,10 @@ class Accumulators {
 
   DocId first_ = 0;
   size_t additions_ = 0;
-  uint64_t groups_ = 0;  // A bit for each group of docIDs that has one held.
+  uint64_t groups_ = 0;  // One bit per group of kGroup docIDs, set if any of them has a score.
   std::array<uint64_t, kQueryWindow / 64> held_ = {};
-  std::array<double, kQueryWindow> scores_;  // Of those held. The rest are never cleared.
+  // A score is valid only if its bit in `held_` is set. The other entries are never cleared.
+  std::array<double, kQueryWindow> scores_;
 };
 
 }  // namespace postingd

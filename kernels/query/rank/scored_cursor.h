@@ -6,39 +6,44 @@
 
 namespace postingd {
 
-// A term's list, as a search needs it.
+// The docIDs, frequencies and bounds of one term of a search.
 struct RankedList {
   StoredList doc_ids;
   StoredFrequencies frequencies;
-  const BlockMaxBounds* bounds;  // Only for a list of several tiles.
+  const BlockMaxBounds* bounds;  // Null unless the list has several tiles.
 };
 
-// A cursor that also knows its postings' parts of a score, and bounds on them.
+// A TileCursor that also computes the term scores of its postings, and bounds on those scores.
 class ScoredCursor : public TileCursor {
  public:
   static constexpr size_t kMaxBytes = 2 * TileCursor::kMaxBytes;
 
-  // `term` is the list's place in `scoring`. The references must outlive it.
+  // `term` is the index of the list's term in `scoring`. The arguments passed by reference must
+  // outlive the cursor.
   ScoredCursor(const ListDecoder& decoder, const RankedList& list, const DocumentLengths& lengths,
                const Scoring& scoring, size_t term);
 
+  // Returns an upper bound on the term scores of the whole list.
   double max_score() const { return max_score_; }
 
+  // Returns an upper bound on the term scores of the current tile.
   double MaxScoreInTile() const {
     return bounds_ == nullptr ? max_score_ : scoring_->MaxTermScore(term_, bounds_->tiles[tile()]);
   }
 
-  // Skips to `first`. No docID from there up to `end` has a greater part.
+  // Skips to `first`, and returns an upper bound on the term scores of the docIDs in [first, end).
   double MaxScoreWithin(DocId first, uint64_t end);
 
-  // At least `k` postings have this great a part. Only before the cursor moves.
+  // Returns a term score that at least `k` of the list's postings reach, or 0 if none is known. May
+  // be called only before the cursor moves.
   double ScoreOfRank(uint32_t k);
 
-  // Those of the whole tile. They last until it scores another, and have kOutputSlack.
+  // Returns the term score of each posting of the current tile. The array is valid until the cursor
+  // scores another tile, and may be read kOutputSlack entries past its end.
   const double* term_scores();
 
-  // Writes the parts of the postings at some increasing places in the tile, and perhaps
-  // kOutputSlack more.
+  // Writes to `out` the term scores of the postings at `places` in the current tile. `places` must
+  // be increasing. May write kOutputSlack more values.
   void Score(std::span<const uint16_t> places, double* out);
 
  private:

@@ -1,5 +1,6 @@
-// The scorers. Every part of a score is rounded to a whole number of units, and a query's unit is
-// so large that their sum fits a double exactly. So the order of adding them cannot matter.
+// The scorers. Every term score is rounded to a whole number of units, and each query's unit is
+// large enough that a sum of term scores is exact in a double. A document's score therefore does
+// not depend on the order in which its term scores are added.
 #pragma once
 
 #include <optional>
@@ -17,7 +18,8 @@ struct ScoringParameters {
   double b = 0.4;   // From 0 to 1.
 };
 
-// Of the whole collection, even in a shard, since scores must not depend on the sharding.
+// Statistics of the whole collection. A shard uses them too, because scores must not depend on the
+// sharding.
 struct CollectionStatistics {
   uint64_t documents;
   double mean_length;  // The mean that scores use.
@@ -26,45 +28,52 @@ struct CollectionStatistics {
   double mean_length_of_norms = mean_length;
 };
 
-// One query's scoring. Its terms go by their place in the arrays that it was made from.
+// Computes the term score formulas and bounds of one query. A term is identified by its index in
+// the `terms` that were passed to For.
 class Scoring {
  public:
   struct Term {
     double weight;       // Not negative.
-    uint64_t documents;  // That hold it.
+    uint64_t documents;  // The number of documents that contain the term.
   };
 
-  // Returns nothing if the scores would be too large or too small for a double to hold them.
+  // Returns the scoring for a query, or nullopt if its scores would be too large or too small for a
+  // double.
   static std::optional<Scoring> For(const ScoringParameters& parameters,
                                     const CollectionStatistics& collection,
                                     std::span<const Term> terms);
 
-  // What a sum of parts is worth.
+  // Returns the value of one unit. A sum of term scores times unit() is a document's score.
   double unit() const { return unit_; }
 
   TermScoreFormula FormulaOf(size_t term) const {
     return {weights_[term], per_occurrence_, base_, per_length_};
   }
 
-  // No posting whose norms are at least these has a greater part.
+  // Returns an upper bound on the term score of any posting whose norms are at least `norms`.
   double MaxTermScore(size_t term, const Norms& norms) const;
 
-  // At least `k` of the list's postings have this great a part.
+  // Returns a term score that at least `k` postings of the list with these `bounds` reach, or 0 if
+  // none is known.
   double ScoreOfRank(size_t term, const BlockMaxBounds& bounds, uint32_t k) const;
 
  private:
   Scoring(const ScoringParameters& parameters, const CollectionStatistics& collection);
 
-  // Of a part to its weight.
+  // Returns an upper bound on a term score divided by the term's weight, for postings whose norms
+  // are at least `norms`.
   double MaxRatio(const Norms& norms) const;
 
-  // A part is weight / (per_occurrence_ + per_norm_ * norm), for a norm as the bounds measure it.
+  // A term score is weight / (per_occurrence_ + per_norm_ * norm), where the norm is measured as in
+  // the bounds. `base_` and `per_length_` are the coefficients of TermScoreFormula.
   double per_occurrence_, per_norm_, base_, per_length_;
-  bool whole_ratios_;  // Then bounds can be exact, and so skip tiles that would only tie.
-  size_t knot_ = 0;    // The one below b...
-  double past_knot_;   // ...and how far b is on the way to the next.
-  double
-      max_over_default_knot_;  // No norm is more than this many times its value at the usual knot.
+  // True if every term score is a whole multiple of its weight. Bounds can then be exact, so a
+  // search can skip tiles that would only tie with the threshold.
+  bool whole_ratios_;
+  size_t knot_ = 0;   // The index of the knot below b.
+  double past_knot_;  // How far b is from that knot to the next, from 0 to 1.
+  // No norm is more than this many times its value at the default knot.
+  double max_over_default_knot_;
   std::vector<double> weights_;
   double unit_ = 1;
 };

@@ -14,13 +14,14 @@ struct ScoredDocument {
   double score;
 };
 
-// Keeps the k best of documents that come in the order of their docIDs. Of equals, the first wins.
+// Keeps the k documents with the highest scores. Documents must be added in docID order. Between
+// equal scores, the lower docID wins.
 class TopK {
  public:
-  // At least `k` of the documents must score above `bar`, or it must be 0.
+  // `threshold` must be 0, or a score that at least `k` of the documents will exceed.
   TopK(uint32_t k, double threshold) : k_(k), threshold_(threshold) {}
 
-  // A document that scores no more than this cannot enter.
+  // Returns the score that a document must exceed to be kept.
   double threshold() const { return threshold_; }
 
   void Add(DocId doc_id, double score) {
@@ -29,7 +30,7 @@ class TopK {
     if (kept_.size() >= k_ + k_ / 2) Trim();
   }
 
-  // Best first.
+  // Returns the top documents, highest score first.
   std::vector<ScoredDocument> Finish() &&;
 
  private:

@@ -1,11 +1,13 @@
-// gamma, delta, golomb and v5bits, from a word that is refilled once in a few codes.
+// Decoders for gamma, delta, golomb and v5bits. They parse codes from a 64-bit word that is
+// refilled once every few codes.
 #pragma once
 
 #include "kernels/cpu/vec128/classic_codecs/gaps.h"
 
 namespace postingd::vec128 {
 
-// The next bits of a stream, from the top down.
+// Buffers the next bits of a stream in a word, starting at its top bit. held() is the number of
+// valid bits.
 class BitWindow {
  public:
   POSTINGD_INLINE explicit BitWindow(const uint8_t* in) : in_(in) {}
@@ -13,14 +15,16 @@ class BitWindow {
   POSTINGD_INLINE uint64_t bits() const { return bits_; }
   POSTINGD_INLINE uint64_t held() const { return held_; }
 
-  // Leaves at least 56 bits held. The address of the next load is known long before it is needed.
+  // Refills the window to at least 56 valid bits. The address of the next load is known long before
+  // it is needed.
   POSTINGD_INLINE void Refill() {
     bits_ |= __builtin_bswap64(Load<uint64_t>(in_)) >> held_;
     in_ += (held_ ^ 63) / 8;
     held_ |= 56;
   }
 
-  // `rest` is the bits less the top `count`, which the caller often has sooner than `count`.
+  // Drops the top `count` bits. `rest` must be bits() << count, which the caller can often compute
+  // sooner than `count` itself.
   POSTINGD_INLINE void Skip(uint64_t count, uint64_t rest) {
     bits_ = rest;
     held_ -= count;
@@ -32,16 +36,17 @@ class BitWindow {
   uint64_t held_ = 0;
 };
 
-// The code at the top of a word. If the word does not hold all of it, only `length` means anything:
-// it is more than the bits that the word does hold.
+// The result of parsing the code at the top of a word. If the word does not hold the whole code,
+// `length` exceeds the word's valid bits and the other fields are meaningless.
 struct ParsedCode {
   uint64_t length;
-  uint64_t
-      rest;  // The bits after it. The next code waits for these, so they take the fewest steps.
-  uint32_t value;  // For its code's ToGaps.
+  // The bits after the code. Parsing the next code depends on them, so they are computed in as few
+  // steps as possible.
+  uint64_t rest;
+  uint32_t value;  // The raw value, which the code's ToGaps turns into a gap.
 };
 
-// Shifts that take their count modulo 64, as the processor does.
+// Shift left and right by `count` modulo 64, as the processor does.
 POSTINGD_INLINE uint64_t Up(uint64_t bits, uint32_t count) { return bits << (count & 63); }
 POSTINGD_INLINE uint64_t Down(uint64_t bits, uint32_t count) { return bits >> (count & 63); }
 
@@ -61,25 +66,28 @@ struct DeltaCode : EliasCode {
   POSTINGD_INLINE static ParsedCode Parse(uint64_t bits) {
     const uint64_t zeros = std::countl_zero(bits), from_width = Up(bits, zeros);
     const uint64_t width = Down(from_width, ~zeros);
-    // This starts with the width's last bit, in the place of the number's top one.
+    // `number` starts with the last bit of the width, where the value's implicit leading one
+    // belongs.
     const uint64_t number = Up(from_width, zeros);
     return {2 * zeros + width, Up(number, width),
             static_cast<uint32_t>(Down(number | uint64_t{1} << 63, -width))};
   }
 };
 
-// Its value is the quotient plus one, above the next `width` bits.
+// Parses Golomb codes. The raw value is the quotient plus one, followed by the next `width` bits of
+// the stream.
 struct GolombCode {
-  // Leaves a value room for a quotient that fills the window, and for as much again.
+  // At this width, a raw value still has room for twice the largest quotient that fits in the
+  // window.
   static constexpr uint32_t kMaxWidth = 25;
 
   POSTINGD_INLINE ParsedCode Parse(uint64_t bits) const {
-    // The one that closes a quotient, and then the first long remainder.
+    // The one bit that ends a quotient, followed by the smallest long remainder.
     const uint64_t min_long = ((uint64_t{1} << width) + 2 * uint64_t{cutoff}) << (63 - width);
     const uint64_t quotient = std::countl_zero(bits), from_one = Up(bits, quotient);
     const bool is_short = from_one < min_long;
     uint64_t after_short = Up(from_one, width), after_long = Up(from_one, width + 1);
-    asm("" : "+r"(after_short), "+r"(after_long));  // Both, while the comparison runs.
+    asm("" : "+r"(after_short), "+r"(after_long));  // Computes both while the comparison runs.
     return {quotient + width + 1 - is_short, is_short ? after_short : after_long,
             static_cast<uint32_t>(Up(quotient, width) + Down(from_one, ~width))};
   }
@@ -87,14 +95,15 @@ struct GolombCode {
   POSTINGD_INLINE U32x8 ToGaps(U32x8 values) const {
     const U32x8 quotients = (values >> Splat(width)) - Splat(1),
                 stored = values & Splat(LowMask(width));
-    // A short remainder is half of what was read, and a long one is that less the cutoff.
+    // A short remainder is half of `stored`, and a long remainder is `stored` minus the cutoff.
     return quotients * Splat(divisor) + stored - Min(stored - (stored >> Splat(1)), Splat(cutoff));
   }
 
   uint32_t divisor, width, cutoff;
 };
 
-// False if the code is too long for the window.
+// Reads the next code's raw value into `value`. Returns false if the code is too long for the
+// window.
 template <typename Code>
 POSTINGD_INLINE bool ReadCode(const Code& code, BitWindow& window, uint32_t& value) {
   ParsedCode next = code.Parse(window.bits());
@@ -105,7 +114,7 @@ POSTINGD_INLINE bool ReadCode(const Code& code, BitWindow& window, uint32_t& val
       next = code.Parse(window.bits());
       if (next.length <= window.held()) break;
       if constexpr (std::is_same_v<Code, GolombCode>) {
-        // The remainder is short, so at least these are zeros of the quotient.
+        // The remainder has at most kMaxWidth bits, so the next 24 bits are zeros of the quotient.
         window.Skip(24, window.bits() << 24);
         passed += 24 << code.width;
         if (passed >> 31 != 0) return false;
@@ -120,8 +129,9 @@ POSTINGD_INLINE bool ReadCode(const Code& code, BitWindow& window, uint32_t& val
   return true;
 }
 
-// Each code waits for the one before, which leaves the processor time for the prefix sum. That runs
-// a little behind, where the values have reached the cache. False if a code is too long.
+// Decodes the tile's codes from `in` into docIDs. Returns false if a code is too long. Each code
+// depends on the previous one, which leaves the processor time for the prefix sum. The sum runs
+// kLag values behind, so that it reads values whose stores have reached the cache.
 template <typename Code>
 POSTINGD_INLINE bool DecodeCodes(const Code code, const uint8_t* in, const Tile& tile, DocId* out) {
   constexpr ptrdiff_t kLag = 16;
@@ -161,7 +171,8 @@ inline void DecodeGolombTile(const Tile& tile, DocId* out) {
   }
 }
 
-// Every group rewrites the gap that it belongs to, so none takes a branch.
+// Decodes a v5bits tile. Every five-bit group rewrites the gap that it belongs to, so no group
+// needs a branch.
 inline void DecodeV5bitsTile(const Tile& tile, DocId* out) {
   const uint8_t* in = tile.data;
   ptrdiff_t index = -1;

@@ -1,5 +1,5 @@
-// The tuned decoders of the codecs in docs/codec-formats.md, which AVX2 and NEON share. Needs an
-// instruction set's eight.h first.
+// The tuned decoders of the classic codecs (docs/codec-formats.md), which AVX2 and NEON share.
+// Needs an instruction set's u32x8.h first.
 #pragma once
 
 #include "kernels/cpu/vec128/classic_codecs/bit_codes.h"

@@ -1,12 +1,12 @@
-// What the family's decoders share. Needs an instruction set's u32x8.h first.
+// Helpers that the decoders of the classic codecs share. Needs an instruction set's u32x8.h first.
 #pragma once
 
 #include "kernels/cpu/vec128/classic_codecs/portable.h"
 
 namespace postingd::vec128 {
 
-// Turns a tile's gaps into its docIDs. Decoders that find a varying number of gaps in each step
-// write them out first, and call this.
+// Turns a tile's gaps into its docIDs, in place. A decoder that finds a varying number of gaps in
+// each step writes all the gaps first, and then calls this function.
 POSTINGD_INLINE void SumInPlace(const Tile& tile, DocId* gaps) {
   EightSum sum(tile.base, gaps);
   for (const DocId* end = gaps + tile.count; gaps < end; gaps += 16) {
@@ -15,12 +15,13 @@ POSTINGD_INLINE void SumInPlace(const Tile& tile, DocId* gaps) {
   }
 }
 
-// The contents of an U32x8, in a table.
+// The contents of a vector of eight 32-bit lanes, in a form that a constexpr table can hold.
 struct alignas(32) EightLanes : std::array<uint32_t, 8> {
   POSTINGD_INLINE U32x8 Get() const { return LoadU32x8(data()); }
 };
 
-// The lookup that gives a lane `size` bytes from `first` on, and zeros above them.
+// Returns the byte lookup that fills a lane with `size` bytes from index `first`, and with zeros
+// above them.
 constexpr uint32_t LaneLookup(uint32_t first, uint32_t size = 4) {
   uint32_t indexes = 0;
   for (uint32_t i = 0; i < 4; ++i) indexes |= (i < size ? first + i : kZeroByte) << 8 * i;
@@ -30,14 +31,14 @@ constexpr uint32_t LaneLookup(uint32_t first, uint32_t size = 4) {
 // A field of up to this many bits spans four bytes at most.
 inline constexpr uint32_t kMaxFieldWidth = 25;
 
-// Where eight values lie in the halves of an U32x8.
+// Describes where eight values lie within the two 128-bit halves of a vector.
 struct EightFields {
   constexpr void Set(uint32_t lane, uint32_t bit) {
     bytes[lane] = LaneLookup(bit / 8);
     shifts[lane] = bit % 8;
   }
 
-  // Other bits are left above each value.
+  // Returns the values, one per lane. The caller must mask off the bits above each value.
   POSTINGD_INLINE U32x8 From(U32x8 halves) const {
     return Lookup(halves, bytes.Get()) >> shifts.Get();
   }
@@ -45,7 +46,7 @@ struct EightFields {
   EightLanes bytes, shifts;
 };
 
-// By width, then by the first value's bit within its byte.
+// Indexed by 8 * width plus the bit offset of the first value within its byte.
 inline constexpr auto kPackedFields = MakeTable<(kMaxFieldWidth + 1) * 8>([](uint32_t key) {
   EightFields fields = {};
   for (uint32_t lane = 0, width = key / 8; lane < 8; ++lane) {

@@ -1,5 +1,5 @@
-// bp128 and qmx. The width is data and not code here: it changes too often in real lists for a jump
-// on it to be predicted.
+// Decoders for bp128 and qmx. They take the width as data instead of having code for each width,
+// because in real lists the width changes too often for a jump on it to be predicted.
 #pragma once
 
 #include "kernels/cpu/vec128/classic_codecs/gaps.h"
@@ -32,7 +32,8 @@ inline void DecodeBp128Tile(const Tile& tile, DocId* out) {
   for (PackedReader gaps(in + 1, *in); left > 0; left -= 8) sum.Put(gaps.Next());
 }
 
-// How to read a payload of up to 40 gaps. Each lane takes bytes from both of its vectors.
+// Describes how to read a payload of up to 40 gaps. A payload has up to two vectors, and each lane
+// may take bytes from both.
 struct QmxPlan {
   static constexpr uint32_t kMaxSlots = 40;
 

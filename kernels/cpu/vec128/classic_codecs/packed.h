@@ -1,4 +1,4 @@
-// for, vse and rice, which are made of packed arrays.
+// Decoders for the codecs `for`, `vse` and `rice`, which are made of packed arrays.
 #pragma once
 
 #include "kernels/cpu/vec128/bit_arrays.h"
@@ -37,7 +37,8 @@ inline void DecodeVseTile(const Tile& tile, DocId* out) {
   SumInPlace(tile, out);
 }
 
-// The distance between two ones of the unary array is a quotient plus one.
+// Decodes a rice tile. The distance between consecutive set bits of the unary array is a quotient
+// plus one.
 inline void DecodeRiceTile(const Tile& tile, DocId* out) {
   static_assert(kGapTileSize <= kFormTileSize, "Ones must have room for a tile");
   const auto [data, size, count, base] = tile;

@@ -1,5 +1,5 @@
-// The portable code that the family's decoders use. Include it before a target region, for the
-// reason in target.h.
+// The portable code that the decoders of the classic codecs use. Include this file before a target
+// region, for the reason given in target.h.
 #pragma once
 
 #include <utility>
@@ -16,7 +16,8 @@
 
 namespace postingd::vec128 {
 
-// For the rare tile with gaps too wide for a tuned decoder.
+// Decodes a tile with the codec's reference decoder. It handles the rare tile whose gaps are too
+// wide for a tuned decoder.
 [[gnu::cold]] inline void DecodeByReference(CodecId codec, const Tile& tile, DocId* out) {
   static_cast<void>(FindCodec(codec)->decode(tile, out));
 }

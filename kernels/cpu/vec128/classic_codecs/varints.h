@@ -1,12 +1,13 @@
-// vbyte, group-varint and varint-g8iu. A byte of flags selects the lookup that brings each gap into
-// its own lane.
+// Decoders for vbyte, group-varint and varint-g8iu. A byte of flags selects the byte lookup that
+// brings each gap into its own lane.
 #pragma once
 
 #include "kernels/cpu/vec128/classic_codecs/gaps.h"
 
 namespace postingd::vec128 {
 
-// Four bytes from each of the first eight that starts a varint.
+// Indexed by a mask of the bytes, among eight, that start a varint. The lookup gives each of these
+// varints a lane with the four bytes from its start.
 inline constexpr auto kVbyteLookups = MakeTable<256>([](uint32_t starts) {
   EightLanes lookup = {};
   for (uint32_t byte = 0, lane = 0; byte < 8; ++byte) {
@@ -15,13 +16,14 @@ inline constexpr auto kVbyteLookups = MakeTable<256>([](uint32_t starts) {
   return lookup;
 });
 
-// The varint at the start of each lane.
+// Returns the value of the varint at the start of each lane.
 POSTINGD_INLINE U32x8 FirstVarints(U32x8 bytes) {
   const U32x8 up_to_last_byte = (~bytes & Splat(0x80808080)) - Splat(1);
   return JoinSeptets(bytes & Splat(0x7F7F7F7F) & up_to_last_byte);
 }
 
-// Takes the gaps that start in each eight bytes, wherever they end, so no step waits for another.
+// Decodes a vbyte tile. Each step takes the gaps that start within eight bytes, wherever they end,
+// so no step waits for another.
 inline void DecodeVbyteTile(const Tile& tile, DocId* out) {
   uint32_t* gaps = out;
   uint32_t continued = 0;
@@ -47,7 +49,8 @@ inline constexpr auto kGroupLookups = MakeTable<256>([](uint32_t lengths) {
   return lookup;
 });
 
-// Each group waits for this, and counting bits is quicker than a table.
+// Returns the start of the group after `group`. Every group depends on this result, and counting
+// bits is faster than a table lookup.
 POSTINGD_INLINE const uint8_t* NextGroup(const uint8_t* group) {
   return group + 5 + __builtin_popcountll(*group) + __builtin_popcountll(*group & 0xAA);
 }

@@ -1,18 +1,19 @@
-// The Simple family and Modified9. A selector picks each lane's shift and mask from a table, so
-// most words take no branch.
+// Decoders for the Simple codecs and Modified9. A selector picks each lane's shift and mask from a
+// table, so most words need no branch.
 #pragma once
 
 #include "kernels/cpu/vec128/classic_codecs/gaps.h"
 
 namespace postingd::vec128 {
 
+// Describes how to unpack a word with one selector, eight slots at a time.
 template <size_t kWordSize>
 struct WordPlan {
   // A 32-bit word fits a lane as it is, and needs only the shifts.
   std::array<EightFields, kWordSize> fields;
   std::array<EightLanes, kWordSize> masks;
   uint32_t slots;
-  bool in_lanes;  // False for a run, and for slots that a lane cannot take.
+  bool in_lanes;  // False for a run of zeros, and for slots too wide for a lane.
 };
 
 template <const WordScheme& kScheme>
@@ -61,13 +62,14 @@ void DecodeWordsTile(const Tile& tile, DocId* out) {
   SumInPlace(tile, out);
 }
 
+// Describes how to unpack a Modified9 word with one selector.
 struct Modified9Plan {
-  EightLanes drops[3];  // How far each slot is below the first one in use.
+  EightLanes drops[3];  // How many bits each slot lies below the first slot in use.
   uint32_t width, slot_mask, payload_mask;
-  uint32_t reciprocal;  // Of the width, in 65536ths, rounded up.
+  uint32_t reciprocal;  // 65536 / width, rounded up.
 };
 
-// By the six bits that hold the selector.
+// Indexed by the six bits that hold the selector.
 inline constexpr auto kModified9Plans = MakeTable<64>([](uint32_t bits) {
   const auto [selector, slots, width] = Modified9LayoutOf(bits << 24);
   Modified9Plan plan = {
