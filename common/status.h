@@ -36,10 +36,11 @@ absl::Status InvalidArgument(fmt::format_string<Args...> format, Args&&... args)
   return Error(absl::StatusCode::kInvalidArgument, format, std::forward<Args>(args)...);
 }
 
-// Abseil's string_view is not the standard one in every distribution's build.
+// Returns the message of `status` as a std::string. This is needed because some distributions build
+// Abseil with a string_view that is not std::string_view.
 inline std::string MessageOf(const absl::Status& status) { return std::string(status.message()); }
 
-// The same error, with "context: " before its message. OK stays OK.
+// Returns `status` with "context: " before its message. An OK status is unchanged.
 inline absl::Status WithContext(const std::string& context, const absl::Status& status) {
   return status.ok() ? status : Error(status.code(), "{}: {}", context, MessageOf(status));
 }

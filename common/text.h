@@ -1,4 +1,4 @@
-// Users' text, made safe for the places it is shown.
+// Functions that format users' text safely for messages and output, and that parse such output.
 #pragma once
 
 #include <cstdint>
@@ -12,29 +12,33 @@ inline constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
 bool IsValidUtf8(std::string_view text);
 
-// `text` on one line that is harmless to a terminal: control characters and bytes that are not
-// UTF-8 become escapes such as \x1b.
+// Returns `text` as one line that is safe to print on a terminal. Control characters and bytes that
+// are not UTF-8 become escapes such as \x1b.
 std::string Printable(std::string_view text);
 
-// For messages: Printable, in double quotes, and cut short if long.
+// Returns Printable(text) in double quotes, cut short if it is long. Use this in messages.
 std::string Quoted(std::string_view text);
 
-// For advice: Printable, in single quotes if a shell would not take it as one word.
+// Returns Printable(text), in single quotes if a shell would not take it as one word. Use this in
+// commands that a message suggests.
 std::string ShellWord(std::string_view text);
 
-// A term as the first field of a `term<TAB>1,2,3` line. One that the text importer would not read
-// back as it stands goes in double quotes, with its own quotes doubled.
+// Returns `term` formatted as the first field of a `term<TAB>1,2,3` line. If the text importer
+// would not read the bare term back unchanged, the term is put in double quotes and its own quotes
+// are doubled.
 std::string TermField(std::string_view term);
 
-// These read a line from the start of `text`, and remove it with its LF or CRLF. One that gives
-// nothing leaves `text` as it was.
+// Each Take function below parses the start of `text`, and removes what it parsed. A function that
+// returns nullopt leaves `text` unchanged.
 
+// Removes the first line and its LF or CRLF from `text`, and returns the line.
 std::string_view TakeLine(std::string_view& text);
 
-// The same, but a lone CR ends the line too.
+// Like TakeLine, but a lone CR also ends the line.
 std::string_view TakeLineWithAnyEnd(std::string_view& text);
 
-// A term that TermField put in quotes, which may hold line ends of its own.
+// Removes a line that consists of a term that TermField put in quotes, and returns the term. The
+// term may contain line ends of its own.
 std::optional<std::string> TakeQuotedLine(std::string_view& text);
 
 struct ListedTerm {
@@ -42,19 +46,19 @@ struct ListedTerm {
   uint64_t length = 0;
 };
 
-// A line of `postingctl terms`: a TermField, a tab and a number.
+// Removes and parses one line of the output of `postingctl terms`: a TermField, a tab and a length.
 std::optional<ListedTerm> TakeListedTerm(std::string_view& text);
 
-// Likewise removes a field in double quotes, whose own quotes are doubled, and gives its content.
+// Removes a field in double quotes, in which quotes are doubled, and returns the field's content.
 std::optional<std::string> TakeQuoted(std::string_view& text);
 
-// Printable, as a JSON string with its quotes.
+// Returns Printable(text) as a JSON string, including the enclosing quotes.
 std::string JsonString(std::string_view text);
 
-// 1234567 as "1,234,567".
+// Returns `number` with thousands separators, such as "1,234,567".
 std::string WithCommas(uint64_t number);
 
-// 1536 as "1.5 KiB".
+// Returns a size in binary units, such as "1.5 KiB" for 1536.
 std::string HumanBytes(uint64_t bytes);
 
 }  // namespace postingd

@@ -2,7 +2,7 @@
 
 namespace postingd {
 
-// The release, such as "0.1.0".
+// Returns the version of this release, such as "0.1.0".
 const char* Version();
 
 }  // namespace postingd

@@ -1,4 +1,5 @@
-// The API's messages about an index, made by the daemon and by a client that holds the index.
+// Conversions between an index and the API's messages. The daemon uses them, and so does a client
+// that has the index in its own process.
 #pragma once
 
 #include "index/search/document_page.h"
@@ -9,17 +10,18 @@ namespace postingd {
 
 v1::IndexInfo DescribeIndex(const Index& index);
 
-// This process's own processor, with no counts.
+// Returns a description of this process's CPU backend, with the usage counters left at zero.
 v1::BackendInfo DescribeCpu(const ListDecoder& decoder);
 
 v1::ListTermsResponse TermsOf(const Index& index, const TermPage& page);
 v1::GetLengthsResponse LengthsOf(const Selection& selection, bool with_stated);
 
-// The request must outlive the result.
+// Returns the choice of documents that `request` makes. `request` must outlive the result.
 absl::StatusOr<DocumentChoice> ChoiceOf(const v1::GetDocumentsRequest& request);
 v1::GetDocumentsResponse DocumentsOf(const Index& index, const DocumentPage& page);
 
-// Of any request that has these fields.
+// Looks up in `index` the lists that `request` names. The request may be of any type that has
+// `terms` and `list_ids`. Its `list_span` is used too, if it has that field.
 template <typename Request>
 absl::StatusOr<Selection> SelectionOf(const Request& request, const Index& index) {
   NumberSpan span;

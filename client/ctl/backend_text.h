@@ -1,4 +1,4 @@
-// Backends, in words.
+// Functions that describe a server's backends for postingctl's output.
 #pragma once
 
 #include <string>
@@ -7,13 +7,14 @@
 
 namespace postingd::client {
 
-// BACKEND_CPU as "cpu".
+// Returns the short name of `backend`, such as "cpu" for BACKEND_CPU.
 std::string BackendWord(v1::Backend backend);
 
-// One printable line: the device, marked if it only stands in for a GPU, or why there is none.
+// Returns one printable line that names the backend's device, or says why the backend is
+// unavailable. A device that only stands in for a GPU is marked as such.
 std::string DeviceLine(const v1::BackendInfo& backend);
 
-// The backends' section of `postingctl info`.
+// Returns the section of `postingctl info` that describes the backends.
 std::string BackendsText(const v1::DescribeResponse& server);
 
 }  // namespace postingd::client

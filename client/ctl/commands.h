@@ -1,4 +1,4 @@
-// What each command of postingctl does, apart from reading its flags.
+// The commands of postingctl. Each Run function carries out one command, given its parsed flags.
 #pragma once
 
 #include <string>
@@ -10,23 +10,25 @@ namespace postingd::client {
 
 struct ExportFlags {
   std::string output;
-  std::string format;      // "pisa", "ciff", "text", or empty to go by the output's name.
-  std::string terms_file;  // Empty means every list.
-  std::string encoding;    // Of `terms_file`. Empty means detect.
+  std::string format;      // "pisa", "ciff" or "text". If empty, the output's name decides.
+  std::string terms_file;  // A file of the terms to export. Empty means every list.
+  std::string encoding;    // The encoding of `terms_file`. If empty, it is detected.
   bool for_pisa = false;   // Whether to sort the terms, and to leave out empty lists.
 };
 
 struct SearchFlags {
-  SearchQuery query;  // With a file, what each of its queries has apart from terms.
+  // The query to run. With a file of queries, it supplies all but each query's terms and weights.
+  SearchQuery query;
   SearchOptions options = {.use_index_scorer = true};
   QueryFileFlags file;
 };
 
 struct LoadFlags {
   QueryFileFlags file;
-  unsigned concurrency = 0;  // 0 means 1, or with a rate enough to keep to it.
-  double rate = 0;           // Calls a second; 0 means each call follows the last.
-  double seconds = 0;        // 0 means once through the file.
+  // The number of calls in flight. 0 means 1, or, if `rate` is set, enough to sustain that rate.
+  unsigned concurrency = 0;
+  double rate = 0;     // Calls per second. With 0, each call starts when the previous one ends.
+  double seconds = 0;  // How long to run. 0 means one pass through the file.
   bool intersect = false, search = false;
   bool json = false;
 };
@@ -40,7 +42,8 @@ absl::Status RunIntersect(const Client& client, const Options& options, const Qu
                           bool count_only);
 absl::Status RunSearch(const Client& client, const Options& options, const SearchFlags& flags);
 
-// In these two `query` gives the range, the backend, and whether to pack and to fetch frequencies.
+// In RunExport and RunLoad, `query` supplies only the range, the backend, and the choices of packed
+// delivery and of frequencies.
 absl::Status RunExport(const Client& client, const Options& options, Query query,
                        const ExportFlags& flags);
 absl::Status RunLoad(const Client& client, const Options& options, const Query& query,

@@ -8,9 +8,10 @@
 
 namespace postingd::client {
 
-// Standard output, held back so that a command can start again after a reload without having
-// printed anything. A large output waits in a temporary file. If it passes its limit, or cannot be
-// put in such a file, it is printed from then on as it comes.
+// Holds back standard output, so that a command can start again after a reload without having
+// printed anything. A large output waits in a temporary file. If the output outgrows
+// `max_held_bytes`, or the temporary file cannot be written, the held output is printed, and later
+// output is printed as it comes.
 class HeldOutput {
  public:
   // Runs `print`, and prints what it wrote once it has succeeded. If a reload changes the index
@@ -24,6 +25,7 @@ class HeldOutput {
   HeldOutput(OutputFile& out, uint64_t max_held_bytes)
       : out_(out), max_held_bytes_(max_held_bytes) {}
 
+  // Prints the held output, and stops holding later output.
   absl::Status Release();
 
   OutputFile& out_;

@@ -7,14 +7,15 @@
 
 namespace postingd::client {
 
-// A sample of times, in any one unit.
+// A sample of latencies, all in the same unit.
 class Latencies {
  public:
   explicit Latencies(std::vector<double> times) : times_(std::move(times)) {
     std::ranges::sort(times_);
   }
 
-  // The smallest time that `share` of the sample does not pass; 0 for an empty sample.
+  // Returns the smallest time that is at least as long as the fraction `share` of the sample.
+  // Returns 0 for an empty sample.
   double Percentile(double share) const {
     if (times_.empty()) return 0;
     const auto rank =
@@ -22,8 +23,9 @@ class Latencies {
     return times_[std::clamp<size_t>(rank, 1, times_.size()) - 1];
   }
 
-  // A caller that waits for each answer sends nothing while the server stalls, so its sample omits
-  // the calls that would have met the stall. This adds them, as if one were due every mean time.
+  // Returns the sample corrected for coordinated omission. A caller that waits for each answer
+  // sends nothing while the server stalls, so its sample omits the calls that would have met the
+  // stall. The result adds those calls, as if calls were due at intervals of the mean latency.
   Latencies WithOmittedCalls() const {
     const double interval =
         std::reduce(times_.begin(), times_.end()) / static_cast<double>(times_.size());

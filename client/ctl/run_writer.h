@@ -8,22 +8,25 @@
 
 namespace postingd::client {
 
-// Writes the lines of a TREC run, and keeps track of what would trouble the programs that read one.
+// Formats the lines of a TREC run, and keeps track of anything that would trouble the programs that
+// read runs.
 class RunWriter {
  public:
-  // Returns the lines for one query.
+  // Returns the run's lines for the query `id`, one line for each hit.
   std::string LinesFor(std::string_view id, const Ranking& ranking);
 
+  // Prints on standard error a note for each kind of problem that LinesFor has seen.
   void PrintNotes() const;
 
  private:
-  // Readers of a run split its lines at any white space, and know no quoting.
+  // Returns `text` with white space and control characters percent-encoded. Programs that read runs
+  // split lines at any white space, and support no quoting.
   std::string OneWord(std::string_view text);
   void LookForRepeatedName(const std::string& query, const Ranking& ranking);
 
   std::set<std::string> ids_;
   size_t queries_without_hits_ = 0;
-  // Each of these holds the first case of its kind, or is empty.
+  // Each string holds the first example of one kind of problem, or is empty if there was none.
   std::string escaped_, repeated_id_, without_hits_, repeated_name_, query_of_repeated_name_;
 };
 

@@ -4,7 +4,8 @@
 
 namespace postingd::client {
 
-// Client::StreamDocuments: asks `source` for one page after another, all of one version.
+// Implements Client::StreamDocuments. Asks `source` for one page after another, all from one
+// version of the index, and passes each page to `consume`.
 absl::Status PageThroughDocuments(Source& source, const DocumentQuery& query,
                                   const Client::DocumentConsumer& consume);
 

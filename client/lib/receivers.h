@@ -7,19 +7,22 @@
 
 namespace postingd::client {
 
-// Not zeroed, since the docIDs are about to overwrite it.
+// Allocates an array of `count` docIDs. The array is not zeroed, since the caller will overwrite
+// it.
 absl::StatusOr<std::unique_ptr<uint32_t[]>> AllocateDocIds(uint64_t count);
 
-// An error if the caller's buffer has no room for so many docIDs.
+// Returns OUT_OF_RANGE if `buffer` is too small for `doc_ids` docIDs.
 absl::Status CheckRoom(std::span<uint32_t> buffer, uint64_t doc_ids);
 
-// Vector stores are quickest when none crosses a cache line. This skips fewer docIDs than a line's.
+// The number of docIDs in a cache line.
 inline constexpr size_t kCacheLineDocIds = 16;
+// Rounds `memory` up to the start of a cache line, skipping fewer than kCacheLineDocIds entries.
+// Vector stores are fastest when they do not cross a cache line.
 inline uint32_t* AlignedToCacheLine(uint32_t* memory) {
   return memory + (0 - reinterpret_cast<uintptr_t>(memory) / sizeof *memory) % kCacheLineDocIds;
 }
 
-// Gathers whole lists, in the caller's buffer or in memory of its own.
+// A Receiver that gathers whole lists, in the caller's buffer or in memory that it allocates.
 class ListCollector final : public Receiver {
  public:
   explicit ListCollector(std::optional<std::span<uint32_t>> buffer) : doc_ids_{buffer} {}
@@ -30,13 +33,14 @@ class ListCollector final : public Receiver {
   }
   absl::Status Take(std::span<const Piece> pieces) override;
 
-  // The lists, if the call that `outcome` describes succeeded.
+  // Returns the gathered lists with `outcome` as their summary, or the error if the call failed.
   absl::StatusOr<Lists> Finish(absl::StatusOr<CallSummary> outcome);
 
  private:
+  // The destination of either the docIDs or the frequencies.
   struct Column {
-    std::optional<std::span<uint32_t>> buffer;  // What is left of the caller's.
-    uint32_t* next = nullptr;                   // Where an unfinished list goes on.
+    std::optional<std::span<uint32_t>> buffer;  // The unused part of the caller's buffer.
+    uint32_t* next = nullptr;                   // Where an unfinished list continues.
   };
 
   absl::StatusOr<Room> Extend(Column& column, const Need& need);
@@ -45,7 +49,8 @@ class ListCollector final : public Receiver {
   Lists result_;
 };
 
-// Passes each message's pieces on, in reused buffers.
+// A Receiver that passes each message's pieces to a consumer, and reuses its buffers for the next
+// message.
 class PieceForwarder final : public Receiver {
  public:
   explicit PieceForwarder(const Client::PieceConsumer& consume) : consume_(consume) {}

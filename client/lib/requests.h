@@ -7,9 +7,11 @@
 
 namespace postingd::client {
 
+// Returns whether the client expects a whole index at its address, rather than one of several
+// shards.
 inline bool WantsWholeIndex(const Options& options) { return options.shards.size() <= 1; }
 
-// Of a Query or a SearchQuery.
+// Returns an error if any term of `query`, a Query or a SearchQuery, is not valid UTF-8.
 absl::Status CheckTerms(const auto& query) {
   for (const auto* terms : {&query.terms, &query.any_terms, &query.not_terms}) {
     if (const auto wrong = std::ranges::find_if_not(*terms, IsValidUtf8); wrong != terms->end())
@@ -29,11 +31,12 @@ void CopyRange(Range range, auto& message) {
   if (range.last != UINT32_MAX) message.mutable_range()->set_last(range.last);
 }
 
+// Returns the error for a query that has a span, in a call that does not accept one.
 inline absl::Status SpanRefusal() {
   return InvalidArgument("this call takes terms and list numbers, not a span");
 }
 
-// Any kind of request, for the connection's index.
+// Returns a request of any type that names the connection's index and `index_version`.
 template <typename Request>
 Request RequestFor(const std::string& index_version, const Connection& connection) {
   Request request;
@@ -44,7 +47,8 @@ Request RequestFor(const std::string& index_version, const Connection& connectio
   return request;
 }
 
-// Copies into any kind of request whichever of the query's fields it has.
+// Returns a request of any type for `query`. Copies the query's lists, and whichever of its range,
+// filters, `with_frequencies` and `with_stated` the request type has fields for.
 template <typename Request>
 absl::StatusOr<Request> RequestFor(const Query& query, const Connection& connection) {
   auto request = RequestFor<Request>(query.index_version, connection);

@@ -1,11 +1,12 @@
-// Starting a call again when a reload has changed the index between two of its pages.
+// Helpers that restart a call when a reload changes the index between two of the call's pages.
 #pragma once
 
 #include "common/status.h"
 
 namespace postingd::client {
 
-// Reloads that come faster than a call can finish would otherwise keep it going for ever.
+// The maximum number of restarts of one call. Without a limit, reloads that come faster than the
+// call can finish would keep it going for ever.
 inline constexpr int kMaxRestarts = 8;
 
 // Returns whether `status` says that an index, or a set of shards, no longer has the version that

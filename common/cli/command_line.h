@@ -1,5 +1,5 @@
-// What both programs do alike: exit 0 when done, 1 on failure and 2 on wrong usage, with errors of
-// one line.
+// The command-line handling that postingd and postingctl share. Both exit with 0 on success, 1 on
+// failure and 2 on wrong usage, and both print each error as one line.
 #pragma once
 
 #include <CLI/CLI.hpp>
@@ -29,6 +29,7 @@ class HelpFormatter : public CLI::Formatter {
   }
 };
 
+// A program with subcommands. Add the commands and their flags, and then call Run.
 class CommandLine {
  public:
   CommandLine(const std::string& name, const std::string& description, const std::string& examples)
@@ -41,6 +42,7 @@ class CommandLine {
 
   CLI::App& app() { return app_; }
 
+  // Adds a subcommand that calls `run`. Returns the subcommand, so that the caller can add flags.
   CLI::App& AddCommand(const std::string& name, const std::string& description,
                        const std::string& examples, std::function<absl::Status()> run) {
     CLI::App* command = app_.add_subcommand(name, description);
@@ -49,7 +51,7 @@ class CommandLine {
     return *command;
   }
 
-  // Returns the exit status.
+  // Parses the arguments, runs the chosen command, and returns the exit status.
   int Run(int argc, char** argv) {
     FlagParser flags(app_);
     try {
@@ -84,7 +86,8 @@ class CommandLine {
   std::function<absl::Status()> chosen_;
 };
 
-// An option whose absence weakens security, so that an unset shell variable is no absence.
+// Adds an option that names a file whose absence would weaken security. The option rejects an empty
+// value, so that an unset shell variable cannot silently turn the protection off.
 inline void AddSecurityFile(CLI::App& command, const std::string& flag, std::string& path,
                             const std::string& description) {
   const auto not_empty = [](const std::string& value) -> std::string {
@@ -93,7 +96,8 @@ inline void AddSecurityFile(CLI::App& command, const std::string& flag, std::str
   command.add_option(flag, path, description)->type_name("FILE")->check(not_empty);
 }
 
-// An option that takes one of a few words, and stores the value that goes with it.
+// Adds an option that takes one of the words in `choices`, and stores the matching value in
+// `value`.
 template <typename Value>
 CLI::Option* AddChoice(CLI::App& command, const std::string& flag, Value& value,
                        const std::vector<std::pair<std::string, Value>>& choices,
@@ -116,7 +120,8 @@ inline void AddPollLimit(CLI::App& command, uint32_t& microseconds) {
       ->capture_default_str();
 }
 
-// An option that takes a size such as 4096, 256KiB or 1G, within bounds.
+// Adds an option that takes a size such as 4096, 256KiB or 1G. The size must be within the given
+// bounds.
 inline CLI::Option* AddSize(CLI::App& command, const std::string& flag, uint64_t& bytes,
                             uint64_t least, uint64_t most, const std::string& description) {
   return command.add_option(flag, bytes, description + " [" + HumanBytes(bytes) + "]")

@@ -1,5 +1,4 @@
-// Parses a command's flags from its arguments, the environment and a configuration file, which win
-// in that order.
+// The parser of both programs' flags.
 #pragma once
 
 #include <CLI/CLI.hpp>
@@ -16,6 +15,8 @@
 
 namespace postingd {
 
+// Parses a command's flags from its arguments, the environment and a configuration file. An
+// argument overrides the environment, and the environment overrides the file.
 class FlagParser {
  public:
   // Gives the program and each of its commands the flag --config.
@@ -32,7 +33,8 @@ class FlagParser {
     }
   }
 
-  // Throws what CLI::App::parse does.
+  // Parses `arguments`, and fills in the other flags from the environment and the file. Throws the
+  // same exceptions as CLI::App::parse.
   void Parse(std::vector<std::string> arguments) {
     const auto dashes = std::ranges::find(arguments, "--");
     for (auto argument = arguments.begin(); argument != arguments.end(); ++argument) {
@@ -67,10 +69,12 @@ class FlagParser {
   }
 
  private:
-  // Hides an argument from CLI11, which would split "[a,b]", and act on "++" and "--".
+  // A prefix that makes CLI11 take an argument literally. CLI11 would otherwise split "[a,b]", and
+  // act on "++" and "--".
   static constexpr char kLiteral = '\x01';
 
-  // CLI11 would also read 010 as octal, and let "nan" through any range.
+  // Makes `option` strip kLiteral from its values. A numeric option also drops leading zeros and
+  // rejects "nan", because CLI11 would read 010 as octal and let "nan" pass any range check.
   static void TakeValuesAsTyped(CLI::Option& option) {
     const std::string type = option.get_type_name();
     const bool number =
@@ -85,7 +89,7 @@ class FlagParser {
     option.transform(CLI::Validator(restore, ""));
   }
 
-  // Whether an argument gives it, or rules it out.
+  // Returns whether the arguments give `option`, or give another option that excludes it.
   bool IsSettled(const CLI::Option& option) const {
     const auto given = [](const CLI::Option* each) { return each != nullptr && each->count() > 0; };
     return given(&option) || given(program_.get_option_no_throw("--" + NameOf(option))) ||
@@ -148,7 +152,8 @@ class FlagParser {
 
   CLI::App& program_;
   std::string configuration_;
-  std::map<std::string, std::string> origins_;  // By flag, of those that no argument gave.
+  // Maps each flag that the environment or the file set to the origin of its value.
+  std::map<std::string, std::string> origins_;
 };
 
 }  // namespace postingd

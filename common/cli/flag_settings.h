@@ -11,18 +11,20 @@ namespace postingd {
 
 struct FlagSetting {
   std::string value;
-  std::string origin;   // For messages: a variable's name, or a file and line.
-  bool quoted = false;  // Then commas in it separate nothing.
+  std::string origin;   // The variable's name, or the file and line, for use in messages.
+  bool quoted = false;  // Whether the value was quoted. A quoted value is not split at commas.
 };
 
-// By the flag's name, without its dashes. A flag that takes a list may have several.
+// Maps a flag's name, without its leading dashes, to its settings. A flag that takes a list may
+// have several settings.
 using FlagSettings = std::map<std::string, std::vector<FlagSetting>>;
 
-// Lines of `name = value`, blank lines, and comments from a # that starts a word. A value may be in
-// quotes.
+// Reads a configuration file of `name = value` lines. A value may be in quotes. Blank lines are
+// ignored, and a # at the start of a word begins a comment.
 absl::StatusOr<FlagSettings> ReadConfiguration(const std::string& path);
 
-// The variable PROGRAM_FLAG_NAME, if it is set.
+// Returns the setting in the environment variable PROGRAM_FLAG_NAME, or an empty vector if that
+// variable is not set.
 std::vector<FlagSetting> FromEnvironment(const std::string& program, const std::string& flag);
 
 }  // namespace postingd

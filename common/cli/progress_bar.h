@@ -7,14 +7,15 @@
 
 namespace postingd {
 
-// One line on standard error, if that is a terminal. It is erased when this object goes.
+// Shows progress as one line on standard error, if standard error is a terminal. The destructor
+// erases the line.
 class ProgressBar {
  public:
   explicit ProgressBar(std::string label);
   ProgressBar(const ProgressBar&) = delete;
   ~ProgressBar();
 
-  // Redraws at most ten times a second. `fraction` is empty where the total is unknown.
+  // Redraws the line, at most ten times a second. `fraction` is nullopt if the total is unknown.
   void Update(std::optional<double> fraction, uint64_t doc_ids);
 
  private:

@@ -12,39 +12,41 @@ struct archive;
 
 namespace postingd {
 
-// What libarchive unpacks for us. Each of the last three holds one member, without a name.
+// The formats that libarchive unpacks for us. A bzip2, xz or zstd file holds one unnamed member.
 enum class Packing { kTar, kZip, kBzip2, kXz, kZstd };
 
-// How a file that begins with `start` is packed, if in one of these ways.
+// Returns the packing of a file that begins with `start`, or nullopt if it is none of the above.
 std::optional<Packing> DetectPacking(std::string_view start);
 
 inline bool IsArchive(std::optional<Packing> packing) {
   return packing == Packing::kTar || packing == Packing::kZip;
 }
 
-// Whether a file or folder of this name is left out of the listing of a folder or an archive.
+// Returns whether a file or folder called `name` is left out when a folder or an archive is listed.
 inline bool IsHiddenName(std::string_view name) {
   return name.starts_with('.') || name == "__MACOSX";
 }
 
-// Packed data, read once from front to back. As a ByteSource, it gives the current member's bytes.
+// Reads an archive or a compressed file once, from front to back. As a ByteSource, it supplies the
+// bytes of the current member.
 class ArchiveStream : public ByteSource {
  public:
   struct Member {
     std::string path;
-    bool is_file = true;  // Not a folder, nor a hard link to its own path.
-    std::string link;     // The path of the member that this one stands for, if any.
+    bool is_file = true;  // False for a folder, and for a hard link to its own path.
+    std::string link;     // The path of the link's target, if the member is a link.
   };
 
   static absl::StatusOr<std::unique_ptr<ArchiveStream>> Open(Input packed, Packing packing);
-  // For an archive that is a regular file, in which members can be passed over without reading.
+  // Opens an archive that is a regular file, so that members can be skipped without reading them.
   static absl::StatusOr<std::unique_ptr<ArchiveStream>> OpenFile(const std::string& path,
                                                                  Packing packing);
 
   ArchiveStream(const ArchiveStream&) = delete;
   ~ArchiveStream() override;
 
-  // Moves to the next member. Gives none after the last, and only if the data was whole.
+  // Advances to the next member and returns it. After the last member, returns nullopt if the data
+  // was complete, and an error otherwise.
   absl::StatusOr<std::optional<Member>> NextMember();
 
   // Returns the bytes of the current member. They may be read only until the next NextMember.
@@ -63,7 +65,7 @@ class ArchiveStream : public ByteSource {
   Packing packing_;
   archive* archive_;
   std::optional<Input> packed_;  // None if libarchive opened the file.
-  uint64_t member_size_ = 0;     // As the archive claims it; 0 if it does not.
+  uint64_t member_size_ = 0;     // The size that the archive states, or 0 if it states none.
   uint64_t member_done_ = 0;
 };
 

@@ -10,10 +10,11 @@ namespace postingd {
 
 inline constexpr std::array kCompressionSuffixes = {".gz", ".zst", ".zstd", ".xz", ".bz2"};
 
-// Unpacks `file` if its content is gzip, zstd, xz or bzip2.
+// Returns the decompressed bytes of `file` if its content is gzip, zstd, xz or bzip2. Otherwise
+// returns `file` itself.
 absl::StatusOr<Input> Decompress(Input file);
 
-// "a.ciff.gz" as "a.ciff".
+// Returns `name` without its compression suffix. For example, "a.ciff.gz" becomes "a.ciff".
 std::string WithoutCompressionSuffix(std::string_view name);
 
 }  // namespace postingd

@@ -4,7 +4,8 @@
 
 namespace postingd {
 
-// Unpacks gzip data. This is zlib's work because libarchive does not check gzip's checksum.
+// Returns the decompressed bytes of gzip data. This uses zlib, because libarchive does not verify
+// gzip's checksum.
 Input Gunzip(Input packed);
 
 }  // namespace postingd

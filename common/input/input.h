@@ -17,7 +17,8 @@ class ByteSource {
  public:
   virtual ~ByteSource() = default;
 
-  // Fills the start of `out`, which holds at least 64 bytes. Returns 0 only at the end.
+  // Reads into the start of `out`, which has room for at least 64 bytes, and returns the number of
+  // bytes read. Returns 0 only at the end of the data.
   virtual absl::StatusOr<size_t> Read(std::span<char> out) = 0;
 
   virtual std::optional<uint64_t> Size() const { return std::nullopt; }
@@ -26,36 +27,36 @@ class ByteSource {
 
 enum class Compression { kNone, kGzip, kOther };
 
-// Buffered bytes, read once. A failure looks like the end of the input and stays in status(), so
-// parsers check that once a list, not once a byte.
+// A buffered stream of bytes that is read once. A read failure looks like the end of the input and
+// is kept in status(), so a parser can check for errors once per list instead of once per byte.
 class Input {
  public:
   static constexpr size_t kMaxPeekLength = size_t{256} << 10;
-  // Enough to tell a file's kind by its signature.
+  // The number of leading bytes that is enough to recognise a file's format by its signature.
   static constexpr size_t kSignatureBytes = 512;
   static constexpr int kEnd = -1;
 
   explicit Input(std::unique_ptr<ByteSource> source);
 
-  // "-" is standard input. Errors do not name the file.
+  // Opens the file at `path`, or standard input if `path` is "-". Errors do not name the file.
   static absl::StatusOr<Input> OpenFile(const std::string& path);
-  // `bytes` must outlive the result.
+  // Returns an Input that reads `bytes`, which must outlive the result.
   static Input FromBytes(std::string_view bytes);
 
-  // The next bytes: at least `count`, unless the input ends first. Valid until the next Peek or
-  // Read.
+  // Returns the next bytes without consuming them. There are at least `count`, unless the input
+  // ends first. The view is valid until the next Peek or Read.
   std::string_view Peek(size_t count) {
     if (end_ - next_ < count) Refill(count);
     return {buffer_.get() + next_, end_ - next_};
   }
 
-  // The next byte, or kEnd.
+  // Returns the next byte without consuming it, or kEnd at the end of the input.
   int PeekByte() {
     const std::string_view bytes = Peek(1);
     return bytes.empty() ? kEnd : static_cast<uint8_t>(bytes[0]);
   }
 
-  // These move within what the last Peek returned.
+  // Skip and Unskip move forwards and backwards within the bytes that the last Peek returned.
   void Skip(size_t count) { next_ += count; }
   void Unskip(size_t count) { next_ -= count; }
 
@@ -65,7 +66,8 @@ class Input {
     return true;
   }
 
-  // These return whether the input held `count` more bytes.
+  // Read copies the next `count` bytes to `out`, and Discard drops them. Both return false if the
+  // input ends first.
   bool Read(void* out, size_t count);
   bool Discard(uint64_t count);
 
@@ -73,13 +75,13 @@ class Input {
   const absl::Status& status() const { return status_; }
   std::optional<double> Progress() const { return source_->Progress(); }
 
-  // What Decompress undid to give these bytes.
+  // Returns the compression that Decompress removed to produce these bytes.
   Compression compression() const { return compression_; }
   void set_compression(Compression compression) { compression_ = compression; }
 
-  // Of the whole input, where that is known.
+  // Returns the size of the whole input, if it is known.
   std::optional<uint64_t> size() const { return size_; }
-  // False if the input is known to end within `count` bytes.
+  // Returns false if the input is known to have fewer than `count` bytes left.
   bool MayHold(uint64_t count) const { return !size_ || offset() + count <= *size_; }
 
  private:
@@ -96,10 +98,10 @@ class Input {
   absl::Status status_;
 };
 
-// `done` out of `total`, from 0 to 1; none if there is no total.
+// Returns `done` as a fraction of `total`, from 0 to 1, or nullopt if `total` is 0.
 std::optional<double> ShareOf(uint64_t done, uint64_t total);
 
-// The error in errno, as "action: cause".
+// Returns the error in errno, with a message of the form "action: cause".
 absl::Status ErrnoFailure(std::string_view action);
 
 }  // namespace postingd

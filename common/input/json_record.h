@@ -15,7 +15,7 @@ namespace postingd {
 struct JsonRecord {
   struct Entry {
     std::string_view term;
-    std::string_view weight;  // As it is written, so it may not be a number.
+    std::string_view weight;  // The weight's raw text, which might not be a number.
   };
 
   std::optional<std::string_view> id;
@@ -25,7 +25,8 @@ struct JsonRecord {
   std::optional<std::string_view> text;
 };
 
-// The keys under which a record may have its ID and its text. The first that it has is taken.
+// The keys under which a record may have its ID and its text. In each list, the first key that the
+// record has is used.
 struct JsonKeys {
   std::vector<std::string_view> id;
   std::vector<std::string_view> text;

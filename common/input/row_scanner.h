@@ -21,10 +21,11 @@ class RowScanner {
 
   RowScanner(Input& input, char separator) : input_(input), separator_(separator) {}
 
-  // Reads a field and the separator after it. At the end of a row, the field is empty.
+  // Reads one field and the separator after it. At the end of a row, the field is empty. Fails if
+  // the field is longer than `longest` bytes.
   absl::Status ReadField(Field& field, size_t longest);
 
-  // Passes over the rest of the line, and its end.
+  // Skips the rest of the current line, including its line end.
   void EndRow() {
     while (!EndsLine(input_.PeekByte())) input_.Skip(1);
     if (input_.PeekByte() == '\r') input_.Skip(1);
@@ -32,7 +33,7 @@ class RowScanner {
     ++line_;
   }
 
-  // The current line, from 1.
+  // Returns the number of the current line, counted from 1.
   uint64_t line() const { return line_; }
 
  private:

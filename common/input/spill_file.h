@@ -10,17 +10,18 @@
 
 namespace postingd {
 
-// A temporary file without a name, made when it is first written. Its errors are ABORTED, which
-// tells them from faults of the input.
+// An unnamed temporary file, created on the first write. Its errors have the code ABORTED, which
+// distinguishes them from faults in the input.
 class SpillFile {
  public:
-  // An empty `dir` means the system's temporary folder. `content` is for messages, as in "rows".
+  // An empty `dir` means the system's temporary folder. `content` names the data in error messages,
+  // for example "rows".
   SpillFile(const std::string& dir, std::string_view content);
 
   absl::Status Append(std::string_view bytes);
   uint64_t size() const { return size_; }
 
-  // The bytes from `begin` up to `end`. The result may outlive this object.
+  // Returns an Input that reads the bytes in [begin, end). The result may outlive this object.
   Input Read(uint64_t begin, uint64_t end) const;
 
  private:

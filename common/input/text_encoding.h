@@ -15,9 +15,10 @@ namespace postingd {
 inline constexpr std::string_view kEncodingAdvice =
     "name the file's encoding, as in --encoding windows-1252";
 
-// `input` as UTF-8 without a byte-order mark. A mark decides the encoding, then `encoding` if it is
-// not empty, then the look of UTF-16. Anything else passes through unchecked. Adds to `notes`,
-// once, that a mark overruled `encoding`.
+// Returns `input` converted to UTF-8, without a byte-order mark. A byte-order mark decides the
+// encoding. Without a mark, `encoding` decides if it is not empty. Failing both, text that looks
+// like UTF-16 is read as UTF-16, and any other text passes through unchecked. If a mark overrules
+// `encoding`, a note that says so is added to `notes`, only once.
 absl::StatusOr<Input> DecodeText(Input input, const std::string& encoding,
                                  std::vector<std::string>& notes);
 
@@ -29,10 +30,10 @@ using Iconv = std::unique_ptr<std::remove_pointer_t<iconv_t>, CloseIconv>;
 // Turns the terms and names of a binary file into UTF-8.
 class TermDecoder {
  public:
-  // With no `encoding`, terms pass through unchecked.
+  // Returns a decoder from `encoding`. If `encoding` is empty, terms pass through unchecked.
   static absl::StatusOr<TermDecoder> Create(const std::string& encoding);
 
-  // `noun` is what an error calls the text.
+  // Converts `text` to UTF-8 in place. `noun` is the word for the text in an error message.
   absl::Status Decode(std::string& text, std::string_view noun = "term");
 
  private:
@@ -40,11 +41,13 @@ class TermDecoder {
   std::string encoding_;
 };
 
-// Whether `start` begins with a `term<TAB>1,2,3` or `term<TAB>1:4,2:1` line as TermField writes it.
-// Such a term may hold any bytes, so this overrules every guess about binary formats and encodings.
+// Returns whether `start` begins with a `term<TAB>1,2,3` or `term<TAB>1:4,2:1` line whose term is
+// written as TermField writes it. Such a term may hold any bytes, so a match overrules every guess
+// about binary formats and encodings.
 bool StartsWithListLine(std::string_view start);
 
-// Whether `start` could begin a text file, in an encoding that DecodeText detects or a code page.
+// Returns whether `start` could begin a text file, either in an encoding that DecodeText detects or
+// in a code page.
 bool LooksLikeText(std::string_view start);
 
 }  // namespace postingd

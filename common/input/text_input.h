@@ -8,14 +8,15 @@
 
 namespace postingd {
 
-// The most text that may be held in memory at once.
+// The maximum number of bytes of text that may be held in memory at once.
 inline constexpr size_t kMaxTextBytes = size_t{1} << 30;
 
 // A text file, read as whole lines of valid UTF-8 with their line ends as they are. The file may be
 // compressed, or be the only file of a tar or zip archive. Every error names the file.
 class TextInput {
  public:
-  // "-" is standard input. `encoding` and `notes` are as for DecodeText.
+  // Opens the file at `path`, or standard input if `path` is "-". `encoding` and `notes` are as for
+  // DecodeText.
   static absl::StatusOr<TextInput> Open(const std::string& path, const std::string& encoding,
                                         std::vector<std::string>& notes);
 

@@ -6,7 +6,7 @@
 
 namespace postingd {
 
-// Owns a file descriptor, and closes it. False if it has none.
+// Owns a file descriptor, and closes it on destruction. An empty Descriptor converts to false.
 class Descriptor {
  public:
   Descriptor() = default;

@@ -15,10 +15,11 @@ struct UnmapPages {
   size_t size = 0;
 };
 
-// Memory straight from the system, which gets it back at once when it is freed.
+// Owns memory from mmap, which goes back to the system as soon as it is freed.
 using Pages = std::unique_ptr<uint8_t[], UnmapPages>;
 
-// Zeroed, and in huge pages where the system allows. Null if there is not enough memory.
+// Returns `size` bytes of zeroed memory, in huge pages if the system allows. Returns null if there
+// is not enough memory.
 inline Pages MapPages(size_t size) {
   size = std::max<size_t>(size, 1);
   void* pages = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -27,9 +28,10 @@ inline Pages MapPages(size_t size) {
   return {static_cast<uint8_t*>(pages), UnmapPages{size}};
 }
 
-// Has malloc reuse large blocks, which it would otherwise give back to the system and fault in
-// again for every reply. glibc raises its thresholds to the largest block that has been freed, so
-// this leaves alone a program that has set them itself, or has another allocator.
+// Makes malloc reuse large blocks, which it would otherwise give back to the system and fault in
+// again for every reply. This works by freeing one large block, because glibc raises its thresholds
+// to the largest block that has been freed. It therefore has no effect on a program that sets the
+// thresholds itself or uses another allocator.
 inline void KeepFreedMemory() {
   void* volatile block = std::malloc(16 << 20);
   std::free(block);

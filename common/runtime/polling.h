@@ -1,4 +1,5 @@
-// Polling for a moment before sleeping, because waking an idle core takes longer than a short call.
+// Helpers that poll briefly before sleeping, because waking an idle core takes longer than a short
+// call does.
 #pragma once
 
 #include <sched.h>
@@ -12,41 +13,45 @@ inline constexpr uint32_t kDefaultPollMicroseconds = 300;
 
 enum class PollOutcome : uint8_t { kNotTried, kReady, kTimedOut, kContended };
 
-// Learns from one series of waits whether polling pays. Not thread-safe.
+// Learns from the outcomes of one series of waits whether polling is worthwhile. Not thread-safe.
 class PollPolicy {
  public:
   using Clock = std::chrono::steady_clock;
 
-  // Whether a wait that starts now is likely to end within `limit`, and polling is not paused.
+  // Returns true if a wait that starts now is likely to end within `limit`, and polling is not
+  // paused.
   bool ShouldPoll(Clock::time_point now, Clock::duration limit) const;
 
-  // Takes every wait, polled or not.
+  // Records a finished wait. Call this for every wait, whether or not the wait polled.
   void NoteWait(Clock::time_point start, Clock::time_point end, Clock::duration limit,
                 PollOutcome outcome);
 
-  // Stops polling for a moment, and for longer each time if that goes on being needed.
+  // Suspends polling briefly. The pause grows longer if pauses keep being needed.
   void Pause(Clock::time_point now);
 
  private:
   static constexpr int kMinScore = -16, kMaxScore = 32;
   static constexpr Clock::duration kMinPause = std::chrono::microseconds(500);
 
-  int score_ = kMinScore;  // Polling needs more than 0.
+  int score_ = kMinScore;  // Short waits raise the score. ShouldPoll needs it to be above 0.
   Clock::time_point last_end_, paused_until_;
   Clock::duration next_pause_ = kMinPause;
 };
 
-// The processors that this process may run on, or 0 if there is only one or its cgroups' quotas
-// have no time to spare. The answer may be a second old. Safe to call from many threads.
+// Returns the number of processors that this process may run on. Returns 0 if there is only one, or
+// if the CPU quota of the process's cgroups has no time to spare. The answer may be up to a second
+// old. Safe to call from many threads.
 unsigned ProcessorsForPolling(PollPolicy::Clock::time_point now);
 
-// Calls `ready` until it returns true. Between calls it offers its processor to any other thread,
-// and the time that others work on it does not count toward `limit`.
+// Calls `ready` until it returns true, or until `limit` has passed. Yields the processor between
+// calls, and does not count toward `limit` the time that other threads then work. Returns
+// kContended if another thread keeps the processor for a whole time slice.
 template <typename Ready>
 PollOutcome Poll(PollPolicy::Clock::duration limit, Ready ready) {
-  // An offer that comes back later than this went to work, and not to another thread that polls...
+  // If a yield lasts longer than this, the processor went to a thread that works, and not to
+  // another thread that polls.
   constexpr auto kWork = std::chrono::microseconds(50);
-  // ...and this is a whole time slice, which a sleeping thread would not have had to wait out.
+  // A yield longer than this lost a whole time slice. A sleeping thread would have woken sooner.
   constexpr auto kTimeSlice = std::chrono::microseconds(1300);
   for (auto until = PollPolicy::Clock::now() + limit; !ready();) {
     const auto offered = PollPolicy::Clock::now();

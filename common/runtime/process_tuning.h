@@ -1,4 +1,4 @@
-// Settings that reach the whole process. Clients make them unless told not to.
+// Settings that affect the whole process.
 #pragma once
 
 #include <grpc/grpc.h>
@@ -10,6 +10,8 @@
 
 namespace postingd {
 
+// Changes the process-wide settings that make gRPC calls faster. Only the first call has an effect.
+// A Client calls this unless Options::tune_process is false.
 inline void TuneProcessForGrpc() {
   static std::once_flag once;
   std::call_once(once, [] {

@@ -13,53 +13,56 @@
 
 namespace postingd {
 
-// The number of processors that this process may run on.
+// Returns the number of processors that this process may run on.
 unsigned UsableProcessors();
 
-// The time that all of this process's threads have spent on them.
+// Returns the CPU time, in seconds, that all of this process's threads have used.
 double ProcessSeconds();
 
-// Long work calls this often, and never with a lock held. On a worker whose task has had its slice
-// of time, it lets waiting tasks go first. Anywhere else it does nothing.
+// Lets waiting tasks run first, if the caller is a WorkerPool task that has used up its time slice.
+// Otherwise does nothing. Long-running work should call this often, and never with a lock held.
 void YieldIfDue();
 
-// The same, for a loop whose steps take well under a microsecond.
+// Calls YieldIfDue on every 128th `step`. Use this in a loop whose steps take well under a
+// microsecond.
 inline void YieldIfDue(size_t step) {
   if (step % 128 == 127) YieldIfDue();
 }
 
-// How long this thread has let others go first, in all.
+// Returns the total time that the calling thread has spent in YieldIfDue letting other tasks run.
 std::chrono::steady_clock::duration TimeSpentYielding();
 
-// Runs a fixed number of tasks at once. They start in the order given. One that yields keeps its
-// thread, and waits at a level that depends on how long it has run. Levels take turns, so a crowd
-// of long tasks delays a much shorter or longer one little. Safe to call from many threads.
+// A thread pool that runs up to a fixed number of tasks at once. Tasks start in the order in which
+// they were posted. A task that yields keeps its thread, and waits in one of several queues, called
+// levels, according to how long it has run. The levels take turns, so many long tasks add little
+// delay to a task that is much shorter or much longer. Safe to call from many threads.
 class WorkerPool {
  public:
   using Clock = std::chrono::steady_clock;
 
-  // Without a slice, no task yields.
+  // Runs up to `size` tasks at once. A task yields after running for `slice`. With the default
+  // slice, no task ever yields.
   explicit WorkerPool(unsigned size, Clock::duration slice = Clock::duration::max());
 
-  // Finishes every task first.
+  // Waits for every posted task to finish.
   ~WorkerPool();
 
   unsigned size() const { return size_; }
 
-  // Ends the idle threads that were added for tasks that yielded.
+  // Ends the idle threads that were added while other tasks had yielded.
   void Trim();
 
-  // Whether no task runs or waits.
+  // Returns whether no task is running or waiting.
   bool idle() const;
 
-  // Whether the calling thread is one of the pool's.
+  // Returns whether the calling thread belongs to this pool.
   bool IsOneOfThem() const;
 
   void Post(std::function<void()> task);
 
-  // Runs `part` on each number below `count`, here and on whichever workers are free. It waits only
-  // for parts that have started, so a task may call it too. It yields between parts, and a part
-  // must not.
+  // Calls `part(i)` for each i below `count`, on the calling thread and on any free workers.
+  // RunParts waits only for calls that have already started, so a task of this pool may use it too.
+  // RunParts yields between calls, and `part` itself must not yield.
   void RunParts(size_t count, const std::function<void(size_t)>& part);
 
  private:
@@ -73,21 +76,22 @@ class WorkerPool {
     bool may_run = false, retired = false;
     std::condition_variable wake;
     Clock::time_point slice_start;
-    uint64_t slices = 0;  // That its task has used up.
+    uint64_t slices = 0;  // The number of time slices that `task` has used up.
     std::thread thread;
   };
 
-  // A task spends four times as many slices at a level as at the one before, and stays at the last.
+  // The number of levels. A task spends four times as many slices at each level as at the level
+  // before, and never leaves the last level.
   static constexpr size_t kLevels = 6;
 
   void Work(Worker& worker);
   void Yield(Worker& worker);
 
-  // These need `mutex_`.
+  // The caller of the next five functions must hold `mutex_`.
   void AddWorker();
   bool FindSpareWorker();
-  Worker* StartNewTask();  // Both return null if no such task can run.
-  Worker* ResumeTask();
+  Worker* StartNewTask();  // Returns null if no new task can start.
+  Worker* ResumeTask();    // Returns null if no yielded task is waiting.
   void Dispatch();
 
   static thread_local Worker* current_;
@@ -100,13 +104,13 @@ class WorkerPool {
   std::array<std::deque<Worker*>, kLevels> yielded_;
   size_t served_level_ = 0;
 
-  // How many new tasks may start before a yielded one resumes. Empty until counted, after each
-  // resume.
+  // The number of new tasks that may start before a yielded task resumes. Each resume clears this
+  // value, and Dispatch then computes it again.
   std::optional<size_t> new_before_resume_;
 
   unsigned running_ = 0;  // Never 0 while a task waits.
   bool stopping_ = false;
-  bool out_of_threads_ = false;  // Until the next Trim.
+  bool out_of_threads_ = false;  // Whether creating a thread has failed since the last Trim.
   std::vector<Worker*> spare_;
   std::list<Worker> workers_;
 };

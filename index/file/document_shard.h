@@ -1,4 +1,4 @@
-// Section DSHD, which makes an index a shard by document.
+// Functions that read section DSHD, which marks an index as a shard by document.
 #pragma once
 
 #include <stop_token>
@@ -11,11 +11,13 @@ namespace postingd {
 
 class Index;
 
-// Checks that every docID is in the shard's range. The index's tiles must have been verified.
+// Reads the start of section DSHD, and checks that every docID of `index` is in the shard's range.
+// The index's tiles must already have been verified.
 absl::StatusOr<pdx::DocumentShard> ReadDocumentShard(const Index& index, const ListDecoder& decoder,
                                                      const std::stop_token& stop);
 
-// The rest of the section, in a shard with frequencies. Appends the whole lists' lengths.
+// Reads the rest of section DSHD, which only a shard with frequencies has. Returns the statistics
+// of the whole index, and appends each list's length in the whole index to `list_lengths`.
 absl::StatusOr<pdx::WholeIndex> ReadWholeIndex(const Index& index,
                                                std::vector<uint32_t>& list_lengths);
 

@@ -1,4 +1,4 @@
-// The fixed parts of a .pdx file, as docs/format.md gives them.
+// The constants and fixed-size structures of a .pdx file. docs/format.md describes the format.
 #pragma once
 
 #include <array>
@@ -9,7 +9,7 @@
 namespace postingd {
 
 inline constexpr size_t kMaxTermBytes = 65535;
-inline constexpr size_t kMaxNameBytes = 65535;  // Of a document.
+inline constexpr size_t kMaxNameBytes = 65535;  // The limit for a document's name.
 inline constexpr size_t kMaxDescriptionBytes = 1 << 20;
 
 }  // namespace postingd
@@ -26,7 +26,7 @@ struct Header {
   uint32_t section_count;
   uint64_t file_size;
   uint64_t table_checksum;
-  uint64_t header_checksum;  // Of the fields above.
+  uint64_t header_checksum;  // The checksum of the fields above.
 };
 
 using Tag = std::array<char, 4>;
@@ -39,7 +39,8 @@ inline constexpr Tag kInfo = {'I', 'N', 'F', 'O'};
 inline constexpr Tag kShard = {'S', 'H', 'R', 'D'};          // Only in a shard by term.
 inline constexpr Tag kDocumentShard = {'D', 'S', 'H', 'D'};  // Only in a shard by document.
 
-// Only in an index with frequencies, which always has the first two.
+// The sections below appear only in an index with frequencies. Such an index always has FREQ and
+// DLEN.
 inline constexpr Tag kFrequencies = {'F', 'R', 'E', 'Q'};
 inline constexpr Tag kDocumentLengths = {'D', 'L', 'E', 'N'};
 inline constexpr Tag kDocumentIds = {'D', 'I', 'D', 'S'};
@@ -48,9 +49,10 @@ inline constexpr Tag kStatedCounts = {'S', 'T', 'A', 'T'};
 inline constexpr Tag kCiffHeader = {'C', 'I', 'F', 'F'};
 inline constexpr Tag kDefaultScorer = {'S', 'C', 'O', 'R'};
 
+// A flag in SectionEntry::flags. A reader that does not know the section must refuse the file.
 inline constexpr uint32_t kRequired = 1;
 
-// The zero bytes that end the tiles.
+// The number of zero bytes at the end of sections TILE and FREQ.
 inline constexpr size_t kTilePadding = 256;
 
 struct SectionEntry {
@@ -78,25 +80,29 @@ struct DocumentShard {
   uint64_t build;
   uint32_t number;
   uint32_t count;
-  uint64_t first, end;  // Its docIDs are from `first` up to, and not including, `end`.
+  uint64_t first, end;  // The shard holds the docIDs in [first, end).
 };
 
-// What follows if the shard has frequencies. The length of each whole list follows in its turn.
+// The statistics of the whole index. They follow DocumentShard in section DSHD if the shard has
+// frequencies, and are followed by each list's length in the whole index.
 struct WholeIndex {
-  uint64_t first_record;  // The number that the shard's first record has there.
-  uint64_t given_records;
-  uint64_t total_length;  // Of all the records.
-  uint64_t document_end;  // One more than the last document's docID.
-  std::array<float, 4> min_norms;
+  uint64_t first_record;           // The number of the shard's first record in the whole index.
+  uint64_t given_records;          // The number of records that came from the input.
+  uint64_t total_length;           // The sum of the lengths in all the records.
+  uint64_t document_end;           // One more than the last document's docID.
+  std::array<float, 4> min_norms;  // The smallest norm of any posting, at each of kNormKnots.
 };
 
 // The start of section DLEN. A length for each record follows.
 struct DocumentLengths {
-  uint64_t given;  // How many records, from the first, the input had. The rest were worked out.
-  uint64_t width;  // Of a length, in bytes: 1, 2 or 4.
+  // The number of leading records that came from the input. The lengths in the later records were
+  // computed from the postings.
+  uint64_t given;
+  uint64_t width;  // The size of each length in bytes: 1, 2 or 4.
 };
 
-// What a CIFF file says of a list: its number of documents, and the sum of its frequencies.
+// The counts that a CIFF file states for a list: its number of documents (df), and the sum of its
+// frequencies (cf).
 struct StatedCounts {
   bool operator==(const StatedCounts&) const = default;
 
@@ -105,11 +111,11 @@ struct StatedCounts {
 
 // An entry of section STAT.
 struct StatedEntry {
-  uint64_t list;  // Its place in this file.
+  uint64_t list;  // The list's place in this file.
   StatedCounts counts;
 };
 
-// The start of section CIFF, under CIFF's own names. The description follows.
+// The start of section CIFF. The fields have CIFF's own names. The header's description follows.
 struct CiffHeader {
   int32_t version, num_postings_lists, num_docs, total_postings_lists, total_docs;
   uint32_t zero;

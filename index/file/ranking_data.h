@@ -13,47 +13,52 @@ namespace postingd {
 
 class Index;
 
-// The figures of a whole collection that scores depend on.
+// The statistics of a whole collection that scores depend on.
 struct CollectionTotals {
   uint64_t documents = 0;
   uint64_t total_length = 0;
   double mean_length = 0;
 };
 
-// What an index with frequencies holds beside its docIDs. Lists go by their place in the file.
-// Immutable.
+// The data that an index with frequencies holds in addition to its docIDs. Every `list` argument is
+// a list's place in the file. Immutable.
 class RankingData {
  public:
-  // Checks it all against the index's lists. `file` must have frequencies, and outlive the result.
+  // Reads the ranking data in `file`, and checks it against the lists of `index`. `file` must have
+  // frequencies, and must outlive the result.
   static absl::StatusOr<RankingData> Read(const IndexFile& file, const Index& index,
                                           const ListDecoder& decoder, const std::stop_token& stop);
 
-  // `count` is the list's.
+  // Returns the stored frequencies of `list`. `count` must be the list's length in this file.
   StoredFrequencies frequencies(uint32_t list, uint32_t count) const {
     return {arena_ + offsets_[list], static_cast<uint32_t>(offsets_[list + 1] - offsets_[list]),
             count};
   }
 
-  // Of all lists' frequencies, directories included.
+  // Returns the stored size of all the lists' frequencies, including their directories.
   uint64_t frequency_bytes() const { return offsets_.back(); }
 
-  // Empty where the input stated nothing, or the same as the postings give.
+  // Returns the df and cf that the input stated for `list`. Returns nullopt if the input stated
+  // none, or if the stated counts match the postings.
   std::optional<pdx::StatedCounts> stated(uint32_t list) const;
 
-  // The length of the list in the whole index. `count` is its length here.
+  // Returns the length of `list` in the whole index. `count` must be its length in this file.
   uint32_t WholeLength(uint32_t list, uint32_t count) const {
     return whole_lengths_.empty() ? count : whole_lengths_[list];
   }
 
-  // How many documents hold the list's term, as scores take it. `count` is the list's.
+  // Returns the document frequency that scoring uses for the term of `list`. `count` must be the
+  // list's length in this file.
   uint64_t DocumentFrequency(uint32_t list, uint32_t count) const;
 
   const DocumentTable& documents() const { return documents_; }
 
-  // As a shard by document stores them. Any other index has its own figures here, but no norms.
+  // Returns the statistics of the whole index, which a shard by document stores. For any other
+  // index, returns the index's own statistics, with `min_norms` set to kNoNorms.
   const pdx::WholeIndex& whole() const { return whole_; }
 
-  // For part of a collection, the whole's, as far as its CIFF header states them.
+  // Returns the collection's totals. If the index holds only part of a collection, these are the
+  // totals of the whole collection, as far as the CIFF header states them.
   const CollectionTotals& totals() const { return totals_; }
 
   // Returns the mean length that `scorer` uses. Anserini's CIFF files have Lucene's rounded lengths
@@ -79,11 +84,11 @@ class RankingData {
   CollectionTotals WorkOutTotals(uint64_t documents) const;
 
   const uint8_t* arena_ = nullptr;
-  std::vector<uint64_t> offsets_;  // One more than the lists.
+  std::vector<uint64_t> offsets_;  // Each list's offset in `arena_`, then the last list's end.
   std::span<const uint8_t> stated_;
   DocumentTable documents_;
   pdx::WholeIndex whole_ = {};
-  std::vector<uint32_t> whole_lengths_;  // Only in a shard by document.
+  std::vector<uint32_t> whole_lengths_;  // Empty unless the index is a shard by document.
   std::optional<pdx::CiffHeader> ciff_header_;
   std::string_view ciff_description_;
   CollectionTotals totals_;

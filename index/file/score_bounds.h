@@ -5,10 +5,10 @@
 
 namespace postingd {
 
-// The norm bounds of an index's lists, by their place in its file.
+// The block-max bounds of an index's lists. Every `list` argument is a list's place in the file.
 class ScoreBounds {
  public:
-  // Counts in postings that other shards hold.
+  // Lowers min_norms() to account for postings in other shards, whose minimum norms are `norms`.
   void AllowFor(const Norms& norms) { min_norms_ = MinNorms(min_norms_, norms); }
 
   void Add(uint32_t list, BlockMaxBounds bounds) {
@@ -16,13 +16,13 @@ class ScoreBounds {
     if (!bounds.tiles.empty()) lists_[list] = std::move(bounds);
   }
 
-  // Null unless the list has several tiles.
+  // Returns the bounds of `list`, or null unless the list has several tiles.
   const BlockMaxBounds* Find(uint32_t list) const {
     const auto found = lists_.find(list);
     return found == lists_.end() ? nullptr : &found->second;
   }
 
-  // Of all the postings.
+  // Returns the minimum norms over all the postings.
   const Norms& min_norms() const { return min_norms_; }
 
  private:

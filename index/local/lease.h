@@ -1,4 +1,5 @@
-// How a client on the daemon's machine gets its copy of an index. docs/api.md gives the exchange.
+// The exchange by which a client on the daemon's machine maps the daemon's copy of an index.
+// docs/api.md describes the steps.
 #pragma once
 
 #include <sys/socket.h>
@@ -14,11 +15,11 @@
 
 namespace postingd {
 
-// Random bytes that name a socket, a ticket or its proof.
+// Random bytes that serve as a socket's ID, a ticket's secret or the daemon's proof of identity.
 using Nonce = std::array<uint8_t, 16>;
 
-// A name in the abstract namespace. Its fixed prefix keeps a client from any other program's
-// socket.
+// The address of a daemon's Unix socket in the abstract namespace. The name has a fixed prefix, so
+// that a ticket cannot direct a client to another program's socket.
 struct LocalSocketAddress {
   explicit LocalSocketAddress(const Nonce& id);
 
@@ -30,7 +31,8 @@ struct LocalSocketAddress {
 
 inline constexpr int kLocalSocketType = SOCK_SEQPACKET | SOCK_CLOEXEC;
 
-// The daemon's answer to a ticket. It never blocks. False if the client has gone.
+// Sends the daemon's answer to a ticket: `proof`, and the descriptor of the index's `memory`. Never
+// blocks. Returns false if the client has gone.
 bool SendProof(const Descriptor& socket, const Nonce& proof, const Descriptor& memory);
 
 // What a daemon's AttachLocal call returns.
@@ -39,23 +41,25 @@ struct Ticket {
   std::string index_name, index_version;
 };
 
-// A daemon's copy of an index, and the right to start calls on it. The daemon ends that right by
-// hanging up, before a reload returns. Safe to call from many threads.
+// A mapping of a daemon's copy of an index, with the right to start calls on that copy. The daemon
+// ends the lease by closing the socket, and does so before a reload returns. Safe to call from many
+// threads.
 class Lease {
  public:
-  // Trusts neither the ticket nor the socket, and checks the whole index. The error is ABORTED if
-  // the daemon turned the ticket down, as it does after a reload, so that a new one may work.
+  // Presents `ticket` at the daemon's socket, and maps the index that comes back. Trusts neither
+  // the ticket nor the socket, and verifies the whole index. Returns ABORTED if the daemon turned
+  // the ticket down, as it does after a reload. A new ticket may then work.
   static absl::StatusOr<std::unique_ptr<const Lease>> Redeem(const Ticket& ticket,
                                                              const ListDecoder& decoder,
                                                              const std::stop_token& stop);
 
-  // It stays valid after the lease has ended.
+  // Returns the index, which stays valid after the lease has ended.
   const std::shared_ptr<const Index>& index() const { return index_; }
 
-  // Asks the kernel, so the answer is never out of date.
+  // Returns whether the lease has ended. This asks the kernel, so the answer is never out of date.
   bool ended() const { return Poll(0); }
 
-  // Returns once the lease has ended, or ends it when `stop` is requested.
+  // Blocks until the lease has ended. A request on `stop` ends the lease.
   void AwaitEnd(const std::stop_token& stop) const;
 
  private:

@@ -1,4 +1,5 @@
-// Memory that no process can change, so that bytes checked once stay checked: a sealed memfd.
+// Functions for sealed memfds. No process can change sealed memory, so its bytes need to be
+// verified only once.
 #pragma once
 
 #include <cstdint>
@@ -9,13 +10,14 @@
 
 namespace postingd {
 
-// A sealed copy of the first `size` bytes of `file`.
+// Returns a sealed copy of the first `size` bytes of `file`.
 absl::StatusOr<Descriptor> CopyAndSeal(const Descriptor& file, uint64_t size);
 
-// Maps all of it for reading. Refuses any descriptor that lacks a seal.
+// Maps the whole of `memory` for reading. Fails if the descriptor lacks any of the seals.
 absl::StatusOr<Pages> MapSealed(const Descriptor& memory);
 
-// The same with no seals, for a file that the caller knows will not change.
+// Maps the whole of `file` for reading, without checking for seals. The caller must know that the
+// file will not change.
 absl::StatusOr<Pages> MapForReading(const Descriptor& file);
 
 }  // namespace postingd

@@ -6,8 +6,9 @@
 
 namespace postingd {
 
-// Cuts the docIDs into `count` ranges with about as many postings each. Returns where each starts,
-// and then where the last ends. Some may be empty. The same lists give the same ranges.
+// Splits the docIDs into `count` ranges with about equal numbers of postings. Returns the start of
+// each range, followed by the end of the last range. Some ranges may be empty. The result depends
+// only on the lists and on `count`.
 std::vector<uint64_t> BalanceRanges(const Index& index, const ListDecoder& decoder, uint32_t count);
 
 }  // namespace postingd

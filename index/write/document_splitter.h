@@ -4,8 +4,9 @@
 
 namespace postingd {
 
-// Encodes `source` as shards by document. Their ranges and statistics depend on all of it, so a
-// source that is not an index first becomes one, in a temporary file beside the output.
+// Encodes `source` as shards by document. The shards' ranges and statistics depend on the whole
+// collection, so a source that is not an index is first encoded as one, in a temporary file beside
+// the output.
 absl::StatusOr<EncodedIndex> SplitByDocument(ListSource& source, const std::string& path,
                                              const BuildSettings& settings);
 

@@ -7,7 +7,7 @@
 
 namespace postingd {
 
-// Whole files on the disk, which have not yet taken their names.
+// Index files that are complete on disk, but have not been committed under their names yet.
 struct EncodedIndex {
   BuildReport report;
   std::vector<std::unique_ptr<OutputFile>> files;

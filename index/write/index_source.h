@@ -8,8 +8,8 @@
 
 namespace postingd {
 
-// An index read as a collection, to encode it again. Its documents' records are to be had from
-// index(). `decoder` must outlive it.
+// Reads an existing index as a ListSource, so that the index can be encoded again. NextDocument
+// returns no records, so read them from index() instead. `decoder` must outlive the source.
 class IndexSource final : public ListSource {
  public:
   IndexSource(std::shared_ptr<const Index> index, const ListDecoder& decoder, bool with_frequencies)
@@ -18,7 +18,8 @@ class IndexSource final : public ListSource {
         with_frequencies_(with_frequencies && index_->ranking()),
         shard_(index_->document_shard()) {}
 
-  // A source of one shard by document of this index. Nothing must have been read yet.
+  // Returns a source that reads only the docIDs in the range of `shard`. Call this before reading
+  // any list.
   IndexSource CutTo(const pdx::DocumentShard& shard) const;
 
   absl::StatusOr<bool> Next(PostingList& list) override;
@@ -34,11 +35,12 @@ class IndexSource final : public ListSource {
   const Index& index() const { return *index_; }
   const ListDecoder& decoder() const { return decoder_; }
 
-  // The records to keep: a shard by document's own if they are in docID order, and otherwise all.
-  // The index must have frequencies.
+  // Returns the document records that the new file should keep. A shard by document keeps only its
+  // own records if the records are in docID order. In any other case, all the records are kept. The
+  // index must have frequencies.
   RecordSpan records() const;
 
-  // Empty unless the source is a shard by document.
+  // Returns the content of section DSHD, or no bytes if the source is not a shard by document.
   Bytes DocumentShardSection() const;
 
  private:

@@ -15,6 +15,7 @@
 
 namespace postingd {
 
+// One list in its stored form, ready to be written.
 struct EncodedList {
   std::string_view term;
   StoredList doc_ids;
@@ -22,28 +23,30 @@ struct EncodedList {
   std::optional<pdx::StatedCounts> stated = std::nullopt;
 };
 
-// The sections about documents. With none, an index leaves its frequencies out too.
+// The sections that describe the documents, which every shard by term has a copy of. If there are
+// none, the index is written without its frequencies too.
 using SharedSections = std::span<const SpilledSection>;
 
-// Writes a .pdx file front to back, holding only the terms and a few bytes a list. Nothing appears
-// at the path until the caller commits the file. Not thread-safe.
+// Writes a .pdx file from front to back, holding in memory only the terms and a few bytes per list.
+// Nothing appears at the path until the caller commits the file. Not thread-safe.
 class IndexWriter {
  public:
   static absl::StatusOr<std::unique_ptr<IndexWriter>> Create(const std::string& path,
                                                              const std::string& spill_dir);
 
-  // `number` is the list's in the whole index. Numbers must increase.
+  // Appends `list`. `number` is the list's number in the whole index, and must increase from call
+  // to call.
   absl::Status Add(uint32_t number, const EncodedList& list);
 
-  // A checksum of everything that Finish would write.
+  // Returns a checksum of the lists added so far and of the sections in `shared`.
   uint64_t Digest(SharedSections shared) const;
 
-  // Every docID must be below `documents`. `document_shard` is that section, or empty. Puts the
-  // whole file on the disk, and returns its size.
+  // Writes the remaining sections, syncs the file to disk, and returns the file's size. Every docID
+  // must be below `documents`. `document_shard` is the content of section DSHD, or is empty.
   absl::StatusOr<uint64_t> Finish(uint64_t documents, std::optional<pdx::Shard> shard,
                                   std::span<const uint8_t> document_shard, SharedSections shared);
 
-  // After Finish.
+  // Hands over the file, for the caller to commit. Call this only after Finish.
   std::unique_ptr<OutputFile> TakeFile() { return std::move(file_); }
 
  private:

@@ -13,12 +13,13 @@
 
 namespace postingd {
 
+// One term's list, uncompressed, as a ListSource supplies it.
 struct PostingList {
   std::string term;
   std::vector<DocId> doc_ids;
-  // One for each docID, while the source has frequencies.
+  // One frequency for each docID, as long as the source's Contents::frequencies is true.
   std::vector<uint32_t> frequencies = {};
-  // Only where the input's differ from those of the postings.
+  // The df and cf that the input stated. Set only if they differ from the counts of the postings.
   std::optional<pdx::StatedCounts> stated = std::nullopt;
 };
 
@@ -28,25 +29,28 @@ struct DocumentRecord {
   std::string name = {};  // UTF-8, and at most kMaxNameBytes long.
 };
 
-// What a source holds beside its docIDs.
+// Describes what a source holds in addition to its docIDs.
 struct Contents {
+  // Says which documents have their length given by a record.
   enum class Lengths : uint8_t {
-    kNone,      // Any records are for docID 0, 1, 2 and so on, and give only names.
-    kSome,      // Every record has one. A document with postings may lack a record.
-    kPromised,  // The same, but the input says that none does.
-    kAll,
+    kNone,  // No record has a length. Any records give only names, for docIDs 0, 1, 2 and so on.
+    kSome,  // Every record has a length, but a document with postings may lack a record.
+    kPromised,  // Like kSome, but the input claims that every document has a record.
+    kAll,       // Every document is known to have a record with a length.
   };
 
-  // Without them an index keeps none of the rest.
+  // Whether the postings have frequencies. If not, the index keeps none of the data below either.
   bool frequencies = false;
   Lengths lengths = Lengths::kNone;
   bool names = false;
   std::optional<pdx::CiffHeader> ciff_header = std::nullopt;
-  std::string_view ciff_description = {};  // At most kMaxDescriptionBytes. The source owns it.
+  // The CIFF header's description, of at most kMaxDescriptionBytes. The source owns the text.
+  std::string_view ciff_description = {};
   bool from_vectors = false;  // Whether the frequencies were the weights of JSON vectors.
 };
 
-// A collection, read once from front to back. Not thread-safe.
+// A collection of lists and document records that is read once, from front to back. Not
+// thread-safe.
 class ListSource {
  public:
   virtual ~ListSource() = default;
@@ -56,25 +60,26 @@ class ListSource {
   // and the cause.
   virtual absl::StatusOr<bool> Next(PostingList& list) = 0;
 
-  // The same for the documents' records, in the input's order. Call it after the last list.
+  // Overwrites `record` with the next document record in the input's order, or returns false after
+  // the last. Call this only after the last list has been read.
   virtual absl::StatusOr<bool> NextDocument(DocumentRecord& /*record*/) { return false; }
 
-  // Settled once Next has returned, except that `frequencies` may turn false, for good, in any
-  // later Next or NextDocument: the source has then found them unsound, and has a note that says
-  // why.
+  // Returns what the source holds. The result is fixed once Next has first returned, with one
+  // exception: any later Next or NextDocument may set `frequencies` to false for good. The source
+  // has then found the frequencies invalid, and Notes says why.
   virtual Contents contents() const { return {}; }
 
-  // The number of documents, where the input states it.
+  // Returns the number of documents, if the input states it.
   virtual std::optional<uint64_t> DocumentCount() const = 0;
 
-  // How much of the input has been read, from 0 to 1, where that is known.
+  // Returns the fraction of the input that has been read, from 0 to 1, if that is known.
   virtual std::optional<double> Progress() const = 0;
 
-  // What the user should be told once, such as what the input holds that an index does not keep.
-  // Complete after the last list and record.
+  // Returns notes to show the user once, such as what the input holds that an index does not keep.
+  // The notes are complete after the last list and the last record have been read.
   virtual std::vector<std::string> Notes() const { return {}; }
 
-  // The paths on disk that make up the input, which no output may replace. "-" is standard input.
+  // Returns the paths of the input's files, which no output may replace. "-" is standard input.
   virtual std::vector<std::string> Files() const { return {}; }
 };
 

@@ -1,4 +1,4 @@
-// Arithmetic on one list's postings.
+// Functions that count and sort the postings of one list.
 #pragma once
 
 #include <cstdint>
@@ -7,19 +7,21 @@
 
 namespace postingd {
 
-// The df and cf that the postings themselves give.
+// Returns the df and cf that the postings of `list` add up to.
 pdx::StatedCounts CountPostings(const PostingList& list);
 
-// Sets `list.stated` to `counts`, or to none if the postings give the same.
+// Sets `list.stated` to `counts`, or to nullopt if `counts` equals CountPostings(list).
 void StateCounts(pdx::StatedCounts counts, PostingList& list);
 
+// Describes what SortPostings found.
 struct SortOutcome {
-  bool reordered = false;
-  uint64_t repeats = 0;
-  absl::Status flaw;  // If frequencies add up to more than one can be.
+  bool reordered = false;  // Whether the docIDs were out of order.
+  uint64_t repeats = 0;    // The number of postings that repeated a docID.
+  absl::Status flaw;       // An error if the frequencies of one docID add up to more than 2^32 - 1.
 };
 
-// Puts the postings in order and joins those of a repeated docID, adding up any frequencies.
+// Sorts the postings by docID, and merges the postings of a repeated docID by adding up their
+// frequencies.
 SortOutcome SortPostings(PostingList& list);
 
 }  // namespace postingd

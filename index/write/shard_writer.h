@@ -12,11 +12,13 @@ namespace postingd {
 // Writes an index as one file, or split by term into several. Not thread-safe.
 class ShardWriter {
  public:
-  // With no shards the one file is `path`. Shards of NAME.pdx are NAME.0-of-2.pdx and so on.
+  // Returns the paths of the files to write. If `shards` is 0, the only path is `path`. Otherwise
+  // the shards of NAME.pdx are named NAME.0-of-2.pdx and so on.
   static std::vector<std::string> Paths(const std::string& path, uint32_t shards);
 
-  // `original`, if not null, is a shard by term whose lists are about to be added, and whose
-  // place the new file takes.
+  // Creates the files that Paths names. If `original` is not null, it is a shard by term that is
+  // being encoded again: the caller adds its lists, and the new file keeps its build, shard number
+  // and list numbers.
   static absl::StatusOr<ShardWriter> Create(const std::string& path, uint32_t shards,
                                             const Index* original, const std::string& spill_dir);
 
@@ -24,7 +26,7 @@ class ShardWriter {
 
   absl::Status Add(const EncodedList& list);
 
-  // As IndexWriter's. Returns the size of all the files.
+  // Calls IndexWriter::Finish for every file, and returns the total size of the files.
   absl::StatusOr<uint64_t> Finish(uint64_t documents, std::span<const uint8_t> document_shard,
                                   SharedSections shared);
   std::vector<std::unique_ptr<OutputFile>> TakeFiles();

@@ -1,4 +1,5 @@
-// `postingctl compare`: the same lists on every backend.
+// `postingctl compare` decodes the same lists on every backend, and compares the speeds and the
+// answers. The lists are grouped by length into bands.
 #pragma once
 
 #include <optional>
@@ -10,28 +11,31 @@
 namespace postingd::client {
 
 struct CompareFlags {
-  uint32_t lists = 16;   // From each band.
-  uint32_t batch = 1;    // Lists a call.
-  double seconds = 0.2;  // For each band and backend.
-  bool sweep = false;
+  uint32_t lists = 16;   // The number of lists to sample from each band.
+  uint32_t batch = 1;    // The number of lists in each call.
+  double seconds = 0.2;  // How long to time each band on each backend.
+  bool sweep = false;    // Whether to time the kernels at each number of threads per block.
   bool json = false;
   bool csv = false;
-  std::string html;  // A file to write as well.
+  std::string html;  // The path of an HTML report to write too, or empty.
 };
 
-// One backend on one band.
+// The measurements of one backend on one band.
 struct CompareRow {
   v1::Backend backend;
-  std::string skipped = {};  // Why the backend cannot decode these lists. The rest is then unset.
-  bool identical = true;     // To the CPU's first answers.
+  // The reason why the backend cannot decode these lists. If set, the fields below are unset.
+  std::string skipped = {};
+  // Whether every answer equalled the reference answer, which the CPU gave before timing began.
+  bool identical = true;
   uint64_t calls = 0;
   double doc_ids_per_second = 0;
-  // Microseconds a call: three percentiles, then the parts of the mean.
+  // Percentiles of the time per call, in microseconds.
   double p50 = 0, p90 = 0, p99 = 0;
+  // The mean time per call, in microseconds, split into its three components.
   double kernel = 0, transfer = 0, rpc = 0;
 };
 
-// One device's kernel on one band, with one number of threads a block.
+// The speed of one device's kernel on one band, with one number of threads per block.
 struct SweepRow {
   v1::Backend backend;
   uint32_t block_threads;
@@ -42,34 +46,37 @@ struct SweepRow {
 // A sample of the lists whose lengths are within a band.
 struct CompareBand {
   std::string name;
-  uint32_t shortest;
+  uint32_t shortest;  // The smallest list length that falls in the band.
   std::vector<uint32_t> list_ids = {};
   uint64_t doc_ids = 0;
-  std::vector<CompareRow> rows = {};  // The CPU's is first.
+  std::vector<CompareRow> rows = {};  // The CPU's row is first.
   std::vector<SweepRow> sweep = {};
 };
 
+// All the results of one run of `postingctl compare`.
 struct Comparison {
-  // The backends and bands whose answers were wrong, in words. Empty if there are none.
+  // Returns text that names the backends and bands whose answers were wrong, or "" if none were.
   std::string Differences() const;
 
-  // The length from which `device` was faster than the CPU in every band that it decoded.
+  // Returns the list length from which `device` beat the CPU in every band that it decoded, or
+  // nullopt if there is no such length.
   std::optional<uint32_t> Crossover(v1::Backend device) const;
 
-  // The devices that were compared.
+  // Returns the backends that were compared with the CPU.
   std::vector<v1::Backend> Devices() const;
 
-  v1::DescribeResponse server;  // With just the index that was used.
+  v1::DescribeResponse server;  // Its `indexes` holds only the index that was measured.
   std::vector<CompareBand> bands;
   uint32_t batch = 1;
-  bool disturbed = false;  // The server decoded for others meanwhile, which blurs the times.
+  // Whether the server also decoded for other clients, which makes the times approximate.
+  bool disturbed = false;
 };
 
-// `options` must be the client's own.
+// Measures every available backend. `options` must be the options that `client` was created with.
 absl::StatusOr<Comparison> Compare(const Client& client, const Options& options,
                                    const CompareFlags& flags);
 
-// What a reader should take from it, a sentence a line.
+// Returns the conclusions to draw from `comparison`, one sentence in each string.
 std::vector<std::string> Findings(const Comparison& comparison);
 
 std::string ComparisonTable(const Comparison& comparison);
@@ -77,7 +84,7 @@ std::string ComparisonJson(const Comparison& comparison);
 std::string ComparisonCsv(const Comparison& comparison);
 std::string ComparisonHtml(const Comparison& comparison);
 
-// Fails, after its output, if any answers differ.
+// Runs the comparison and prints its results. Then returns an error if any answers differed.
 absl::Status RunCompare(const Client& client, const Options& options, const CompareFlags& flags);
 
 }  // namespace postingd::client

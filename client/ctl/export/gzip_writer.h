@@ -10,7 +10,7 @@
 
 namespace postingd::client {
 
-// Compresses into a file, which must outlive it.
+// Writes gzip-compressed data to a file. The file must outlive the writer.
 class GzipWriter {
  public:
   explicit GzipWriter(OutputFile& file) : file_(file) {
@@ -23,7 +23,7 @@ class GzipWriter {
   GzipWriter(const GzipWriter&) = delete;
   ~GzipWriter() { deflateEnd(&stream_); }
 
-  // Under 4 GiB at a time.
+  // Compresses and writes `bytes`, which must be shorter than 4 GiB.
   absl::Status Write(std::string_view bytes) { return Deflate(bytes, Z_NO_FLUSH); }
 
   absl::Status Finish() { return Deflate({}, Z_FINISH); }

@@ -9,35 +9,39 @@
 
 namespace postingd::client {
 
-// What is about to be exported. It must outlive the writer.
+// Describes an export that is about to start. It must outlive the ExportWriter.
 struct Export {
   const Client& client;
   const v1::IndexInfo& index;
   const std::string& path;
-  const Query& query;  // Its range, its version, and whether frequencies are wanted.
-  const std::vector<std::string>* terms;  // Null for every list.
+  const Query& query;  // Supplies the range, the index version and `with_frequencies`.
+  const std::vector<std::string>* terms;  // The terms to export, or null for every list.
 };
 
 inline bool IsEmptyList(const Piece& piece) {
   return piece.offset == 0 && piece.doc_ids.empty() && piece.remaining == 0;
 }
 
-// Nothing takes its name until Commit, which first puts every file on the disk.
+// Writes exported lists in one format. No file appears under its final name until Commit, which
+// first syncs every file to disk.
 class ExportWriter {
  public:
   virtual ~ExportWriter() = default;
 
+  // Returns whether the pieces passed to Write must carry their terms.
   virtual bool needs_terms() const { return true; }
 
-  // Takes the pieces of the lists that are not missing, in order.
+  // Writes one piece. The caller passes the pieces in order, and leaves out missing lists.
   virtual absl::Status Write(const Piece& piece) = 0;
 
   virtual absl::Status Commit() = 0;
 };
 
+// Returns a writer of PISA's format: a .docs file and the files that go with it.
 absl::StatusOr<std::unique_ptr<ExportWriter>> OpenPisaWriter(const Export& what);
 
-// Gzips it if the path ends in .gz. The query must be with frequencies.
+// Returns a writer of CIFF, which gzips the output if the path ends in .gz. The query must ask for
+// frequencies.
 absl::StatusOr<std::unique_ptr<ExportWriter>> OpenCiffWriter(const Export& what);
 
 }  // namespace postingd::client

@@ -12,11 +12,12 @@ namespace postingd::client {
 enum class QueryFormat {
   kDetect,
   kWords,    // Each line has terms between spaces or tabs.
-  kIds,      // The same, after `ID:` or `ID<TAB>`.
+  kIds,      // Like kWords, but each line starts with `ID:` or `ID<TAB>`.
   kTerms,    // Each line is one term, as in a file of terms.
   kVectors,  // JSON objects, each with a vector or with text.
 };
 
+// Options that say how to read a file of queries.
 struct QueryReading {
   QueryFormat format = QueryFormat::kDetect;
   // Whether the queries' IDs will be printed. Detection then favours IDs, and refuses a file in

@@ -1,4 +1,4 @@
-// The files that --queries and --terms name.
+// Functions that read the files that --queries and --terms name.
 #pragma once
 
 #include "client/ctl/queries/query_file.h"
@@ -8,19 +8,20 @@ namespace postingd::client {
 struct QueryFileFlags {
   std::string path;
   QueryFormat format = QueryFormat::kDetect;
-  std::string encoding;  // Empty means detect.
+  std::string encoding;  // If empty, the encoding is detected.
 };
 
-// Reads a file with a term on each line. An empty `encoding` means detect.
+// Reads a file with a term on each line. If `encoding` is empty, the encoding is detected.
 absl::StatusOr<std::vector<std::string>> ReadTerms(const std::string& path,
                                                    const std::string& encoding,
                                                    const Client& client);
 
-// What the queries are read for.
+// What the queries are read for: a load test of decoding or intersection, a load test of search, or
+// a TREC run.
 enum class QueryUse { kListCalls, kSearchLoad, kRun };
 
-// Prints a note on how the file was read, if there was a choice. A query without words is left
-// out, unless it is for a run.
+// Reads a file of queries, and prints a note on how the file was read if there was a choice. A
+// query without words is left out, unless `use` is kRun.
 absl::StatusOr<QueryFile> ReadQueries(const QueryFileFlags& file, QueryUse use,
                                       const Client& client);
 

@@ -5,7 +5,8 @@
 
 namespace postingd::client {
 
-// The arguments are as for ParseQueries. An error names the line, and not the file.
+// Parses a query from each line of `text`. The arguments are as for ParseQueries. An error names
+// the line, but not the file.
 absl::StatusOr<QueryFile> ParseQueryLines(std::string_view text, const std::string& path,
                                           QueryReading reading, const TermLookup& lookup);
 

@@ -9,16 +9,18 @@
 
 namespace postingd::client {
 
+// A query whose text has not been split into terms yet.
 struct QueryText {
   std::string id;  // The query's line number, if the file gives it no ID.
   std::string text;
   bool id_was_quoted = false;
 };
 
+// A query's ID and its terms.
 struct NamedQuery {
   std::string id;  // The query's line number, if the file gives it no ID.
   std::vector<std::string> terms;
-  std::vector<double> weights = {};  // One for each term. None at all means 1 for each.
+  std::vector<double> weights = {};  // One for each term. If empty, every weight is 1.
 };
 
 // What becomes of a word that a query repeats.

@@ -1,4 +1,5 @@
-// Asks the index about terms, to settle how a file of them is meant.
+// Looks terms up in the index, to decide between the possible readings of a file of terms or
+// queries.
 #pragma once
 
 #include <cstdint>
@@ -12,16 +13,18 @@
 
 namespace postingd::client {
 
-// The length of each term's list; none where the index lacks the term.
+// The length of each term's list, or nullopt for a term that the index lacks.
 using Lengths = std::vector<std::optional<uint32_t>>;
 using TermLookup = std::function<absl::StatusOr<Lengths>(std::span<const std::string>)>;
 
-// Takes any number of terms. `client` must outlive the result.
+// Returns a lookup that asks `client`, and accepts any number of terms. `client` must outlive the
+// lookup.
 TermLookup LookUpWith(const Client& client);
 
+// Returns the number of `terms` that the index lacks.
 absl::StatusOr<size_t> CountMissing(std::span<const std::string> terms, const TermLookup& lookup);
 
-// The first of `terms`, as many as are well within the server's limits on a request.
+// Returns a prefix of `terms` that is well within the server's limits on one request.
 std::span<const std::string> FirstRequest(std::span<const std::string> terms);
 
 }  // namespace postingd::client

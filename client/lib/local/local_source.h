@@ -5,7 +5,7 @@
 
 namespace postingd::client {
 
-// A Source that answers in this process whenever it has the index.
+// A Source that answers calls in this process whenever the process has the index in memory.
 class LocalSource : public Source {
  public:
   absl::StatusOr<Lists> Decode(const Query& query, Buffer buffer) override {
@@ -44,7 +44,7 @@ class LocalSource : public Source {
   }
 
  protected:
-  // Where one call is answered: from `index`, or if that is null by `remote`.
+  // Says where one call is answered: from `index`, or by `remote` if `index` is null.
   struct Route {
     std::shared_ptr<const Index> index;
     Source* remote = nullptr;
@@ -52,12 +52,14 @@ class LocalSource : public Source {
 
   LocalSource(Options options, const Isa& isa) : options_(std::move(options)), decoder_(isa) {}
 
+  // Decides where `query` is answered.
   virtual absl::StatusOr<Route> RouteFor(const Query& query) = 0;
 
   const Options options_;
   const ListDecoder decoder_;
 
  private:
+  // Calls the LocalCalls method `here` or the Source method `there`, as the query's route says.
   template <typename Here, typename There, typename... Args>
   std::invoke_result_t<There, Source*, const Args&...> Answer(const Query& query, Here here,
                                                               There there, const Args&... args) {

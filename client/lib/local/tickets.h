@@ -5,8 +5,9 @@
 
 namespace postingd::client {
 
-// Asks every replica behind `connection` for a ticket at once, since only one may be on this
-// machine and another may hang, and redeems the first that works.
+// Asks every replica behind `connection` for a ticket, and returns the lease from the first ticket
+// that can be redeemed. The replicas are asked in parallel, because perhaps only one of them is on
+// this machine, and another may hang.
 absl::StatusOr<std::unique_ptr<const Lease>> ObtainLease(const Connection& connection,
                                                          const ListDecoder& decoder,
                                                          const std::stop_token& stop);

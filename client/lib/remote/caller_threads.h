@@ -8,15 +8,16 @@
 
 namespace postingd::client {
 
-// DecodeAsync and Pipeline for a Source whose Decode only blocks, on threads that start when first
-// needed. Make it the source's last member: it waits for the calls in flight when it is destroyed.
+// Implements DecodeAsync and Pipeline for a Source that has only a blocking Decode. The calls run
+// on threads that start when they are first needed. The destructor waits for the calls in flight,
+// so declare this object as the source's last member.
 class CallerThreads {
  public:
   explicit CallerThreads(Source& source) : source_(source) {}
 
   std::future<absl::StatusOr<Lists>> DecodeAsync(const Query& query, Source::Buffer buffer);
 
-  // Through the source's own DecodeAsync.
+  // Implements Client::Pipeline by calling the source's own DecodeAsync.
   absl::Status Pipeline(const Source::NextQuery& next, const Source::ListsConsumer& consume,
                         size_t depth);
 

@@ -13,16 +13,18 @@
 
 namespace postingd::client {
 
-// The channels to one server or its replicas, and what all calls on them share. Safe to call from
-// many threads.
+// Holds the channels to one server or its replicas, and the options and credentials that all calls
+// to them share. Safe to call from many threads.
 class Connection {
  public:
   using Deadline = std::chrono::system_clock::time_point;
 
+  // Reads the TLS and token files that `options` names, and returns a Connection to `address`. No
+  // channel connects until a call needs it.
   static absl::StatusOr<std::unique_ptr<Connection>> Open(const Options& options,
                                                           const std::string& address);
 
-  // A new one to one of its replicas alone, with the secrets that were read for this one.
+  // Returns a new Connection to `replica` alone, which reuses this connection's credentials.
   absl::StatusOr<std::unique_ptr<Connection>> ToReplica(const Replica& replica) const;
 
   const Options& options() const { return options_; }
@@ -32,24 +34,26 @@ class Connection {
     return std::chrono::microseconds(options_.poll_us);
   }
 
-  // When a call that starts now must end.
+  // Returns the deadline for a call that starts now.
   Deadline NewDeadline() const;
+  // Returns the context for one call, with `deadline` and the bearer token, if there is one.
   std::unique_ptr<grpc::ClientContext> NewContext(Deadline deadline) const;
 
-  // A blocking unary call of a method of postingd.v1.Decoder. `stop` cancels it.
+  // Makes a blocking unary call to `method` of postingd.v1.Decoder. `stop` cancels the call.
   absl::Status Call(const std::string& method, const google::protobuf::MessageLite& request,
                     google::protobuf::MessageLite& response, const std::stop_token& stop = {});
 
-  // Whether a call that has failed `attempts` times, the last with `status`, should be made
-  // again: on a new connection, or to another replica. gRPC's own retries stop once a reply has
-  // begun to arrive.
+  // Returns whether a call should be made again, on a new connection or to another replica. The
+  // call has failed `attempts` times, most recently with `status`. gRPC's own retries are not
+  // enough, because they stop once a reply has begun to arrive.
   bool ShouldRetry(const grpc::Status& status, const grpc::ClientContext& context, int attempts,
                    const ChannelPool::Loan& channel) const;
 
-  // Takes the version of the index that gave an answer, and warns once if replicas differ.
+  // Records that an answer came from `version` of the index. Warns, only once, if the answers show
+  // that the replicas hold different versions.
   void NoteVersion(const std::string& version);
 
-  // gRPC's error, as one line that says what to do.
+  // Converts a gRPC status to a status whose message is one line that says what to do.
   absl::Status Explain(const grpc::Status& status) const;
 
  private:
@@ -83,11 +87,12 @@ class Connection {
 std::string ReplicasDiffer(const std::string& address, const std::string& version,
                            const std::string& other);
 
-// Whether a stream that this error broke is worth trying to continue, and how often.
+// Returns whether `error` may be transient, so that the stream that it broke is worth resuming.
 bool MayPass(const absl::Status& error);
+// The pause between attempts to resume a broken stream.
 inline constexpr std::chrono::milliseconds kResumePause(100);
 
-// A method's name on the wire.
+// Returns the full gRPC path of `method`, such as "/postingd.v1.Decoder/Decode".
 std::string MethodPath(const std::string& method);
 
 grpc::ByteBuffer Serialize(const google::protobuf::MessageLite& message);

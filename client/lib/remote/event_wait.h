@@ -1,4 +1,4 @@
-// Waiting for gRPC on the caller's thread.
+// Functions that wait for gRPC events on the caller's thread.
 #pragma once
 
 #include <grpcpp/completion_queue.h>
@@ -8,7 +8,8 @@
 
 namespace postingd::client {
 
-// For calls that this thread waits for. Making a queue for each would slow short calls.
+// Returns the calling thread's completion queue, for the calls that this thread waits for. Creating
+// a queue for each call would slow short calls down.
 grpc::CompletionQueue& ThreadsQueue();
 
 struct Event {
@@ -16,8 +17,8 @@ struct Event {
   bool ok = false;
 };
 
-// Polls for up to `poll_limit`, while that pays, and then sleeps. Empty if the deadline passes or
-// the queue has shut down.
+// Returns the next event of `queue`, or nullopt if `deadline` passes or the queue has shut down. If
+// recent waits were short, polls for up to `poll_limit` before sleeping.
 std::optional<Event> NextEvent(
     grpc::CompletionQueue& queue, std::chrono::microseconds poll_limit,
     std::chrono::system_clock::time_point deadline = std::chrono::system_clock::time_point::max());

@@ -11,28 +11,32 @@
 
 namespace postingd::client {
 
-// Carries one query to its end. It tries a unary call, which is quickest for a small reply, turns
-// to a stream if the server advises that, and continues a broken stream where it stopped.
+// Fetches all the results of one query. A fetch tries a unary call first, which is fastest for a
+// small reply, and switches to a stream if the server advises one. If the stream breaks, the fetch
+// resumes it where it stopped.
 //
-// It has one operation at a time on its completion queue, tagged with itself.
+// A fetch has one operation at a time on its completion queue. The operation's tag is the fetch.
 class Fetch {
  public:
-  // May destroy the fetch.
+  // The callback that receives the outcome. It may destroy the fetch.
   using Done = std::function<void(absl::StatusOr<CallSummary>)>;
 
-  // Runs the fetch that the queue's next event belongs to. False once the queue has shut down.
+  // Waits for the next event of `queue`, and advances the fetch that the event belongs to. Returns
+  // false once the queue has shut down.
   static bool Step(grpc::CompletionQueue& queue, std::chrono::microseconds poll_limit);
 
   Fetch(Connection& connection, const Query& query, const ListDecoder& decoder, Receiver& receiver,
         grpc::CompletionQueue& queue);
 
-  // `done` runs once, here or within Step.
+  // Starts the fetch. `done` is called exactly once, either by Start or by a later Step.
   void Start(Done done);
 
-  // The same for a caller that waits anyway: it blocks while a persistent stream carries the query.
+  // Like Start above, but uses a persistent stream if `streams` offers one, and blocks while that
+  // stream carries the query. Use this overload only if the caller would wait anyway.
   void Start(Done done, PersistentStreams& streams);
 
-  // Hastens `done`. Only from the thread that calls Step.
+  // Cancels the call with `reason`, so that `done` is called sooner. Only the thread that calls
+  // Step may call Cancel.
   void Cancel(const absl::Status& reason);
 
  private:
@@ -61,9 +65,10 @@ class Fetch {
   std::optional<grpc::Alarm> pause_;
   grpc::ByteBuffer message_;
   grpc::Status call_status_;
-  absl::Status own_error_;
+  absl::Status own_error_;  // The client's reason for cancelling the call, or OK.
   int attempts_ = 0;
-  std::optional<Connection::Deadline> give_up_;  // Set while a stream is broken.
+  // The time at which to stop trying to resume. It is set only while the stream is broken.
+  std::optional<Connection::Deadline> give_up_;
 };
 
 }  // namespace postingd::client

@@ -9,8 +9,9 @@
 
 namespace postingd::client {
 
-// A DecodeEach or SearchEach call, which carries one query after another. Starting and ending a
-// gRPC call takes as long as all the rest of a short one. Not thread-safe.
+// A long-lived DecodeEach or SearchEach call that carries one query after another. Reusing a call
+// saves time, because starting and ending a gRPC call takes as long as all the other work of a
+// short query. Not thread-safe.
 class PersistentStream {
  public:
   using Clock = std::chrono::steady_clock;
@@ -18,20 +19,21 @@ class PersistentStream {
   PersistentStream(Connection& connection, const char* method);
   ~PersistentStream() { Close(); }
 
-  // Follow it with Receive until the reply's last message.
+  // Sends one request. The caller must then call Receive until it has the reply's last message.
   void Send(const grpc::ByteBuffer& request);
 
-  // False if the stream has ended, or if `deadline` has passed, which ends it.
+  // Reads the next message into `message`. Returns false if the stream has ended, or if `deadline`
+  // has passed, which also ends the stream.
   bool Receive(grpc::ByteBuffer& message, Connection::Deadline deadline);
 
-  // Ends the stream, if it has not ended, and returns why it did.
+  // Ends the stream if it is still open, and returns the status that it ended with.
   const grpc::Status& Close();
 
   const grpc::ClientContext& context() const { return *context_; }
   Clock::time_point opened() const { return opened_; }
 
  private:
-  // Waits for all the operations under way. False if one failed.
+  // Waits for all pending operations. Returns false if one failed or `deadline` passed.
   bool Settle(Connection::Deadline deadline);
 
   const Clock::time_point opened_ = Clock::now();
@@ -45,22 +47,24 @@ class PersistentStream {
   grpc::Status status_;
 };
 
-// Any other end of a persistent stream may have had nothing to do with the request on it.
+// Returns whether `status`, which ended a persistent stream, is the outcome of the request that the
+// stream was carrying. Any other status may be unrelated to that request.
 bool IsAnswerToRequest(const grpc::Status& status);
 
-// The persistent streams of one connection and method. Safe to call from many threads.
+// A pool of persistent streams for one connection and method. Safe to call from many threads.
 class PersistentStreams {
  public:
   PersistentStreams(Connection& connection, const char* method)
       : connection_(connection), method_(method) {}
 
-  // Null unless calls have been coming close together, and the server has the call.
+  // Returns an idle stream or a new one. Returns null if the caller should make an ordinary call:
+  // when recent calls were not close together, the server lacks the method, or there are replicas.
   std::unique_ptr<PersistentStream> Take();
 
-  // For a stream whose last reply was read to its end.
+  // Puts `stream` back in the pool. Its last reply must have been read to the end.
   void PutBack(std::unique_ptr<PersistentStream> stream);
 
-  // For any other.
+  // Records the final status of a stream that ended and so cannot be put back.
   void NoteEnd(const grpc::Status& status);
 
  private:
@@ -69,8 +73,9 @@ class PersistentStreams {
   Connection& connection_;
   const char* const method_;
   std::mutex mutex_;
-  std::deque<std::unique_ptr<PersistentStream>> idle_;  // The last used is at the back.
+  std::deque<std::unique_ptr<PersistentStream>> idle_;  // The most recently used is at the back.
   Clock::time_point last_call_, unsupported_until_;
+  // The number of consecutive calls that came soon after the one before.
   unsigned close_calls_ = 0;
 };
 

@@ -1,4 +1,4 @@
-// Addresses that stand for several servers with the same indexes.
+// Functions for addresses that name several replicas, which are servers with the same indexes.
 #pragma once
 
 #include <string>
@@ -8,21 +8,28 @@
 
 namespace postingd::client {
 
+// One of the servers behind an address.
 struct Replica {
-  std::string address;  // Numeric, or a socket's path, if it is one of several.
-  std::string name;     // Its host as the user wrote it, which its certificate has.
-  absl::Status found = absl::OkStatus();  // Why the name has no address.
+  // The server's address. For one of several replicas, it is numeric or is a socket's path.
+  std::string address;
+  // The host name as the user wrote it, which the server's certificate must have.
+  std::string name;
+  // OK, or the reason why the host name could not be resolved.
+  absl::Status found = absl::OkStatus();
 };
 
-// file:PATH. With only digits after the colon it is a host and a port.
+// Returns whether `address` has the form file:PATH. If only digits follow the colon, the address is
+// a port on a host named "file" instead.
 bool IsFile(const std::string& address);
 
+// Returns whether `address` is a dns:// name or a comma-separated list of addresses.
 bool IsReplicated(const std::string& address);
 
-// Every server behind `address` now.
+// Returns every server that `address` currently resolves to.
 absl::StatusOr<std::vector<Replica>> FindReplicas(const std::string& address);
 
-// The same as one target for gRPC, with the name that all their certificates must have.
+// Returns all the servers behind `address` as a single gRPC target. The result's `name` is the name
+// that all their certificates must have.
 absl::StatusOr<Replica> AsOneTarget(const std::string& address);
 
 }  // namespace postingd::client

@@ -10,14 +10,17 @@
 
 namespace postingd::client {
 
-// Where a call's docIDs go.
+// The destination of a call's results. For each reply message, ReplyParser reserves room, writes
+// the docIDs and any frequencies there, and then calls Take.
 class Receiver {
  public:
-  // A message's docIDs: those that continue the last message's list, then those of new lists.
+  // The number of docIDs in one message. The first `continued` docIDs continue the previous
+  // message's last list. The next `fresh` docIDs belong to lists that start in this message.
   struct Need {
     uint64_t continued, fresh;
-    uint64_t later;  // How many more the last new list has in later messages.
+    uint64_t later;  // The number of docIDs that the last new list has in later messages.
   };
+  // Where to write the `continued` and the `fresh` values of a Need.
   struct Room {
     uint32_t *continued, *fresh;
   };
@@ -28,32 +31,34 @@ class Receiver {
   virtual absl::Status Take(std::span<const Piece> pieces) = 0;
 };
 
-// Reads the columnar replies to one query, in order. It trusts nothing in them. Not thread-safe.
+// Parses the columnar reply messages of one query, in order, and passes the results to a Receiver.
+// The messages are untrusted, so the parser validates them. Not thread-safe.
 class ReplyParser {
  public:
-  // `decoder` is null unless packed delivery was asked for.
+  // `decoder` must be null unless the request asked for packed delivery.
   ReplyParser(const Query& query, const ListDecoder* decoder, Receiver& receiver);
 
-  // Reads one serialised DecodeResponse of `size` bytes, copying each plain docID once.
+  // Parses one serialised DecodeResponse of `size` bytes. Each plain docID is copied only once.
   absl::Status Parse(google::protobuf::io::ZeroCopyInputStream& message, size_t size);
 
-  // Whether any message has come, and whether the last one has.
+  // Returns whether any message has been parsed.
   bool started() const { return summary_.reply_bytes > 0; }
+  // Returns whether the reply's last message has been parsed.
   bool finished() const { return finished_; }
 
-  // Where the next message must start.
+  // Returns the position at which the next message must start.
   const v1::Position& resume_point() const { return resume_point_; }
   const CallSummary& summary() const { return summary_; }
 
  private:
   using Input = google::protobuf::io::CodedInputStream;
 
-  // A field of the message at hand, with the padding that decoders need.
+  // A copy of one field of the current message, followed by the padding that decoders need.
   class PaddedField {
    public:
     bool Read(Input& input, uint32_t size);
 
-    std::span<const uint8_t> rest;  // Not yet used.
+    std::span<const uint8_t> rest;  // The bytes that have not been consumed yet.
 
    private:
     std::unique_ptr<uint8_t[]> memory_;
@@ -72,14 +77,14 @@ class ReplyParser {
   const uint64_t min_lists_, max_lists_;
   const bool with_terms_, with_frequencies_;
   v1::Position resume_point_;
-  uint32_t remaining_ = 0;  // Of the list at `resume_point_`, if it has begun.
+  uint32_t remaining_ = 0;  // The docIDs still to come in a partly received list.
   bool finished_ = false;
   CallSummary summary_;
 
-  // Of the message at hand.
+  // The members below describe the current message.
   std::vector<Piece> pieces_;
   std::vector<uint32_t> counts_;
-  PaddedField tiles_, frequencies_;  // The second is in tiles if the first may be.
+  PaddedField tiles_, frequencies_;  // `frequencies_` holds tiles if delivery is packed.
   uint64_t plain_bytes_ = 0;
 };
 

@@ -7,16 +7,19 @@
 
 namespace postingd::client {
 
-// Gives the many calls behind one stream from shards the deadline and the resumption of one call.
+// Makes a stream from shards, which consists of many calls, behave like a single call: the stream
+// has one deadline, and resumes after a transient failure.
 class RetryPolicy {
  public:
   explicit RetryPolicy(const Options& options) : options_(options) {}
 
-  // Something has reached the consumer.
+  // Records that some results have reached the consumer.
   void NoteProgress() { ++progress_; }
   bool started() const { return progress_ > 0; }
 
-  // Repeats `step`, which returns a StatusOr, while it fails in a passing way with no progress.
+  // Calls `step`, which returns a StatusOr, and returns its result. Retries a transient failure if
+  // the stream has started and the failed attempt gave the consumer nothing. Gives up when the
+  // options' `timeout` or `resume_timeout` runs out.
   template <typename Step>
   auto Try(Step step) -> decltype(step()) {
     std::optional<Clock::time_point> give_up;

@@ -4,19 +4,21 @@
 
 namespace postingd::client {
 
-// How one kind of shards answers for the whole index. The contracts are Source's, except that the
-// caller has checked the version against the layout's build. Safe to call from many threads.
+// Answers calls for a whole index from one kind of shards: shards by term or shards by document.
+// The methods have the same contracts as Source's, except that the caller has already checked the
+// requested version against the layout's build. Safe to call from many threads.
 class Sharding {
  public:
   virtual ~Sharding() = default;
 
-  // Both arguments must outlive the result.
+  // Splits `query` among the shards. `layout` and `query` must outlive the result.
   virtual absl::StatusOr<std::unique_ptr<ShardedQuery>> Split(const ShardLayout& layout,
                                                               const Query& query) = 0;
   virtual absl::StatusOr<std::vector<Ranking>> Search(const ShardLayout& layout,
                                                       std::span<const SearchQuery> queries,
                                                       const SearchOptions& options) = 0;
-  // These two leave the version in the reply to the caller. `page_size` is not 0.
+  // ListTerms and GetDocuments leave it to the caller to set the reply's `index_version`.
+  // `page_size` must not be 0.
   virtual absl::StatusOr<v1::ListTermsResponse> ListTerms(const ShardLayout& layout,
                                                           uint32_t first_list_id,
                                                           uint32_t page_size) = 0;

@@ -4,8 +4,9 @@
 
 namespace postingd::client {
 
-// Source::Intersect, for shards by term. `holders` has the shard of each of the query's terms and
-// list numbers. The query must have a size that an intersection allows.
+// Implements Source::Intersect for an index that is sharded by term. `holders` gives the shard that
+// holds each of the query's terms and list numbers, in request order. The query's number of lists
+// must be valid for an intersection.
 absl::StatusOr<Intersection> IntersectAcrossTermShards(const ShardLayout& layout,
                                                        const Query& query,
                                                        std::span<const uint32_t> holders,
