@@ -3,7 +3,9 @@
 #pragma once
 
 #include "index/search/document_page.h"
-#include "index/search/search.h"
+#include "index/search/queries.h"
+#include "index/search/term_page.h"
+#include "kernels/query/rank/scorer.h"
 #include "postingd/v1/decoder.pb.h"
 
 namespace postingd {

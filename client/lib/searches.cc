@@ -1,7 +1,8 @@
 #include "client/lib/searches.h"
 
 #include "client/lib/requests.h"
-#include "index/search/search.h"
+#include "index/search/limits.h"
+#include "index/search/selection.h"
 
 namespace postingd::client {
 namespace {

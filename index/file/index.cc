@@ -75,10 +75,10 @@ std::optional<ListId> Index::Find(std::string_view term) const {
   return found == by_term_.end() ? std::nullopt : std::optional(*found);
 }
 
-absl::Status Index::MeasureScoreBounds(const ListDecoder& decoder, const TimeLimit& limit) const {
+absl::Status Index::MeasureScoreBounds(const ListDecoder& decoder, Budget& budget) const {
   constexpr uint64_t kPostingsPerStep = 1 << 20;
   while (!bounds_measured_) {
-    POSTINGD_RETURN_IF_ERROR(limit.Check());
+    POSTINGD_RETURN_IF_ERROR(CheckBudget(budget));
     const std::lock_guard lock(bounds_mutex_);
     if (bounds_measured_) break;
     const RelativeLength relative = RelativeToMean(ranking_->totals().mean_length);
@@ -96,8 +96,10 @@ absl::Status Index::MeasureScoreBounds(const ListDecoder& decoder, const TimeLim
 }
 
 const ScoreBounds& Index::score_bounds(const ListDecoder& decoder) const {
-  if (!bounds_measured_)
-    MeasureScoreBounds(decoder, TimeLimit(std::chrono::seconds(0))).IgnoreError();
+  if (!bounds_measured_) {
+    Budget unlimited;
+    MeasureScoreBounds(decoder, unlimited).IgnoreError();
+  }
   return score_bounds_;
 }
 

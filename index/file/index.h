@@ -14,7 +14,7 @@
 #include "index/file/index_file.h"
 #include "index/file/ranking_data.h"
 #include "index/file/score_bounds.h"
-#include "index/search/time_limit.h"
+#include "index/search/budget_status.h"
 #include "kernels/cpu/list_decoder.h"
 #include "kernels/query/list_bitmaps.h"
 
@@ -86,9 +86,9 @@ class Index {
     return ranking_->frequencies(id, entries_[id].count());
   }
 
-  // Works out the bounds on scores, unless that has been done. It reads every posting, so `limit`
+  // Works out the bounds on scores, unless that has been done. It reads every posting, so `budget`
   // may stop it, and a later call then goes on from there. The index must have frequencies.
-  absl::Status MeasureScoreBounds(const ListDecoder& decoder, const TimeLimit& limit) const;
+  absl::Status MeasureScoreBounds(const ListDecoder& decoder, Budget& budget) const;
 
   // Returns the bounds on scores, after measuring whatever is left of them with no time limit.
   const ScoreBounds& score_bounds(const ListDecoder& decoder) const;

@@ -5,7 +5,7 @@
 namespace postingd {
 namespace {
 
-// Between checks of the time limit.
+// The budget is checked after this many docIDs.
 constexpr size_t kDocIdsPerStep = 1 << 22;
 
 }  // namespace
@@ -35,9 +35,9 @@ uint64_t ResultCursor::Advance(uint64_t max_doc_ids, uint32_t max_lists) {
   return doc_ids;
 }
 
-absl::Status ResultCursor::Decode(std::span<DocId> out, const TimeLimit& limit) const {
+absl::Status ResultCursor::Decode(std::span<DocId> out, Budget& budget) const {
   for (auto step = jobs_.begin(); step != jobs_.end();) {
-    if (step != jobs_.begin()) POSTINGD_RETURN_IF_ERROR(limit.Check());
+    if (step != jobs_.begin()) POSTINGD_RETURN_IF_ERROR(CheckBudget(budget));
     const auto end = std::ranges::lower_bound(step, jobs_.end(), step->out_offset + kDocIdsPerStep,
                                               {}, &DecodeJob::out_offset);
     decoder_.Decode({step, end}, out);
@@ -46,13 +46,12 @@ absl::Status ResultCursor::Decode(std::span<DocId> out, const TimeLimit& limit) 
   return absl::OkStatus();
 }
 
-absl::Status ResultCursor::DecodeFrequencies(std::span<uint32_t> out,
-                                             const TimeLimit& limit) const {
+absl::Status ResultCursor::DecodeFrequencies(std::span<uint32_t> out, Budget& budget) const {
   size_t next_check = kDocIdsPerStep;
   for (uint32_t i = 0; i < jobs_.size(); ++i) {
     const DecodeJob& job = jobs_[i];
     if (job.out_offset >= next_check) {
-      POSTINGD_RETURN_IF_ERROR(limit.Check());
+      POSTINGD_RETURN_IF_ERROR(CheckBudget(budget));
       next_check = job.out_offset + kDocIdsPerStep;
     }
     decoder_.DecodeFrequencies(selection_.frequencies(first_index_ + i), job.begin, job.end,

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "index/search/budget_status.h"
 #include "index/search/selection.h"
-#include "index/search/time_limit.h"
 
 namespace postingd {
 
@@ -19,25 +19,27 @@ class ResultCursor {
   // most `max_lists`. A list is cut only between tiles, so `max_doc_ids` must be a tile or more.
   uint64_t Advance(uint64_t max_doc_ids = UINT64_MAX, uint32_t max_lists = UINT32_MAX);
 
-  // Whether this window is the last.
+  // Returns whether this window is the last.
   bool done() const { return next_ == selection_.size(); }
 
-  // One for each list in the window, end to end from offset 0.
+  // Returns a job for each list in the window. Their outputs lie end to end from offset 0.
   std::span<const DecodeJob> jobs() const { return jobs_; }
 
-  // The first job's place in the selection, and how many docIDs of its list came earlier.
+  // These return the first job's place in the selection, and how many docIDs of its list were in
+  // earlier windows.
   uint32_t first_index() const { return first_index_; }
   uint32_t first_offset() const { return first_offset_; }
 
-  // How many docIDs of the last job's list are still to come.
+  // Returns how many docIDs of the last job's list are still to come.
   uint32_t remaining() const { return rest_.count(); }
 
-  // Spoils whatever of `out` follows the window's docIDs. It is quickest with kOutputSlack there.
-  // The limit is checked between lists, after every few million docIDs.
-  absl::Status Decode(std::span<DocId> out, const TimeLimit& limit) const;
+  // Writes the window's docIDs, and may overwrite the rest of `out`. It is quickest if `out` has
+  // room for kOutputSlack more. The budget is checked between lists, after every few million
+  // docIDs.
+  absl::Status Decode(std::span<DocId> out, Budget& budget) const;
 
-  // The same for the window's frequencies, which the index must have.
-  absl::Status DecodeFrequencies(std::span<uint32_t> out, const TimeLimit& limit) const;
+  // Writes the window's frequencies in the same way. The index must have frequencies.
+  absl::Status DecodeFrequencies(std::span<uint32_t> out, Budget& budget) const;
 
  private:
   const Selection& selection_;
@@ -46,7 +48,7 @@ class ResultCursor {
   std::vector<DecodeJob> jobs_;
   uint32_t first_index_ = 0, first_offset_ = 0;
   uint32_t next_ = 0, next_offset_ = 0;  // Where the next window starts.
-  DecodeJob rest_ = {};                  // Of a list that was cut.
+  DecodeJob rest_ = {};                  // What is left of a list that was cut.
 };
 
 }  // namespace postingd

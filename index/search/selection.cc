@@ -11,10 +11,17 @@ absl::StatusOr<DocIdBounds> DocIdBounds::From(DocId first, DocId last) {
   return DocIdBounds{first, uint64_t{last} + 1};
 }
 
-std::vector<StoredList> Selection::Lists() const {
-  std::vector<StoredList> lists(size());
-  for (uint32_t i = 0; i < size(); ++i) lists[i] = list(i);
-  return lists;
+absl::StatusOr<ListId> FindListByTerm(const Index& index, std::string_view term) {
+  if (term.size() > kMaxTermBytes) {
+    return InvalidArgument("the term {} has {} bytes, and the limit is {}", Quoted(term),
+                           term.size(), kMaxTermBytes);
+  }
+  return index.Find(term).value_or(kMissingList);
+}
+
+ListId FindListByNumber(const Index& index, uint32_t number) {
+  const ListId id = index.FirstFrom(number);
+  return id < index.list_count() && index.NumberOf(id) == number ? id : kMissingList;
 }
 
 std::vector<uint32_t> Selection::Missing() const {
@@ -33,21 +40,6 @@ absl::Status Selection::Reserve(size_t named) {
   }
   named_.reserve(named);
   return absl::OkStatus();
-}
-
-absl::Status Selection::AddTerm(std::string_view term) {
-  if (term.size() > kMaxTermBytes) {
-    return InvalidArgument("the term {} has {} bytes, and the limit is {}", Quoted(term),
-                           term.size(), kMaxTermBytes);
-  }
-  named_.push_back(index_->Find(term).value_or(kMissingList));
-  return absl::OkStatus();
-}
-
-void Selection::AddNumber(uint32_t number) {
-  const ListId id = index_->FirstFrom(number);
-  const bool held = id < index_->list_count() && index_->NumberOf(id) == number;
-  named_.push_back(held ? id : kMissingList);
 }
 
 absl::Status Selection::SetSpan(NumberSpan span) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kernels/query/doc_set.h"
+
 namespace postingd {
 
 static_assert(kQueryWindow % ListBitmap::kBlockSize == 0 && kQueryWindow <= kMaxSharedBits);
@@ -15,16 +17,14 @@ BitmapPair::BitmapPair(const ListDecoder& decoder, const ListBitmap& a, const Li
       end_(std::min({end, a_.end(), b_.end()})),
       max_remaining_(max_shared) {}
 
-size_t BitmapPair::Next(DocId* out) {
+size_t BitmapPair::Next(DocId* out, Budget& budget) {
   const DocId first = start_ - start_ % ListBitmap::kBlockSize;
   const uint64_t end = std::min(uint64_t{first} + kQueryWindow, end_);
   const std::span a = a_.Blocks(decoder_, first, end - 1);
   const std::span b = b_.Blocks(decoder_, first, end - 1);
-  std::span found(out, decoder_.isa().query->find_shared(a, b.data(), first, out));
-  if (!found.empty() && (found.front() < start_ || found.back() >= end)) {
-    found = found.first(CountBelow(found, end)).subspan(CountBelow(found, start_));
-    std::shift_left(out, found.data() + found.size(), found.data() - out);
-  }
+  const size_t count = decoder_.isa().query->find_shared(a, b.data(), first, out);
+  const std::span found = KeepInRange({out, count}, start_, end);
+  budget.Charge(kQueryWindow / 4);  // The bitmaps may have had to be filled first.
   start_ = end;
   max_remaining_ -= found.size();
   return found.size();

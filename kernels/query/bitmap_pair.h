@@ -1,25 +1,26 @@
 #pragma once
 
+#include "kernels/query/budget.h"
 #include "kernels/query/list_bitmaps.h"
 
 namespace postingd {
 
-// The docIDs that two lists with bitmaps share, a window of docIDs at a time.
+// Finds the docIDs that two lists share by intersecting their bitmaps, one window at a time.
 class BitmapPair {
  public:
-  // Only docIDs from `first` up to `end`, of which they share at most `max_shared`.
+  // Finds only the docIDs from `first` up to `end`. The lists share at most `max_shared` of those.
   BitmapPair(const ListDecoder& decoder, const ListBitmap& a, const ListBitmap& b, uint64_t first,
              uint64_t end, uint64_t max_shared);
 
-  // Whether the most that they can share is dense enough to repay reading both bitmaps.
+  // Returns whether the lists could share enough docIDs to repay reading both bitmaps.
   bool is_dense() const { return start_ + max_remaining_ * ListBitmap::kMaxMeanGap >= end_; }
 
-  // No more docIDs than this are still to come.
+  // Returns an upper bound on the docIDs that Next has yet to give.
   uint64_t max_remaining() const { return std::min(max_remaining_, end_ - std::min(end_, start_)); }
 
-  // Returns the count of docIDs that it has written, which may be 0. `out` needs room for a
-  // window's, and kOutputSlack.
-  size_t Next(DocId* out);
+  // Writes the shared docIDs of the next window, and returns how many there are. `out` needs room
+  // for kQueryWindow docIDs and kOutputSlack more.
+  size_t Next(DocId* out, Budget& budget);
 
  private:
   const ListDecoder& decoder_;

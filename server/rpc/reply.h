@@ -10,6 +10,8 @@
 
 #include "absl/container/inlined_vector.h"
 #include "absl/status/statusor.h"
+#include "common/runtime/worker_pool.h"
+#include "kernels/query/budget.h"
 #include "server/rpc/admission/buffer_pool.h"
 
 namespace postingd {
@@ -22,6 +24,15 @@ inline constexpr char kAdviceKey[] = "postingd-advice";
 // What a step may use until it is built.
 struct BuildScope {
   absl::StatusOr<ReplyBuffer> Buffer(uint64_t bytes) const { return pool.Acquire(bytes, permit); }
+
+  // Returns a budget that lets other calls run while this one is long, and that ends when the call
+  // is cancelled or passes its deadline. The scope must outlive the budget.
+  Budget MakeBudget() const {
+    return Budget({}, [this] {
+      YieldIfDue();
+      return cancelled.load();
+    });
+  }
 
   // Says, for the metrics, that a v1::Backend did some of the work.
   void NoteBackend(int backend) const { backends |= 1U << backend; }

@@ -7,7 +7,7 @@
 #include "common/text_file.h"
 #include "index/file/index.h"
 #include "kernels/cpu/choose_isa.h"
-#include "kernels/query/intersection.h"
+#include "kernels/query/planner.h"
 #include "tests/bench/race.h"
 
 namespace postingd::bench {
@@ -70,11 +70,15 @@ class Ways {
   using Bitmap = std::unique_ptr<roaring_bitmap_t, FreeBitmap>;
 
   size_t Intersect(const Query& query, const ListBitmaps& bitmaps) {
-    BooleanQuery lists = {.bitmaps = &bitmaps};
-    for (const ListId id : query) (unites_ ? lists.any : lists.all).push_back(index_.list(id));
+    std::vector<ResolvedQuery> lists;
+    lists.reserve(query.size());
+    for (const ListId id : query) lists.push_back(ResolvedQuery::List(index_.list(id)));
+    const auto combine = unites_ ? ResolvedQuery::Or : ResolvedQuery::And;
+    MatchIterator matches(combine(std::move(lists)), {decoder_, &bitmaps});
+    Budget unlimited;
     DocId* next = result_.data();
-    for (Intersection shared(decoder_, std::move(lists)); shared.candidates_left() > 0;) {
-      const std::span found = shared.Next();
+    while (matches.max_remaining() > 0) {
+      const std::span found = matches.Next(unlimited);
       next = std::copy_n(found.data(), found.size(), next);
     }
     return next - result_.data();

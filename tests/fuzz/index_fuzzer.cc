@@ -1,5 +1,6 @@
 // Files with true checksums, so that the checks of structure are reached.
-#include "index/search/search.h"
+#include "index/search/limits.h"
+#include "index/search/searcher.h"
 #include "tests/fuzz/fuzzer.h"
 #include "tests/support/test_index.h"
 
@@ -11,8 +12,10 @@ static bool SearchesAgree(const Index& index, uint8_t choice) {
   for (ListId id = 0; id < std::min(index.list_count(), 20U); ++id) terms.push_back(index.term(id));
   const auto best = [&](uint32_t k) {
     const SearchSettings settings = {k, {static_cast<Scorer>(choice % 3), 1.2, choice / 255.0}};
-    return SearchPlan::Resolve(index, BestDecoder(), settings, terms, {}, false, {}, {}, {})
-        ->Run(absl::OkStatus)
+    Budget unlimited;
+    return Searcher(index, BestDecoder())
+        .PlanSearch(settings, {terms, {}, false})
+        ->Run(unlimited)
         .value();
   };
   const std::vector<ScoredDocument> few = best(2), many = best(kMaxSearchResults);
@@ -23,10 +26,9 @@ static bool IntersectsRightly(const Index& index, const StoredList& a, const Sto
   std::vector<DocId> expected, found;
   std::ranges::set_intersection(DecodeWhole(a, BestDecoder()), DecodeWhole(b, BestDecoder()),
                                 std::back_inserter(expected));
-  for (Intersection shared(BestDecoder(), {.all = {a, b}, .bitmaps = &index.bitmaps()});
-       shared.candidates_left() > 0;) {
-    std::ranges::copy(shared.Next(), std::back_inserter(found));
-  }
+  const auto both = ResolvedQuery::And({ResolvedQuery::List(a), ResolvedQuery::List(b)});
+  Budget unlimited;
+  FilterPlan(both, {BestDecoder(), &index.bitmaps()}, {}).Collect(unlimited, &found).IgnoreError();
   return found == expected;
 }
 

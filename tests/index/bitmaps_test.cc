@@ -5,8 +5,8 @@
 
 #include <random>
 
-#include "index/search/queries.h"
-#include "index/search/search.h"
+#include "index/search/flat_query.h"
+#include "index/search/searcher.h"
 #include "tests/support/counting_decoder.h"
 #include "tests/support/scratch_dir.h"
 #include "tests/support/test_index.h"
@@ -32,18 +32,20 @@ class IndexBitmaps : public ::testing::Test {
   }
 
   size_t TilesToIntersect(const Terms& terms) const {
-    const auto selection =
-        BooleanSelection::Resolve(*index_, terms, std::vector<uint32_t>(), {}, {}).value();
-    Intersection shared = StartIntersection(selection, {}, decoder_).value();
-    EXPECT_GT(FinishIntersection(shared, TimeLimit({}), nullptr).value(), 0);
+    const Query query = FlatIntersection(terms, std::vector<uint32_t>(), {}, {}, {}).value();
+    Budget unlimited;
+    EXPECT_GT(Searcher(*index_, decoder_).PlanFilter(query)->Collect(unlimited, nullptr).value(),
+              0);
     return CountingDecoder::TakeTiles();
   }
 
   size_t TilesToSearch(const Terms& terms, const Terms& not_terms) const {
-    const SearchPlan plan =
-        SearchPlan::Resolve(*index_, decoder_, {}, terms, {}, false, {}, not_terms, {}).value();
+    const SearchPlan plan = Searcher(*index_, decoder_)
+                                .PlanSearch({}, {terms, {}, false}, FlatFilter({}, not_terms, {}))
+                                .value();
     CountingDecoder::TakeTiles();
-    EXPECT_EQ(plan.Run(absl::OkStatus).value().size(), 10);
+    Budget unlimited;
+    EXPECT_EQ(plan.Run(unlimited).value().size(), 10);
     return CountingDecoder::TakeTiles();
   }
 

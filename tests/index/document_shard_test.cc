@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "index/search/search.h"
+#include "index/search/searcher.h"
 #include "tests/support/scratch_dir.h"
 #include "tests/support/test_index.h"
 
@@ -71,10 +71,12 @@ class DocumentShards : public ::testing::Test {
   std::string Refusal(const std::string& file) { return MessageOf(Open(file).status()); }
 
   static std::vector<ScoredDocument> Best(const Index& index, const SearchSettings& settings) {
-    const std::vector<std::string> terms = {"one", "many"}, none;
-    return SearchPlan::Resolve(index, BestDecoder(), settings, terms, {}, false, none, none, {})
+    const std::vector<std::string> terms = {"one", "many"};
+    Budget unlimited;
+    return Searcher(index, BestDecoder())
+        .PlanSearch(settings, {terms, {}, false})
         .value()
-        .Run([] { return absl::OkStatus(); })
+        .Run(unlimited)
         .value();
   }
 

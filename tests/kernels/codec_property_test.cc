@@ -8,7 +8,7 @@
 #include "kernels/codecs/forms.h"
 #include "kernels/codecs/registry.h"
 #include "kernels/verifier.h"
-#include "tests/kernels/intersect_whole.h"
+#include "tests/kernels/all_matches.h"
 #include "tests/kernels/tested_isas.h"
 #include "tests/support/guarded_memory.h"
 #include "tests/support/sample_lists.h"
@@ -219,13 +219,14 @@ TEST_P(CodecProperty, IntersectsLikeTheStandardLibrary) {
   for (int trial = 0; trial < 60; ++trial) {
     Bytes arena;
     arena.reserve(1 << 20);
-    std::vector<StoredList> lists;
+    std::vector<ResolvedQuery> operands;
     std::vector<DocId> expected;
     for (int i = 0; i <= trial % 3; ++i) {
       const uint32_t spread = 1U << random_() % (trial % 2 ? 3 : 12);
       const std::vector<DocId> doc_ids =
           FromGapFunction(random_() % (24000 / spread), [&] { return random_() % spread; });
-      lists.push_back(*EncodeList(codec_, codec_.parameter.default_value, doc_ids, arena));
+      operands.push_back(
+          ResolvedQuery::List(*EncodeList(codec_, codec_.parameter.default_value, doc_ids, arena)));
       std::vector<DocId> shared;
       std::ranges::set_intersection(i == 0 ? doc_ids : expected, doc_ids,
                                     std::back_inserter(shared));
@@ -235,7 +236,8 @@ TEST_P(CodecProperty, IntersectsLikeTheStandardLibrary) {
     const uint64_t first = trial % 4 ? 0 : random_() % 5000;
     const uint64_t end = trial % 5 ? kAllDocuments : random_() % 12000;
     std::erase_if(expected, [&](DocId doc_id) { return doc_id < first || doc_id >= end; });
-    ASSERT_EQ(IntersectWhole({*decoder_, {lists}, first, end}), expected) << "trial " << trial;
+    operands.push_back(ResolvedQuery::Range(first, end));
+    ASSERT_EQ(AllMatches(ResolvedQuery::And(operands), {*decoder_}), expected) << "trial " << trial;
   }
 }
 
@@ -248,12 +250,12 @@ TEST_P(CodecProperty, OldMarksLetNoCandidatePass) {
   const auto shorter = FromGapFunction(150'000, [&] { return random_() % 200; });
   Bytes arena;
   arena.reserve(1 << 20);
-  const std::vector lists = {*EncodeList(codec_, 1, longer, arena),
-                             *EncodeList(codec_, 1, shorter, arena)};
+  const std::vector lists = {ResolvedQuery::List(*EncodeList(codec_, 1, longer, arena)),
+                             ResolvedQuery::List(*EncodeList(codec_, 1, shorter, arena))};
   arena.resize(arena.size() + kInputPadding);
   std::vector<DocId> expected;
   std::ranges::set_intersection(longer, shorter, std::back_inserter(expected));
-  EXPECT_EQ(IntersectWhole({*decoder_, {lists}}), expected);
+  EXPECT_EQ(AllMatches(ResolvedQuery::And(lists), {*decoder_}), expected);
 }
 
 INSTANTIATE_TEST_SUITE_P(All, CodecProperty, ::testing::ValuesIn(Pairings()), [](const auto& info) {

@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "kernels/codecs/registry.h"
-#include "tests/kernels/intersect_whole.h"
+#include "tests/kernels/all_matches.h"
 #include "tests/support/counting_decoder.h"
 
 namespace postingd::testing {
@@ -53,8 +53,10 @@ class Bitmaps : public ::testing::TestWithParam<const Isa*> {
     std::vector<DocId> expected;
     std::ranges::set_intersection(a.doc_ids, b.doc_ids, std::back_inserter(expected));
     std::erase_if(expected, [&](DocId doc_id) { return doc_id < first || doc_id >= end; });
-    const BooleanQuery query = {.all = {a.stored, b.stored}, .bitmaps = &bitmaps};
-    EXPECT_EQ(IntersectWhole({*decoder_, query, first, end}), expected)
+    const ResolvedQuery query =
+        ResolvedQuery::And({ResolvedQuery::List(a.stored), ResolvedQuery::List(b.stored),
+                            ResolvedQuery::Range(first, end)});
+    EXPECT_EQ(AllMatches(query, {*decoder_, &bitmaps}), expected)
         << a.doc_ids.size() << " and " << b.doc_ids.size() << ", from " << first << " to " << end;
   }
 

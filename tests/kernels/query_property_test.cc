@@ -7,7 +7,7 @@
 
 #include "kernels/codecs/registry.h"
 #include "kernels/query/rank/max_score.h"
-#include "tests/kernels/intersect_whole.h"
+#include "tests/kernels/all_matches.h"
 #include "tests/kernels/tested_isas.h"
 
 namespace postingd::testing {
@@ -115,12 +115,18 @@ struct RandomFilters {
     return passing;
   }
 
-  BooleanQuery Lists(const ListBitmaps* bitmaps) const {
-    BooleanQuery query = {.bitmaps = bitmaps};
-    for (const RandomTerm* term : all) query.all.push_back(term->list.doc_ids);
-    for (const RandomTerm* term : any) query.any.push_back(term->list.doc_ids);
-    for (const RandomTerm* term : none) query.none.push_back(term->list.doc_ids);
-    return query;
+  ResolvedQuery AsQuery() const {
+    const auto leaves = [](const std::vector<const RandomTerm*>& terms) {
+      std::vector<ResolvedQuery> lists;
+      lists.reserve(terms.size());
+      for (const RandomTerm* term : terms) lists.push_back(ResolvedQuery::List(term->list.doc_ids));
+      return lists;
+    };
+    std::vector<ResolvedQuery> operands = leaves(all);
+    if (!any.empty()) operands.push_back(ResolvedQuery::Or(leaves(any)));
+    operands.push_back(ResolvedQuery::Not(ResolvedQuery::Or(leaves(none))));
+    operands.push_back(ResolvedQuery::Range(first, end));
+    return ResolvedQuery::And(std::move(operands));
   }
 
   std::vector<const RandomTerm*> all = {}, any = {}, none = {};
@@ -144,13 +150,15 @@ struct RandomSearch {
     return Scoring::For(parameters, collection.statistics, weighted).value();
   }
 
-  std::optional<std::vector<ScoredDocument>> Run(
-      const RandomCollection& collection, const ListDecoder& decoder,
-      const std::function<bool()>& may_go_on = [] { return true; }) const {
-    RankedQuery query = {{},          match_all, filters.Lists(&collection.bitmaps), filters.first,
-                         filters.end, k};
+  // Returns nothing if `budget` is exhausted.
+  std::optional<std::vector<ScoredDocument>> Run(const RandomCollection& collection,
+                                                 const ListDecoder& decoder,
+                                                 Budget budget = Budget()) const {
+    RankedQuery query = {{}, match_all, filters.AsQuery(), k};
     for (const RandomTerm* term : terms) query.lists.push_back(term->list);
-    return SearchTopK(decoder, query, ScoringIn(collection), collection, may_go_on);
+    std::vector best = SearchTopK(query, {decoder, &collection.bitmaps}, ScoringIn(collection),
+                                  collection, budget);
+    return budget.exhausted() ? std::nullopt : std::optional(std::move(best));
   }
 
   // Scores every posting, in the portable kernel.
@@ -229,6 +237,46 @@ RandomSearch DrawSearch(RandomCollection& collection, size_t terms) {
   return search;
 }
 
+// A tree of any shape, with whether it matches each document, worked out without the kernels.
+struct RandomTree {
+  ResolvedQuery query;
+  std::vector<uint8_t> matches;
+};
+
+// The collection's docIDs must be its documents' numbers.
+RandomTree DrawTree(RandomCollection& collection, int depth) {
+  std::vector<uint8_t> matches(kRandomDocuments);
+  const uint32_t kind = collection.Below(depth == 0 ? 8 : 7);
+  if (depth == 0 && kind == 0) {
+    const DocId first = collection.AnyDocId(), end = first + collection.AnyDocId();
+    std::fill(matches.begin() + first, matches.begin() + std::min(end, kRandomDocuments), 1);
+    return {ResolvedQuery::Range(first, end), matches};
+  }
+  if (depth == 0 || kind == 0) {
+    const RandomTerm& term = *collection.Choose(1, 30)[0];
+    for (const uint32_t document : term.documents) matches[document] = 1;
+    return {ResolvedQuery::List(term.list.doc_ids), matches};
+  }
+  if (kind <= 2) {
+    RandomTree operand = DrawTree(collection, depth - 1);
+    for (uint8_t& match : operand.matches) match ^= 1;
+    return {ResolvedQuery::Not(operand.query), operand.matches};
+  }
+  const bool is_and = kind <= 4;
+  std::ranges::fill(matches, is_and ? 1 : 0);
+  std::vector<ResolvedQuery> operands;
+  for (uint32_t left = std::array{0, 1, 2, 2, 2, 3, 3, 4}[collection.Below(8)]; left > 0; --left) {
+    const RandomTree operand = DrawTree(collection, depth - 1);
+    operands.push_back(operand.query);
+    uint8_t* match = matches.data();
+    for (const uint8_t each : operand.matches) {
+      *match = is_and ? *match & each : *match | each;
+      ++match;
+    }
+  }
+  return {is_and ? ResolvedQuery::And(operands) : ResolvedQuery::Or(operands), matches};
+}
+
 class QueryProperty : public ::testing::TestWithParam<uint32_t> {
  protected:
   QueryProperty() {
@@ -251,11 +299,41 @@ TEST_P(QueryProperty, BooleanQueriesGiveTheSetThatTheyDefine) {
     total += expected.size();
     for (const ListDecoder& decoder : decoders_) {
       for (const bool with_bitmaps : {false, true}) {
-        const BooleanQuery query = filters.Lists(with_bitmaps ? &collection.bitmaps : nullptr);
-        ASSERT_EQ(IntersectWhole({decoder, query, filters.first, filters.end}), expected)
+        const IndexContext index = {decoder, with_bitmaps ? &collection.bitmaps : nullptr};
+        ASSERT_EQ(AllMatches(filters.AsQuery(), index), expected)
             << "trial " << trial << " on " << decoder.isa().name << ", bitmaps " << with_bitmaps;
       }
     }
+  }
+  EXPECT_GT(total, 0);
+}
+
+TEST_P(QueryProperty, NestedQueriesLeadAndFilterAsTheyAreDefined) {
+  constexpr std::array kSeedsWithoutGaps = {0U, 1U, 3U, 4U, 6U, 7U};
+  RandomCollection collection(kSeedsWithoutGaps.at(GetParam()), decoders_.back());
+  size_t total = 0;
+  for (int trial = 0; trial < 40; ++trial) {
+    SCOPED_TRACE(trial);
+    const RandomTree tree = DrawTree(collection, 1 + trial % 4);
+    const IndexContext index = {.decoder = decoders_[trial % decoders_.size()],
+                                .bitmaps = trial % 3 == 0 ? nullptr : &collection.bitmaps,
+                                .end_doc_id = kRandomDocuments};
+    std::vector<DocId> expected, candidates, expected_candidates;
+    for (DocId doc_id = 0; doc_id < kRandomDocuments; ++doc_id) {
+      if (tree.matches[doc_id] != 0) expected.push_back(doc_id);
+      if (doc_id % (1 + trial) != 0) continue;
+      candidates.push_back(doc_id);
+      if (tree.matches[doc_id] != 0) expected_candidates.push_back(doc_id);
+    }
+    total += expected.size();
+    ASSERT_EQ(AllMatches(tree.query, index), expected);
+    ASSERT_GE(tree.query.max_size(), expected.size());
+
+    TermScratch scratch;
+    Budget unlimited;
+    const std::span kept =
+        MakeDocSet(tree.query, index, scratch)->KeepMatching(candidates, unlimited);
+    ASSERT_EQ(std::vector(kept.begin(), kept.end()), expected_candidates);
   }
   EXPECT_GT(total, 0);
 }
@@ -309,15 +387,29 @@ TEST(Scores, HaveTheirUnitEvenForExtremeWeights) {
   EXPECT_FALSE(Scoring::For({Scorer::kImpact}, collection.statistics, {&heaviest, 1}));
 }
 
+TEST(Filters, StopSoonAfterTheirBudgetIsExhausted) {
+  const ListDecoder decoder(*AllIsas()[0]);
+  const RandomCollection collection(0, decoder);
+  const ResolvedQuery list = ResolvedQuery::List(collection.terms[0].list.doc_ids);
+  // The inner AND finds nothing among 2^32 candidates, so one call of Next would try them all.
+  const ResolvedQuery nothing = ResolvedQuery::Not(ResolvedQuery::Range());
+  MatchIterator matches(ResolvedQuery::Or({list, nothing}), {decoder});
+  int checks = 0;
+  Budget budget({}, [&] { return ++checks == 10; });
+  matches.Next(budget);
+  EXPECT_EQ(budget.state(), Budget::State::kCancelled);
+  EXPECT_EQ(checks, 10);
+}
+
 TEST(Searches, AskOftenWhetherToGoOnAndStopWhenTold) {
   const ListDecoder decoder(*AllIsas()[0]);
   RandomCollection collection(0, decoder);
   const RandomSearch search = {{&collection.terms[0], &collection.terms[1]}, {1, 1}, {}, 10'000};
   int asked = 0;
-  ASSERT_TRUE(search.Run(collection, decoder, [&] { return ++asked > 0; }));
+  ASSERT_TRUE(search.Run(collection, decoder, Budget({}, [&] { return ++asked == 0; })));
   EXPECT_GT(asked, 2);
   asked = 0;
-  EXPECT_FALSE(search.Run(collection, decoder, [&] { return ++asked < 2; }));
+  EXPECT_FALSE(search.Run(collection, decoder, Budget({}, [&] { return ++asked == 2; })));
   EXPECT_EQ(asked, 2);
 }
 

@@ -6,7 +6,7 @@
 #include "common/input/compression.h"
 #include "common/input/text_input.h"
 #include "common/text.h"
-#include "index/search/search.h"
+#include "index/search/limits.h"
 
 namespace postingd::client {
 namespace {

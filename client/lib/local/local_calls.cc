@@ -3,7 +3,10 @@
 #include "client/lib/receivers.h"
 #include "client/lib/requests.h"
 #include "client/lib/searches.h"
+#include "index/search/flat_query.h"
+#include "index/search/queries.h"
 #include "index/search/result_cursor.h"
+#include "index/search/searcher.h"
 #include "proto/index_messages.h"
 
 namespace postingd::client {
@@ -53,7 +56,7 @@ CallSummary LocalCalls::Summary(uint64_t doc_ids) const {
 }
 
 absl::StatusOr<Lists> LocalCalls::Decode(const Query& query, Source::Buffer buffer) const {
-  const TimeLimit limit(options_.timeout);
+  Budget budget(options_.timeout);
   POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
   POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, CheckDecoding(query));
   ResultCursor cursor(selection, bounds, decoder_);
@@ -67,7 +70,7 @@ absl::StatusOr<Lists> LocalCalls::Decode(const Query& query, Source::Buffer buff
     POSTINGD_ASSIGN_OR_RETURN(auto memory, AllocateDocIds(doc_ids + kOutputSlack));
     out = {result.memory.emplace_back(std::move(memory)).get(), doc_ids + kOutputSlack};
   }
-  POSTINGD_RETURN_IF_ERROR(cursor.Decode(out, limit));
+  POSTINGD_RETURN_IF_ERROR(cursor.Decode(out, budget));
   result.lists.reserve(selection.size());
   for (const DecodeJob& job : cursor.jobs()) {
     const uint32_t i = result.lists.size();
@@ -77,7 +80,7 @@ absl::StatusOr<Lists> LocalCalls::Decode(const Query& query, Source::Buffer buff
   if (!query.with_frequencies) return result;
   POSTINGD_ASSIGN_OR_RETURN(auto memory, AllocateDocIds(doc_ids + kOutputSlack));
   out = {result.memory.emplace_back(std::move(memory)).get(), doc_ids + kOutputSlack};
-  POSTINGD_RETURN_IF_ERROR(cursor.DecodeFrequencies(out, limit));
+  POSTINGD_RETURN_IF_ERROR(cursor.DecodeFrequencies(out, budget));
   for (List& list : result.lists) {
     list.frequencies = out.first(list.doc_ids.size());
     out = out.subspan(list.doc_ids.size());
@@ -87,7 +90,7 @@ absl::StatusOr<Lists> LocalCalls::Decode(const Query& query, Source::Buffer buff
 
 absl::StatusOr<CallSummary> LocalCalls::Stream(const Query& query,
                                                const Client::PieceConsumer& consume) const {
-  const TimeLimit limit(options_.timeout);
+  Budget budget(options_.timeout);
   POSTINGD_ASSIGN_OR_RETURN(const Selection selection, Select(query));
   POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, CheckDecoding(query));
   ResultCursor cursor(selection, bounds, decoder_);
@@ -100,9 +103,9 @@ absl::StatusOr<CallSummary> LocalCalls::Stream(const Query& query,
   const std::span frequencies(out.data() + room, frequency_room);
   std::vector<Piece> pieces;
   while (true) {
-    POSTINGD_RETURN_IF_ERROR(cursor.Decode(out, limit));
+    POSTINGD_RETURN_IF_ERROR(cursor.Decode(out, budget));
     if (query.with_frequencies)
-      POSTINGD_RETURN_IF_ERROR(cursor.DecodeFrequencies(frequencies, limit));
+      POSTINGD_RETURN_IF_ERROR(cursor.DecodeFrequencies(frequencies, budget));
     pieces.resize(cursor.jobs().size());
     for (uint32_t i = 0; i < pieces.size(); ++i) {
       const DecodeJob& job = cursor.jobs()[i];
@@ -119,48 +122,47 @@ absl::StatusOr<CallSummary> LocalCalls::Stream(const Query& query,
     }
     POSTINGD_RETURN_IF_ERROR(consume(pieces));
     if (cursor.done()) return Summary(doc_ids);
-    POSTINGD_RETURN_IF_ERROR(limit.Check());
+    POSTINGD_RETURN_IF_ERROR(CheckBudget(budget));
     doc_ids += cursor.Advance(kWindowDocIds, kWindowLists);
   }
 }
 
 absl::StatusOr<Intersection> LocalCalls::Intersect(const Query& query, bool count_only) const {
-  const TimeLimit limit(options_.timeout);
+  Budget budget(options_.timeout);
   if (query.span.count > 0) return SpanRefusal();
   POSTINGD_RETURN_IF_ERROR(CheckTerms(query));
   POSTINGD_RETURN_IF_ERROR(CheckVersion(query.index_version));
-  POSTINGD_ASSIGN_OR_RETURN(const auto selection,
-                            BooleanSelection::Resolve(index_, query.terms, query.list_ids,
-                                                      query.any_terms, query.not_terms));
   POSTINGD_ASSIGN_OR_RETURN(const auto bounds,
                             DocIdBounds::From(query.range.first, query.range.last));
-  POSTINGD_ASSIGN_OR_RETURN(auto shared, StartIntersection(selection, bounds, decoder_));
-  Intersection result = {.missing = selection.Missing(),
-                         .index_version = index_.version(),
-                         .deliveries = {.local = true}};
   POSTINGD_ASSIGN_OR_RETURN(
-      result.count, FinishIntersection(shared, limit, count_only ? nullptr : &result.doc_ids));
+      const auto filter,
+      FlatIntersection(query.terms, query.list_ids, query.any_terms, query.not_terms, bounds));
+  POSTINGD_ASSIGN_OR_RETURN(FilterPlan plan, Searcher(index_, decoder_).PlanFilter(filter));
+  Intersection result = {
+      .missing = plan.missing(), .index_version = index_.version(), .deliveries = {.local = true}};
+  POSTINGD_ASSIGN_OR_RETURN(result.count,
+                            plan.Collect(budget, count_only ? nullptr : &result.doc_ids));
   return result;
 }
 
 absl::StatusOr<std::vector<Ranking>> LocalCalls::Search(std::span<const SearchQuery> queries,
                                                         const SearchOptions& options) const {
-  const TimeLimit limit(options_.timeout);
+  Budget budget(options_.timeout);
   POSTINGD_RETURN_IF_ERROR(CheckVersion(options.index_version));
   POSTINGD_ASSIGN_OR_RETURN(const Scorer scorer, ScorerOf(options.scorer));
-  SearchSettings settings = {options.k, {scorer, options.k1, options.b}};
-  if (options.use_index_scorer) settings.UseDefaultScorerOf(index_);
-  POSTINGD_RETURN_IF_ERROR(settings.Check(index_));
-  POSTINGD_RETURN_IF_ERROR(index_.MeasureScoreBounds(decoder_, limit));
+  const SearchSettings settings = {
+      options.k, {scorer, options.k1, options.b}, options.use_index_scorer};
+  const Searcher searcher(index_, decoder_);
+  POSTINGD_RETURN_IF_ERROR(searcher.PrepareToSearch(settings, budget));
   std::vector<Ranking> rankings;
   rankings.reserve(queries.size());
   for (const SearchQuery& query : queries) {
+    const DocIdBounds range = {query.range.first, uint64_t{query.range.last} + 1};
     POSTINGD_ASSIGN_OR_RETURN(
         const SearchPlan plan,
-        SearchPlan::Resolve(index_, decoder_, settings, query.terms, query.weights, query.match_all,
-                            query.any_terms, query.not_terms,
-                            {query.range.first, uint64_t{query.range.last} + 1}));
-    POSTINGD_ASSIGN_OR_RETURN(const auto best, plan.Run([&] { return limit.Check(); }));
+        searcher.PlanSearch(settings, {query.terms, query.weights, query.match_all},
+                            FlatFilter(query.any_terms, query.not_terms, range)));
+    POSTINGD_ASSIGN_OR_RETURN(const auto best, plan.Run(budget));
     Ranking& ranking = rankings.emplace_back(Ranking{.missing = plan.missing(),
                                                      .index_version = index_.version(),
                                                      .deliveries = {.local = true}});

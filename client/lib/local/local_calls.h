@@ -5,8 +5,8 @@
 
 namespace postingd::client {
 
-// Answers one call from an index in this process, as the daemon would. The contracts are Client's,
-// and the arguments must outlive it.
+// Answers calls from an index in this process, as the daemon would. Each function has the contract
+// of the Client function with its name. The constructor's arguments must outlive the object.
 class LocalCalls {
  public:
   LocalCalls(const Index& index, const ListDecoder& decoder, const Options& options)

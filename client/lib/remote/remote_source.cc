@@ -10,6 +10,7 @@
 #include "client/lib/requests.h"
 #include "client/lib/searches.h"
 #include "client/lib/source.h"
+#include "index/search/limits.h"
 #include "index/search/queries.h"
 
 namespace postingd::client {

@@ -6,6 +6,7 @@
 #include "client/lib/requests.h"
 #include "client/lib/shards/sharding.h"
 #include "common/text.h"
+#include "index/search/limits.h"
 #include "index/search/queries.h"
 
 namespace postingd::client {

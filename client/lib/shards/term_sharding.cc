@@ -4,7 +4,7 @@
 
 #include "client/lib/shards/sharding.h"
 #include "client/lib/shards/term_sharded_query.h"
-#include "index/search/search.h"
+#include "index/search/limits.h"
 
 namespace postingd::client {
 namespace {

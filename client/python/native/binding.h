@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "common/status.h"
-#include "index/search/time_limit.h"
+#include "index/search/budget_status.h"
 #include "kernels/cpu/list_decoder.h"
 
 namespace postingd::python {
@@ -31,10 +31,10 @@ void BindTiles(nb::module_& module);
 // handler that ended the call. Needs the GIL.
 void Check(const absl::Status& status);
 
-// Returns the limit of a call that has this postingd._connection.Deadline, which must outlive it.
-// The limit also ends the call when a signal handler raises, as Ctrl-C's does, or when the deadline
-// is abandoned. Needs the GIL, though the limit may be checked without it.
-TimeLimit LimitOf(nb::handle deadline);
+// Returns the budget of a call that has this postingd._connection.Deadline, which must outlive the
+// budget. The budget also ends the call when a signal handler raises, as Ctrl-C's does, or when the
+// deadline is abandoned. The caller must hold the GIL, though the budget may be checked without it.
+Budget BudgetOf(nb::handle deadline);
 
 template <typename T>
 T Unwrap(absl::StatusOr<T> result) {

@@ -10,8 +10,10 @@
 #include "binding.h"
 #include "index/local/lease.h"
 #include "index/search/document_page.h"
+#include "index/search/flat_query.h"
 #include "index/search/queries.h"
 #include "index/search/result_cursor.h"
+#include "index/search/term_page.h"
 #include "search_binding.h"
 
 namespace postingd::python {
@@ -51,17 +53,17 @@ class SelectedLists {
   }
 
   void DecodeInto(const Array<uint32_t>& out, nb::handle deadline) const {
-    const TimeLimit limit = LimitOf(deadline);
+    Budget budget = BudgetOf(deadline);
     if (out.size() < doc_ids_) throw nb::value_error("the array is too small");
-    Check(WithoutGil([&] { return cursor_.Decode(SpanOf(out), limit); },
+    Check(WithoutGil([&] { return cursor_.Decode(SpanOf(out), budget); },
                      doc_ids_ >= kDocIdsWorthTheGil));
   }
 
   void DecodeFrequenciesInto(const Array<uint32_t>& out, nb::handle deadline) const {
-    const TimeLimit limit = LimitOf(deadline);
+    Budget budget = BudgetOf(deadline);
     Check(CheckHasFrequencies(*index_));
     if (out.size() < doc_ids_) throw nb::value_error("the array is too small");
-    Check(WithoutGil([&] { return cursor_.DecodeFrequencies(SpanOf(out), limit); },
+    Check(WithoutGil([&] { return cursor_.DecodeFrequencies(SpanOf(out), budget); },
                      doc_ids_ >= kDocIdsWorthTheGil));
   }
 
@@ -88,22 +90,20 @@ struct BoundIndex {
 
   nb::object Intersect(const Terms& terms, const Terms& any_terms, const Terms& not_terms,
                        DocId first, DocId last, bool count_only, nb::handle deadline) const {
-    const TimeLimit limit = LimitOf(deadline);
-    const auto selection = Unwrap(
-        BooleanSelection::Resolve(*index, terms, std::span<uint32_t>(), any_terms, not_terms));
-    Intersection shared =
-        Unwrap(StartIntersection(selection, Unwrap(DocIdBounds::From(first, last)), Decoder()));
+    Budget budget = BudgetOf(deadline);
+    const Query query = Unwrap(FlatIntersection(terms, std::span<uint32_t>(), any_terms, not_terms,
+                                                Unwrap(DocIdBounds::From(first, last))));
+    FilterPlan plan = Unwrap(Searcher(*index, Decoder()).PlanFilter(query));
     std::vector<DocId> doc_ids;
-    const auto run = [&] {
-      return FinishIntersection(shared, limit, count_only ? nullptr : &doc_ids);
-    };
-    const uint64_t count = Unwrap(WithoutGil(run, shared.candidates_left() >= kListsWorthTheGil));
+    const auto run = [&] { return plan.Collect(budget, count_only ? nullptr : &doc_ids); };
+    const uint64_t count = Unwrap(WithoutGil(run, plan.max_matches() >= kListsWorthTheGil));
     return count_only ? nb::cast(count) : ToNumpy(std::move(doc_ids));
   }
 
-  nb::tuple Search(const std::vector<WeightedTerms>& queries, const SearchOptions& options,
+  nb::tuple Search(const std::vector<TermsAndWeights>& queries, const SearchOptions& options,
                    nb::handle deadline) const {
-    return python::Search(*index, queries, options, LimitOf(deadline));
+    Budget budget = BudgetOf(deadline);
+    return python::Search(*index, queries, options, budget);
   }
 
   nb::tuple ListTerms(uint32_t first_number, uint32_t size) const {
@@ -130,14 +130,14 @@ struct BoundIndex {
   nb::tuple GetDocuments(const std::vector<DocId>& doc_ids,
                          std::optional<std::pair<DocId, DocId>> range, bool with_names,
                          nb::handle deadline) const {
-    const TimeLimit limit = LimitOf(deadline);
+    Budget budget = BudgetOf(deadline);
     DocumentChoice choice = {.doc_ids = doc_ids,
                              .names = with_names ? NamesWanted::kIfHeld : NamesWanted::kNever};
     if (range) choice.range = Unwrap(DocIdBounds::From(range->first, range->second));
     Check(DocumentPage::Check(*index, choice).status());
     DocumentPage page = WithoutGil([&] { return DocumentPage(*index, choice); },
                                    range || doc_ids.size() >= kListsWorthTheGil);
-    Check(limit.Check());
+    Check(CheckBudget(budget));
     return nb::make_tuple(ToNumpy(std::move(page.doc_ids)), ToNumpy(std::move(page.lengths)),
                           page.names, page.missing, page.more);
   }

@@ -15,17 +15,22 @@ void Check(const absl::Status& status) {
   throw nb::python_error();
 }
 
-TimeLimit LimitOf(nb::handle deadline) {
+Budget BudgetOf(nb::handle deadline) {
+  using Clock = std::chrono::steady_clock;
   const nb::object left = deadline.attr("left")();
-  // To TimeLimit, zero means no limit.
+  // To Budget, zero means no timeout.
   const Seconds timeout(left.is_none() ? 0 : std::max(nb::cast<double>(left), 1e-9));
-  return TimeLimit(timeout, [deadline] {
+  return Budget(timeout, [deadline, last_poll = Clock::now()]() mutable {
+    // Taking the GIL can be slow, so Python is asked only ten times a second.
+    const Clock::time_point now = Clock::now();
+    if (now - last_poll < std::chrono::milliseconds(100)) return false;
+    last_poll = now;
     PyGILState_STATE state = {};
     TakeGilOrSleep([&] { state = PyGILState_Ensure(); });
     const bool ends =
         PyErr_CheckSignals() != 0 || nb::getattr(deadline, "abandoned", Py_False).is(Py_True);
     PyGILState_Release(state);
-    return ends ? absl::CancelledError("the call was interrupted") : absl::OkStatus();
+    return ends;
   });
 }
 

@@ -4,6 +4,8 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "index/search/flat_query.h"
+
 namespace postingd::python {
 namespace {
 
@@ -42,21 +44,17 @@ struct Rankings {
 };
 
 absl::StatusOr<Rankings> RankAll(const Index& index, const ListDecoder& decoder,
-                                 const std::vector<WeightedTerms>& queries,
-                                 const SearchOptions& options, const TimeLimit& limit) {
-  SearchSettings settings = options.settings;
-  if (options.use_index_scorer) settings.UseDefaultScorerOf(index);
-  POSTINGD_RETURN_IF_ERROR(settings.Check(index));
-  POSTINGD_RETURN_IF_ERROR(index.MeasureScoreBounds(decoder, limit));
+                                 const std::vector<TermsAndWeights>& queries,
+                                 const SearchOptions& options, Budget& budget) {
+  const Searcher searcher(index, decoder);
+  POSTINGD_RETURN_IF_ERROR(searcher.PrepareToSearch(options.settings, budget));
   const DocumentTable& documents = index.ranking()->documents();
-  const std::function check = [&] { return limit.Check(); };
   Rankings found;
   for (const auto& [terms, weights] : queries) {
     POSTINGD_ASSIGN_OR_RETURN(
         const SearchPlan plan,
-        SearchPlan::Resolve(index, decoder, settings, terms, weights, options.match_all,
-                            options.any_terms, options.not_terms, options.bounds));
-    POSTINGD_ASSIGN_OR_RETURN(const std::vector<ScoredDocument> best, plan.Run(check));
+        searcher.PlanSearch(options.settings, {terms, weights, options.match_all}, options.filter));
+    POSTINGD_ASSIGN_OR_RETURN(const std::vector<ScoredDocument> best, plan.Run(budget));
     for (const auto& [doc_id, score] : best) {
       found.doc_ids.push_back(doc_id);
       found.scores.push_back(score);
@@ -69,24 +67,22 @@ absl::StatusOr<Rankings> RankAll(const Index& index, const ListDecoder& decoder,
 }
 
 void InitOptions(SearchOptions* options, uint32_t k, std::optional<uint8_t> scorer, double k1,
-                 double b, bool match_all, Terms any_terms, Terms not_terms, DocId first,
-                 DocId last, bool with_names) {
-  new (options) SearchOptions{{k, {static_cast<Scorer>(scorer.value_or(0)), k1, b}},
-                              !scorer.has_value(),
-                              match_all,
-                              std::move(any_terms),
-                              std::move(not_terms),
-                              Unwrap(DocIdBounds::From(first, last)),
-                              with_names};
+                 double b, bool match_all, const Terms& any_terms, const Terms& not_terms,
+                 DocId first, DocId last, bool with_names) {
+  new (options) SearchOptions{
+      .settings = {k, {static_cast<Scorer>(scorer.value_or(0)), k1, b}, !scorer.has_value()},
+      .match_all = match_all,
+      .filter = FlatFilter(any_terms, not_terms, Unwrap(DocIdBounds::From(first, last))),
+      .with_names = with_names};
 }
 
 }  // namespace
 
-nb::tuple Search(const Index& index, const std::vector<WeightedTerms>& queries,
-                 const SearchOptions& options, const TimeLimit& limit) {
+nb::tuple Search(const Index& index, const std::vector<TermsAndWeights>& queries,
+                 const SearchOptions& options, Budget& budget) {
   const ListDecoder& decoder = Decoder();
   Rankings found =
-      Unwrap(WithoutGil([&] { return RankAll(index, decoder, queries, options, limit); }));
+      Unwrap(WithoutGil([&] { return RankAll(index, decoder, queries, options, budget); }));
   return nb::make_tuple(ToNumpy(std::move(found.doc_ids)), ToNumpy(std::move(found.scores)),
                         std::move(found.names), found.ends, found.missing);
 }

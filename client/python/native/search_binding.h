@@ -4,24 +4,22 @@
 #include <utility>
 
 #include "binding.h"
-#include "index/search/search.h"
+#include "index/search/searcher.h"
 
 namespace postingd::python {
 
-using WeightedTerms = std::pair<Terms, std::vector<double>>;
+using TermsAndWeights = std::pair<Terms, std::vector<double>>;
 
 // What all the queries of a call share.
 struct SearchOptions {
   SearchSettings settings;
-  bool use_index_scorer;
   bool match_all;
-  Terms any_terms, not_terms;
-  DocIdBounds bounds;
+  Query filter;
   bool with_names;
 };
 
-// Needs the GIL, and releases it for the work.
-nb::tuple Search(const Index& index, const std::vector<WeightedTerms>& queries,
-                 const SearchOptions& options, const TimeLimit& limit);
+// Ranks every query. The caller must hold the GIL, which is released during the work.
+nb::tuple Search(const Index& index, const std::vector<TermsAndWeights>& queries,
+                 const SearchOptions& options, Budget& budget);
 
 }  // namespace postingd::python

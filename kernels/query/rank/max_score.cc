@@ -4,13 +4,13 @@
 // looked up for the candidates that can still enter.
 #include "kernels/query/rank/max_score.h"
 
+#include <utility>
+
+#include "kernels/query/planner.h"
 #include "kernels/query/rank/accumulators.h"
 
 namespace postingd {
 namespace {
-
-// Of postings, or of work that takes about as long.
-constexpr size_t kWorkBetweenChecks = 1 << 13;
 
 // A list is read through, and not looked up, unless it has more postings than this for each
 // candidate.
@@ -28,13 +28,15 @@ static_assert(sizeof(Workspace) + 3 * kQueryWindow * sizeof(DocId) <= kSearchByt
 
 class MaxScore {
  public:
-  MaxScore(const ListDecoder& decoder, const RankedQuery& query, std::vector<ScoredCursor> terms,
-           const std::function<bool()>& may_go_on)
-      : kernels_(*decoder.isa().query),
+  MaxScore(const RankedQuery& query, const IndexContext& index, std::vector<ScoredCursor> terms,
+           Budget& budget)
+      : kernels_(*index.decoder.isa().query),
         query_(query),
         terms_(std::move(terms)),
-        filter_(decoder, query.filters),
-        may_go_on_(may_go_on),
+        filter_(query.filter.matches_everything()
+                    ? nullptr
+                    : MakeDocSet(query.filter, index, filter_scratch_)),
+        budget_(budget),
         remaining_list_bound_(terms_.size() + 1),
         remaining_bound_(terms_.size() + 1),
         best_(query.k, InitialThreshold()) {
@@ -42,21 +44,22 @@ class MaxScore {
       remaining_list_bound_[i] = remaining_list_bound_[i + 1] + terms_[i].max_score();
   }
 
-  std::optional<std::vector<ScoredDocument>> Run() && {
-    for (uint64_t first = NextWindow(query_.first); first < query_.end; first = NextWindow(end_)) {
+  std::vector<ScoredDocument> Run() && {
+    for (uint64_t first = NextWindow(query_.filter.first()); first < query_.filter.end();
+         first = NextWindow(end_)) {
       first_ = first;
-      end_ = std::min(first + kQueryWindow, query_.end);
+      end_ = std::min(first + kQueryWindow, query_.filter.end());
       SearchWindow();
-      if (!Charge(16 * terms_.size())) return std::nullopt;
+      if (!budget_.Charge(16 * terms_.size())) return {};
     }
     return std::move(best_).Finish();
   }
 
  private:
-  // Where any posting is enough to be ranked, one list's k best parts are a floor under the result.
+  // If any one posting is enough for a document to be ranked, then the k-th best score of the
+  // result is at least the k-th best term score of any list.
   double InitialThreshold() {
-    const bool restricted = filter_.has_lists() || query_.first > 0 || query_.end < kDocIdSpace;
-    if (restricted || (query_.match_all && terms_.size() > 1)) return 0;
+    if (filter_ || (query_.match_all && terms_.size() > 1)) return 0;
     double floor = 1;
     for (ScoredCursor& term : terms_) {
       if (term.max_score() > floor) floor = std::max(floor, term.ScoreOfRank(query_.k));
@@ -72,7 +75,7 @@ class MaxScore {
   }
 
   uint64_t NextWindow(uint64_t from) {
-    if (from >= query_.end) return from;
+    if (from >= query_.filter.end()) return from;
     uint64_t first = kDocIdSpace;
     for (ScoredCursor& term : std::span(terms_).first(CountEssential(remaining_list_bound_))) {
       if (term.last_found() < from) {
@@ -101,7 +104,7 @@ class MaxScore {
            ++i) {
         if (AddsNothing(i)) continue;
         Accumulate(terms_[i], Needed(i + 1));
-        if (stopped_) return;
+        if (budget_.exhausted()) return;
       }
       count_ =
           space_->accumulators.TakeAbove(Needed(i), space_->doc_ids.data(), space_->scores.data());
@@ -109,7 +112,7 @@ class MaxScore {
     for (; i < terms_.size() && count_ > 0; ++i) {
       if (AddsNothing(i)) continue;
       LookUp(terms_[i], Needed(i + 1));
-      if (!Charge(4 * count_)) return;
+      if (!budget_.Charge(4 * count_)) return;
       KeepAbove(Needed(i + 1));
     }
     AddCandidatesToResult();
@@ -129,14 +132,14 @@ class MaxScore {
            kPostingsPerLookup * space_->accumulators.additions() * tile_span;
   }
 
-  // For the only essential term: its postings whose parts are above `needed` are the candidates.
+  // For the only essential term: its postings whose scores are above `needed` are the candidates.
   void Collect(ScoredCursor& term, double needed) {
     Workspace& space = *space_;
     count_ = 0;
     do {
       if (needed >= 0 && term.MaxScoreInTile() <= needed) continue;
       const TileCursor::Run run = term.Find(first_, end_);
-      if (!Charge(run.size())) return;
+      if (!budget_.Charge(run.size())) return;
       const DocId* const doc_ids = term.doc_ids().data() + run.begin;
       const double* const term_scores = term.term_scores() + run.begin;
       const size_t count =
@@ -149,7 +152,8 @@ class MaxScore {
     } while (term.NextBelow(end_));
   }
 
-  // Adds the term's parts to the scores that are held, and starts one for each part above `needed`.
+  // Adds the term's scores to the accumulators that exist, and starts an accumulator for each
+  // posting that scores above `needed`.
   void Accumulate(ScoredCursor& term, double needed) {
     Accumulators& accumulators = space_->accumulators;
     uint16_t* const places = space_->places.data();
@@ -159,7 +163,7 @@ class MaxScore {
       const bool overlaps = any_held && accumulators.MayHoldAny(term.first(), term.end());
       if (!brings_in && !overlaps) continue;
       const TileCursor::Run run = term.Find(first_, end_);
-      if (!Charge(run.size())) return;
+      if (!budget_.Charge(run.size())) return;
       const DocId* const doc_ids = term.doc_ids().data();
       size_t count = 0;
       if (!brings_in) {
@@ -195,8 +199,8 @@ class MaxScore {
     } while (term.NextBelow(end_));
   }
 
-  // Adds the term's parts to the candidates' scores. It may pass over those that would not then be
-  // above `needed`.
+  // Adds the term's scores to the candidates' scores. It may skip the candidates that would still
+  // not be above `needed`.
   void LookUp(ScoredCursor& term, double needed) {
     constexpr double kRuledOut = -0x1p60;
     const DocId* const candidates = space_->doc_ids.data();
@@ -237,32 +241,24 @@ class MaxScore {
 
   void AddCandidatesToResult() {
     Workspace& space = *space_;
-    std::copy_n(space.doc_ids.data(), count_, space.filtered.data());
-    for (filter_.Start({space.filtered.data(), count_}); !filter_.done(); filter_.Step()) {
-      if (!Charge(filter_.survivors().size())) return;
+    std::span<DocId> matches(space.doc_ids.data(), count_);
+    if (filter_) {
+      std::ranges::copy(matches, space.filtered.data());
+      matches = filter_->KeepMatching({space.filtered.data(), count_}, budget_);
     }
     size_t i = 0;
-    for (const DocId doc_id : filter_.survivors()) {
+    for (const DocId doc_id : matches) {
       while (space.doc_ids[i] != doc_id) ++i;
       best_.Add(doc_id, space.scores[i]);
     }
   }
 
-  // False once the search must stop.
-  bool Charge(size_t work) {
-    work_ += work;
-    if (work_ >= kWorkBetweenChecks && !stopped_) {
-      work_ = 0;
-      stopped_ = !may_go_on_();
-    }
-    return !stopped_;
-  }
-
   const QueryKernels& kernels_;
   const RankedQuery& query_;
   std::vector<ScoredCursor> terms_;
-  BooleanFilter filter_;
-  const std::function<bool()>& may_go_on_;
+  TermScratch filter_scratch_;
+  const std::unique_ptr<DocSet> filter_;  // Null if every document may be ranked.
+  Budget& budget_;
   std::vector<double> remaining_list_bound_,
       remaining_bound_;  // For whole lists, and within the window.
   TopK best_;
@@ -270,34 +266,30 @@ class MaxScore {
   DocId first_ = 0;  // Of the window.
   uint64_t end_ = 0;
   size_t count_ = 0;  // Of its candidates.
-  size_t work_ = 0;
-  bool stopped_ = false;
 };
 
 }  // namespace
 
-std::optional<std::vector<ScoredDocument>> SearchTopK(const ListDecoder& decoder, RankedQuery query,
-                                                      const Scoring& scoring,
-                                                      const DocumentLengths& lengths,
-                                                      const std::function<bool()>& may_go_on) {
-  if (!query.filters.Simplify()) return std::vector<ScoredDocument>();
+std::vector<ScoredDocument> SearchTopK(const RankedQuery& query, const IndexContext& index,
+                                       const Scoring& scoring, const DocumentLengths& lengths,
+                                       Budget& budget) {
+  constexpr size_t kWorkToOpenCursor = 512;
+  if (query.filter.matches_nothing()) return {};
   std::vector<ScoredCursor> terms;
   terms.reserve(query.lists.size());
   for (size_t i = 0; i < query.lists.size(); ++i) {
-    if (i % 16 == 15 && !may_go_on()) return std::nullopt;
+    if (!budget.Charge(kWorkToOpenCursor)) return {};
     if (query.lists[i].doc_ids.count > 0) {
-      terms.emplace_back(decoder, query.lists[i], lengths, scoring, i);
+      terms.emplace_back(index.decoder, query.lists[i], lengths, scoring, i);
     } else if (query.match_all) {
-      return std::vector<ScoredDocument>();
+      return {};
     }
   }
   std::ranges::sort(terms, std::greater(), [&](const ScoredCursor& term) {
     return (query.match_all ? 1 : term.max_score()) / term.list().count;
   });
-  auto best = MaxScore(decoder, query, std::move(terms), may_go_on).Run();
-  if (best) {
-    for (ScoredDocument& document : *best) document.score *= scoring.unit();
-  }
+  std::vector<ScoredDocument> best = MaxScore(query, index, std::move(terms), budget).Run();
+  for (ScoredDocument& document : best) document.score *= scoring.unit();
   return best;
 }
 

@@ -1,6 +1,8 @@
 #include <algorithm>
 
 #include "common/status.h"
+#include "index/search/flat_query.h"
+#include "index/search/searcher.h"
 #include "proto/index_messages.h"
 #include "server/rpc/methods/methods.h"
 #include "server/rpc/transport/wire.h"
@@ -16,22 +18,24 @@ struct IntersectCall {
     }
     scope.NoteBackend(v1::BACKEND_CPU);
     uint64_t count = 0;
-    while (shared.candidates_left() > 0 && !head.more()) {
-      YieldIfDue();
-      if (scope.cancelled) return absl::CancelledError();
-      std::span<const DocId> found = shared.Next();
+    bool fits = true;
+    Budget budget = scope.MakeBudget();
+    POSTINGD_RETURN_IF_ERROR(plan.ForEachBatch(budget, [&](std::span<const DocId> found) {
       head.set_more(found.size() > limit - count);
       found = found.first(std::min<uint64_t>(found.size(), limit - count));
       if (!count_only) {
-        if (count + found.size() > room) {
-          return Error(absl::StatusCode::kResourceExhausted,
-                       "the intersection passes the limit of {} docIDs a reply; page through it "
-                       "with limit and range, or ask for count_only",
-                       room);
-        }
+        fits = count + found.size() <= room;
+        if (!fits) return false;
         std::copy_n(found.data(), found.size(), reinterpret_cast<DocId*>(buffer.data) + count);
       }
       count += found.size();
+      return !head.more();
+    }));
+    if (!fits) {
+      return Error(absl::StatusCode::kResourceExhausted,
+                   "the intersection passes the limit of {} docIDs a reply; page through it "
+                   "with limit and range, or ask for count_only",
+                   room);
     }
     head.set_count(count);
     MessageParts message;
@@ -44,7 +48,7 @@ struct IntersectCall {
   }
 
   std::shared_ptr<ServedIndex> served;  // Keeps the lists alive.
-  Intersection shared;
+  FilterPlan plan;
   v1::IntersectResponse head;
   bool count_only;
   uint64_t limit, room;
@@ -56,37 +60,26 @@ absl::StatusOr<Reply> Methods::Intersect(v1::IntersectRequest& request) const {
   POSTINGD_ASSIGN_OR_RETURN(auto served, catalog_.FindFor(request));
   POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, BoundsOf(request.range()));
   POSTINGD_ASSIGN_OR_RETURN(
-      const auto selection,
-      BooleanSelection::Resolve(*served->index, request.terms(), request.list_ids(),
-                                request.any_terms(), request.not_terms()));
-  POSTINGD_ASSIGN_OR_RETURN(Intersection shared,
-                            StartIntersection(selection, bounds, backends_.decoder()));
+      const Query query, FlatIntersection(request.terms(), request.list_ids(), request.any_terms(),
+                                          request.not_terms(), bounds));
+  POSTINGD_ASSIGN_OR_RETURN(FilterPlan plan,
+                            Searcher(*served->index, backends_.decoder()).PlanFilter(query));
   v1::IntersectResponse head;
   head.set_index_version(served->index->version());
-  head.set_filtered(selection.any.size() + selection.none.size() > 0);
-  for (const uint32_t place : selection.Missing()) head.add_missing(place);
-  const uint64_t candidates = shared.candidates_left();
-  // Each candidate costs each list the time of one tile at most.
-  uint64_t effort = selection.any.size() < 2 ? 0
-                                             : WindowEffort(selection.any.size(), candidates,
-                                                            served->index->document_count());
-  for (const Selection* part : {&selection.all, &selection.any, &selection.none}) {
-    for (uint32_t i = 0; i < part->size(); ++i) {
-      const StoredList list = part->list(i);
-      effort += std::min<uint64_t>(list.count, candidates * list.tile_size());
-    }
-  }
+  head.set_filtered(request.any_terms_size() + request.not_terms_size() > 0);
+  for (const uint32_t place : plan.missing()) head.add_missing(place);
+  const uint64_t effort = plan.effort();
+  // The candidates and marks are left out, or calls with short replies would wait behind exports.
+  const uint64_t tiles = plan.list_count() * sizeof(TileBuffer);
 
-  const uint64_t most =
+  const uint64_t max_doc_ids =
       request.count_only() ? UINT64_MAX : settings_.max_reply_bytes / sizeof(DocId);
   const uint64_t limit =
-      request.limit() == 0 ? UINT64_MAX : std::min<uint64_t>(request.limit(), most);
-  const uint64_t room = std::min({candidates, limit, most});
+      request.limit() == 0 ? UINT64_MAX : std::min<uint64_t>(request.limit(), max_doc_ids);
+  const uint64_t room = std::min({plan.max_matches(), limit, max_doc_ids});
   const Index* index = served->index.get();
   const auto call = std::make_shared<IntersectCall>(IntersectCall{
-      std::move(served), std::move(shared), std::move(head), request.count_only(), limit, room});
-  // Its candidates and marks are left out, or calls with short replies would wait behind exports.
-  const uint64_t tiles = selection.size() * sizeof(TileBuffer);
+      std::move(served), std::move(plan), std::move(head), request.count_only(), limit, room});
   Reply reply = Reply::OfOneMessage(
       tiles + (request.count_only() ? 0 : BufferPool::Footprint(room * sizeof(DocId))),
       effort < kMinParallelDocIds ? Executor::kInline : Executor::kWorker,

@@ -2,7 +2,8 @@
 
 #include "common/status.h"
 #include "common/text.h"
-#include "index/search/search.h"
+#include "index/search/flat_query.h"
+#include "index/search/searcher.h"
 #include "proto/index_messages.h"
 #include "server/rpc/methods/methods.h"
 #include "server/rpc/transport/request_bytes.h"
@@ -15,13 +16,13 @@ namespace {
 // Within what gRPC's clients take unless they are told otherwise.
 constexpr uint64_t kSearchPageBytes = (4 << 20) - 1024;
 
-// At most, in a reply and apart from its name.
+// The most that a hit takes in a reply, apart from its name.
 constexpr uint64_t kBytesPerHit = 16;
 
 // A plan's memory counts against the page too, which bounds what a request can make us hold.
 constexpr uint64_t kPlanBytes = 512, kPlanBytesPerTerm = 64;
 
-// In postings, for the choice of a thread.
+// These estimates of work are in postings. They decide which thread runs a search.
 constexpr uint64_t kEffortPerQuery = 4096, kEffortPerTerm = 1024, kEffortPerHit = 128;
 
 std::span<const double> WeightsOf(const v1::SearchQuery& query) {
@@ -44,14 +45,13 @@ absl::StatusOr<size_t> ParseAllButQueries(std::string_view bytes, v1::SearchRequ
   return queries;
 }
 
-absl::StatusOr<SearchSettings> SettingsOf(const v1::SearchRequest& request, const Index& index) {
+absl::StatusOr<SearchSettings> SettingsOf(const v1::SearchRequest& request) {
   SearchSettings settings;
   POSTINGD_ASSIGN_OR_RETURN(settings.scoring.scorer, ScorerOf(request.scorer()));
-  if (request.use_index_scorer()) settings.UseDefaultScorerOf(index);
+  settings.use_index_scorer = request.use_index_scorer();
   if (request.has_k()) settings.k = request.k();
   if (request.has_k1()) settings.scoring.k1 = request.k1();
   if (request.has_b()) settings.scoring.b = request.b();
-  POSTINGD_RETURN_IF_ERROR(settings.Check(index));
   return settings;
 }
 
@@ -77,26 +77,23 @@ absl::Status ForEachQuery(std::string_view bytes, size_t count, Take take) {
   return status;
 }
 
-absl::StatusOr<SearchPlan> PlanOf(const v1::SearchQuery& query, const Index& index,
-                                  const ListDecoder& decoder, const SearchSettings& settings) {
+absl::StatusOr<SearchPlan> PlanOf(const v1::SearchQuery& query, const Searcher& searcher,
+                                  const SearchSettings& settings) {
   POSTINGD_ASSIGN_OR_RETURN(const DocIdBounds bounds, BoundsOf(query.range()));
-  return SearchPlan::Resolve(index, decoder, settings, query.terms(), WeightsOf(query),
-                             query.match_all(), query.any_terms(), query.not_terms(), bounds);
+  return searcher.PlanSearch(settings, {query.terms(), WeightsOf(query), query.match_all()},
+                             FlatFilter(query.any_terms(), query.not_terms(), bounds));
 }
 
 struct SearchCall {
   absl::StatusOr<grpc::ByteBuffer> Build(const BuildScope& scope) const {
     scope.NoteBackend(v1::BACKEND_CPU);
-    const std::function check = [&] {
-      YieldIfDue();
-      return scope.cancelled ? absl::CancelledError() : absl::OkStatus();
-    };
+    Budget budget = scope.MakeBudget();
     v1::SearchResponse response;
     response.set_more(more);
     response.set_index_version(served->index->version());
     uint64_t name_bytes = 0;
     for (const SearchPlan& plan : plans) {
-      POSTINGD_ASSIGN_OR_RETURN(const std::vector<ScoredDocument> best, plan.Run(check));
+      POSTINGD_ASSIGN_OR_RETURN(const std::vector<ScoredDocument> best, plan.Run(budget));
       v1::Ranking& ranking = *response.add_rankings();
       ranking.mutable_missing()->Add(plan.missing().begin(), plan.missing().end());
       for (const auto& [doc_id, score] : best) {
@@ -141,7 +138,10 @@ absl::StatusOr<Reply> Methods::Search(grpc::ByteBuffer& serialized) const {
   POSTINGD_ASSIGN_OR_RETURN(const size_t queries, ParseAllButQueries(flat.bytes(), request));
   POSTINGD_ASSIGN_OR_RETURN(auto served, catalog_.FindFor(request));
   const Index& index = *served->index;
-  POSTINGD_ASSIGN_OR_RETURN(const SearchSettings settings, SettingsOf(request, index));
+  POSTINGD_ASSIGN_OR_RETURN(const SearchSettings settings, SettingsOf(request));
+  const Searcher searcher(index, backends_.decoder());
+  Budget unlimited;  // The daemon worked out the bounds on scores when it loaded the index.
+  POSTINGD_RETURN_IF_ERROR(searcher.PrepareToSearch(settings, unlimited));
   const DocumentTable& documents = index.ranking()->documents();
   const bool with_names = !request.without_names() && documents.has_names();
   const auto call = std::make_shared<SearchCall>(
@@ -152,7 +152,7 @@ absl::StatusOr<Reply> Methods::Search(grpc::ByteBuffer& serialized) const {
   const auto add_to_page = [&](const v1::SearchQuery& query) -> absl::Status {
     if (call->more) return absl::OkStatus();
     YieldIfDue();
-    POSTINGD_ASSIGN_OR_RETURN(SearchPlan plan, PlanOf(query, index, backends_.decoder(), settings));
+    POSTINGD_ASSIGN_OR_RETURN(SearchPlan plan, PlanOf(query, searcher, settings));
     const uint64_t terms = query.terms_size() + query.any_terms_size() + query.not_terms_size();
     const uint64_t plan_bytes = kPlanBytes + terms * kPlanBytesPerTerm;
     const uint64_t own = plan_bytes + plan.max_results() * hit_bytes;

@@ -43,10 +43,10 @@ TEST(Vectors, ReadsEveryLayoutOfJson) {
   const std::string first = R"({"id": "a", "vector": {"12": 3}})";
   const std::string second = R"({"id": "b", "contents": "}\"{\\", "vector": {"40": 6}})";
   for (const std::string& bytes : {
-           first + '\r' + second + '\r',
+           fmt::format("{}\r{}\r", first, second),
            first + second,
-           "[" + first + ", " + second + "]",
-           "[\r\n" + first + "\r\n]\r\n[" + second + "]",
+           fmt::format("[{}, {}]", first, second),
+           fmt::format("[\r\n{}\r\n]\r\n[{}]", first, second),
            "{\n  \"id\": \"a\",\n  \"vector\": {\n    \"12\": 3\n  }\n}\n" + second,
            R"({"_id": "a", "vector": {"12": 3, "40": null, "7": false}})" + second,
            R"({"docno": "a", "_id": {"$oid": 1}, "vector": {"12": 3}})" + second,
