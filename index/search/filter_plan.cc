@@ -6,9 +6,9 @@ namespace postingd {
 
 FilterPlan::FilterPlan(const ResolvedQuery& query, const IndexContext& index,
                        std::vector<uint32_t> missing)
-    : matches_(std::make_unique<MatchIterator>(query, index)),
+    : matches_(query.matches_nothing() ? nullptr : std::make_unique<MatchIterator>(query, index)),
       missing_(std::move(missing)),
-      max_matches_(matches_->max_remaining()) {
+      max_matches_(matches_ ? matches_->max_remaining() : 0) {
   query.ForEachNode([&](const ResolvedQuery& node) {
     if (node.kind() == ResolvedQuery::Kind::kList) {
       // Each candidate costs each list the time of one tile at most.
@@ -24,7 +24,8 @@ FilterPlan::FilterPlan(const ResolvedQuery& query, const IndexContext& index,
 
 absl::Status FilterPlan::ForEachBatch(Budget& budget,
                                       absl::FunctionRef<bool(std::span<const DocId>)> consume) {
-  if (max_matches_ > 0) POSTINGD_RETURN_IF_ERROR(CheckBudget(budget));
+  if (max_matches_ == 0) return absl::OkStatus();
+  POSTINGD_RETURN_IF_ERROR(CheckBudget(budget));
   while (matches_->max_remaining() > 0) {
     const std::span<const DocId> batch = matches_->Next(budget);
     if (budget.exhausted() || !consume(batch)) break;

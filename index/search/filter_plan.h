@@ -35,7 +35,7 @@ class FilterPlan {
   absl::StatusOr<uint64_t> Collect(Budget& budget, std::vector<DocId>* doc_ids);
 
  private:
-  std::unique_ptr<MatchIterator> matches_;
+  std::unique_ptr<MatchIterator> matches_;  // Null if nothing can match.
   std::vector<uint32_t> missing_;
   uint64_t max_matches_;
   uint64_t effort_ = 0;

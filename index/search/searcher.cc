@@ -14,37 +14,33 @@ class ListResolver {
  public:
   explicit ListResolver(const Index& index) : index_(index) {}
 
-  // Returns kMissingList if the index lacks the term.
-  absl::StatusOr<ListId> Resolve(std::string_view term) {
-    POSTINGD_ASSIGN_OR_RETURN(const ListId id, FindListByTerm(index_, term));
-    return Counted(id);
+  // Returns kMissingList if the index lacks the term, or if the term is invalid.
+  ListId Resolve(std::string_view term) {
+    const absl::StatusOr<ListId> id = FindListByTerm(index_, term);
+    if (!id.ok()) status_.Update(id.status());
+    return Counted(id.value_or(kMissingList));
   }
 
-  absl::StatusOr<ResolvedQuery> Resolve(const Query& query) {
-    std::vector<ResolvedQuery> operands;
-    operands.reserve(query.operands.size());
-    for (const Query& operand : query.operands) {
-      POSTINGD_ASSIGN_OR_RETURN(ResolvedQuery resolved, Resolve(operand));
-      operands.push_back(std::move(resolved));
-    }
+  ResolvedQuery Resolve(const Query& query) {
     switch (query.kind) {
-      case Query::Kind::kTerm: {
-        POSTINGD_ASSIGN_OR_RETURN(const ListId id, Resolve(query.term));
-        return LeafFor(id);
-      }
+      case Query::Kind::kTerm:
+        return LeafFor(Resolve(query.term));
       case Query::Kind::kListNumber:
         return LeafFor(Counted(FindListByNumber(index_, query.list_number)));
       case Query::Kind::kRange:
         return ResolvedQuery::Range(query.range.first, query.range.end);
       case Query::Kind::kAnd:
-        return ResolvedQuery::And(std::move(operands));
+        return ResolvedQuery::And(ResolveEach(query.operands));
       case Query::Kind::kOr:
-        return ResolvedQuery::Or(std::move(operands));
+        return ResolvedQuery::Or(ResolveEach(query.operands));
       case Query::Kind::kNot:
-        return ResolvedQuery::Not(std::move(operands.at(0)));
+        return ResolvedQuery::Not(Resolve(query.operands.at(0)));
     }
     __builtin_unreachable();
   }
+
+  // Returns the error for the first invalid term so far.
+  const absl::Status& status() const { return status_; }
 
   ResolvedQuery LeafFor(ListId id) const {
     return ResolvedQuery::List(id == kMissingList ? StoredList{} : index_.list(id));
@@ -53,6 +49,13 @@ class ListResolver {
   std::vector<uint32_t> TakeMissing() { return std::move(missing_); }
 
  private:
+  std::vector<ResolvedQuery> ResolveEach(const std::vector<Query>& queries) {
+    std::vector<ResolvedQuery> resolved;
+    resolved.reserve(queries.size());
+    for (const Query& query : queries) resolved.push_back(Resolve(query));
+    return resolved;
+  }
+
   ListId Counted(ListId id) {
     YieldIfDue(count_);
     if (id == kMissingList) missing_.push_back(count_);
@@ -63,6 +66,7 @@ class ListResolver {
   const Index& index_;
   uint32_t count_ = 0;
   std::vector<uint32_t> missing_;
+  absl::Status status_;
 };
 
 size_t CountLists(const Query& query) {
@@ -73,12 +77,11 @@ size_t CountLists(const Query& query) {
 
 // Returns each distinct list with the sum of its weights. The weights are added in sorted order, so
 // that the order of the query's terms cannot change a sum.
-absl::StatusOr<std::vector<std::pair<ListId, double>>> SumWeights(const WeightedTerms& query,
-                                                                  ListResolver& resolver) {
+std::vector<std::pair<ListId, double>> SumWeights(const WeightedTerms& query,
+                                                  ListResolver& resolver) {
   std::vector<std::pair<ListId, double>> each(query.terms.size()), sums;
   for (size_t i = 0; i < each.size(); ++i) {
-    POSTINGD_ASSIGN_OR_RETURN(each[i].first, resolver.Resolve(query.terms[i]));
-    each[i].second = query.weights.empty() ? 1 : query.weights[i];
+    each[i] = {resolver.Resolve(query.terms[i]), query.weights.empty() ? 1 : query.weights[i]};
   }
   std::ranges::sort(each);
   sums.reserve(each.size());
@@ -114,7 +117,8 @@ IndexContext Searcher::context() const {
 
 absl::StatusOr<FilterPlan> Searcher::PlanFilter(const Query& query) const {
   ListResolver resolver(index_);
-  POSTINGD_ASSIGN_OR_RETURN(const ResolvedQuery resolved, resolver.Resolve(query));
+  const ResolvedQuery resolved = resolver.Resolve(query);
+  POSTINGD_RETURN_IF_ERROR(resolver.status());
   return FilterPlan(resolved, context(), resolver.TakeMissing());
 }
 
@@ -139,9 +143,10 @@ absl::StatusOr<SearchPlan> Searcher::PlanSearch(const SearchSettings& settings,
                                                 const Query& filter) const {
   POSTINGD_RETURN_IF_ERROR(CheckSearchTerms(terms.terms, terms.weights, CountLists(filter)));
   ListResolver resolver(index_);
-  POSTINGD_ASSIGN_OR_RETURN(const auto weights, SumWeights(terms, resolver));
-  RankedQuery query = {.match_all = terms.match_all, .k = settings.k};
-  POSTINGD_ASSIGN_OR_RETURN(query.filter, resolver.Resolve(filter));
+  const std::vector<std::pair<ListId, double>> weights = SumWeights(terms, resolver);
+  RankedQuery query = {
+      .match_all = terms.match_all, .filter = resolver.Resolve(filter), .k = settings.k};
+  POSTINGD_RETURN_IF_ERROR(resolver.status());
 
   const RankingData& ranking = *index_.ranking();
   const ScoreBounds& score_bounds = index_.score_bounds(decoder_);

@@ -13,6 +13,7 @@ bool IsList(const ResolvedQuery& query) { return query.kind() == ResolvedQuery::
 // groups the smallest come first if `smallest_first`, and otherwise the largest do. Drops the
 // second copy of any list.
 void SortOperands(std::vector<ResolvedQuery>& operands, bool smallest_first) {
+  if (operands.size() < 2) return;
   std::ranges::sort(operands, {}, [=](const ResolvedQuery& operand) {
     const uint64_t size = smallest_first ? operand.max_size() : ~operand.max_size();
     return std::tuple(!IsList(operand), size, operand.list().data);
@@ -37,7 +38,7 @@ std::vector<ResolvedQuery> TakeOperands(std::vector<ResolvedQuery>& operands, Pr
 }  // namespace
 
 ResolvedQuery ResolvedQuery::List(const StoredList& list) {
-  if (list.count == 0) return Or({});
+  if (list.count == 0) return Nothing();
   ResolvedQuery query(Kind::kList);
   query.list_ = list;
   query.max_size_ = list.count;
@@ -45,7 +46,7 @@ ResolvedQuery ResolvedQuery::List(const StoredList& list) {
 }
 
 ResolvedQuery ResolvedQuery::Range(uint64_t first, uint64_t end) {
-  if (first >= end) return Or({});
+  if (first >= end) return Nothing();
   ResolvedQuery query(Kind::kAnd);
   query.first_ = first;
   query.end_ = end;
@@ -54,6 +55,7 @@ ResolvedQuery ResolvedQuery::Range(uint64_t first, uint64_t end) {
 }
 
 ResolvedQuery ResolvedQuery::And(std::vector<ResolvedQuery> operands) {
+  if (std::ranges::any_of(operands, &ResolvedQuery::matches_nothing)) return Nothing();
   uint64_t first = 0, end = kDocIdSpace;
   std::vector<ResolvedQuery> excluded;
   const auto is_and = [](const ResolvedQuery& operand) { return operand.kind_ == Kind::kAnd; };
@@ -64,11 +66,11 @@ ResolvedQuery ResolvedQuery::And(std::vector<ResolvedQuery> operands) {
     std::move(nested.children_.begin(), first_excluded, std::back_inserter(operands));
     std::move(first_excluded, nested.children_.end(), std::back_inserter(excluded));
   }
+  if (first >= end) return Nothing();
   ResolvedQuery query = Range(first, end);
   for (const ResolvedQuery& operand : operands) {
     query.max_size_ = std::min(query.max_size_, operand.max_size_);
   }
-  if (query.matches_nothing()) return Or({});
 
   // A small operand rules out the most candidates, and so does a large excluded one.
   SortOperands(operands, /*smallest_first=*/true);

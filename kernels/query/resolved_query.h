@@ -56,6 +56,8 @@ class ResolvedQuery {
  private:
   explicit ResolvedQuery(Kind kind) : kind_(kind) {}
 
+  static ResolvedQuery Nothing() { return ResolvedQuery(Kind::kOr); }
+
   bool has_full_range() const { return first_ == 0 && end_ == kDocIdSpace; }
 
   Kind kind_;
