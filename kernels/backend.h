@@ -101,7 +101,7 @@ class Backend {
   virtual std::shared_ptr<DocId> Allocate(size_t doc_ids, Memory kind) = 0;
 
   // Returns the number of free bytes of pinned memory.
-  virtual uint64_t pinned_room() const = 0;
+  virtual uint64_t free_pinned_bytes() const = 0;
 
   // Returns the number of docIDs in the tasks that the device has not finished.
   virtual uint64_t backlog() const = 0;

@@ -42,8 +42,8 @@ std::optional<StoredList> EncodeList(const Codec& codec, double parameter,
   return list;
 }
 
-std::optional<StoredList> EncodeListOrDivert(const Codec& codec, double parameter,
-                                             std::span<const DocId> doc_ids, Bytes& out) {
+std::optional<StoredList> EncodeListWithFallback(const Codec& codec, double parameter,
+                                                 std::span<const DocId> doc_ids, Bytes& out) {
   if (const auto list = EncodeList(codec, parameter, doc_ids, out)) return list;
   return EncodeList(DefaultCodec(), DefaultCodec().parameter.default_value, doc_ids, out);
 }
@@ -55,7 +55,7 @@ std::optional<StoredList> ListEncoder::Encode(std::span<const DocId> doc_ids, By
                       static_cast<uint32_t>(doc_ids.size()), codec_.id,
                       static_cast<uint8_t>(std::countr_zero(codec_.tile_size))};
   }
-  return EncodeListOrDivert(codec_, parameter_, doc_ids, out);
+  return EncodeListWithFallback(codec_, parameter_, doc_ids, out);
 }
 
 }  // namespace postingd

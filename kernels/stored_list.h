@@ -54,15 +54,15 @@ std::optional<StoredList> EncodeList(const Codec& codec, double parameter,
                                      std::span<const DocId> doc_ids, Bytes& out);
 
 // Like EncodeList, but falls back to the default codec if `codec` cannot represent the list.
-std::optional<StoredList> EncodeListOrDivert(const Codec& codec, double parameter,
-                                             std::span<const DocId> doc_ids, Bytes& out);
+std::optional<StoredList> EncodeListWithFallback(const Codec& codec, double parameter,
+                                                 std::span<const DocId> doc_ids, Bytes& out);
 
 // Encodes a sequence of lists in the way that an index stores them. Not thread-safe.
 class ListEncoder {
  public:
   ListEncoder(const Codec& codec, double parameter) : codec_(codec), parameter_(parameter) {}
 
-  // Appends the next list to `out`, with the contract of EncodeListOrDivert.
+  // Appends the next list to `out`, with the contract of EncodeListWithFallback.
   std::optional<StoredList> Encode(std::span<const DocId> doc_ids, Bytes& out);
 
  private:

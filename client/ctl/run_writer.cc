@@ -25,15 +25,15 @@ size_t BreakAt(std::string_view text) {
 }  // namespace
 
 std::string RunWriter::LinesFor(std::string_view id, const Ranking& ranking) {
-  const std::string query = OneWord(id);
+  const std::string query = PercentEncodeSpaces(id);
   if (!ids_.insert(query).second && repeated_id_.empty()) repeated_id_ = query;
   if (ranking.hits.empty() && queries_without_hits_++ == 0) without_hits_ = query;
   if (repeated_name_.empty()) LookForRepeatedName(query, ranking);
   std::string lines;
   size_t rank = 0;
   for (const Hit& hit : ranking.hits) {
-    fmt::format_to(std::back_inserter(lines), "{} Q0 {} {} {} postingd\n", query, OneWord(hit.name),
-                   ++rank, hit.score);
+    fmt::format_to(std::back_inserter(lines), "{} Q0 {} {} {} postingd\n", query,
+                   PercentEncodeSpaces(hit.name), ++rank, hit.score);
   }
   return lines;
 }
@@ -66,7 +66,7 @@ void RunWriter::PrintNotes() const {
   }
 }
 
-std::string RunWriter::OneWord(std::string_view text) {
+std::string RunWriter::PercentEncodeSpaces(std::string_view text) {
   std::string word;
   for (size_t i = 0, escaped_until = 0; i < text.size(); ++i) {
     escaped_until = std::max(escaped_until, i + BreakAt(text.substr(i)));

@@ -21,7 +21,7 @@ class RunWriter {
  private:
   // Returns `text` with white space and control characters percent-encoded. Programs that read runs
   // split lines at any white space, and support no quoting.
-  std::string OneWord(std::string_view text);
+  std::string PercentEncodeSpaces(std::string_view text);
   void LookForRepeatedName(const std::string& query, const Ranking& ranking);
 
   std::set<std::string> ids_;

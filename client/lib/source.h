@@ -22,7 +22,7 @@ class Source {
 
   // Returns whether calls are currently answered in this process. Such calls do not wait for a
   // server, so they are not worth running on another thread.
-  virtual bool answers_here() const { return false; }
+  virtual bool answers_in_process() const { return false; }
 
   // Returns the number of shards that may take part in each call.
   virtual size_t shard_count() const { return 1; }

@@ -123,10 +123,10 @@ inline void AddPollLimit(CLI::App& command, uint32_t& microseconds) {
 // Adds an option that takes a size such as 4096, 256KiB or 1G. The size must be within the given
 // bounds.
 inline CLI::Option* AddSize(CLI::App& command, const std::string& flag, uint64_t& bytes,
-                            uint64_t least, uint64_t most, const std::string& description) {
+                            uint64_t min, uint64_t max, const std::string& description) {
   return command.add_option(flag, bytes, description + " [" + HumanBytes(bytes) + "]")
       ->transform(CLI::AsSizeValue(/*kb_is_1000=*/false).description(""))
-      ->check(CLI::Range(least, most).description(""))
+      ->check(CLI::Range(min, max).description(""))
       ->type_name("SIZE");
 }
 

@@ -81,7 +81,9 @@ bool WorkerPool::idle() const {
   return running_ == 0;
 }
 
-bool WorkerPool::IsOneOfThem() const { return current_ != nullptr && &current_->pool == this; }
+bool WorkerPool::IsCurrentThreadInPool() const {
+  return current_ != nullptr && &current_->pool == this;
+}
 
 void WorkerPool::Post(std::function<void()> task) {
   const std::lock_guard lock(mutex_);

@@ -56,7 +56,7 @@ class WorkerPool {
   bool idle() const;
 
   // Returns whether the calling thread belongs to this pool.
-  bool IsOneOfThem() const;
+  bool IsCurrentThreadInPool() const;
 
   void Post(std::function<void()> task);
 

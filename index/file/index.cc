@@ -89,7 +89,7 @@ absl::Status Index::MeasureScoreBounds(const ListDecoder& decoder, Budget& budge
                                                   ranking_->documents(), relative));
       postings += list(id).count;
     }
-    score_bounds_.AllowFor(ranking_->whole().min_norms);
+    score_bounds_.IncludeMinNorms(ranking_->whole().min_norms);
     bounds_measured_ = lists_measured_ == list_count();
   }
   return absl::OkStatus();

@@ -9,7 +9,7 @@ namespace postingd {
 class ScoreBounds {
  public:
   // Lowers min_norms() to account for postings in other shards, whose minimum norms are `norms`.
-  void AllowFor(const Norms& norms) { min_norms_ = MinNorms(min_norms_, norms); }
+  void IncludeMinNorms(const Norms& norms) { min_norms_ = MinNorms(min_norms_, norms); }
 
   void Add(uint32_t list, BlockMaxBounds bounds) {
     min_norms_ = MinNorms(min_norms_, bounds.min_norms);

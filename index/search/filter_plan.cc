@@ -15,7 +15,7 @@ FilterPlan::FilterPlan(const ResolvedQuery& query, const IndexContext& index,
       effort_ += std::min<uint64_t>(node.list().count, max_matches_ * node.list().tile_size());
       ++list_count_;
     } else if (node.kind() == ResolvedQuery::Kind::kOr) {
-      effort_ += WindowEffort(node.operands().size(), max_matches_, index.end_doc_id);
+      effort_ += WindowOverheadCost(node.operands().size(), max_matches_, index.end_doc_id);
     } else if (node.operands().empty()) {
       effort_ += max_matches_;  // A range may supply the candidates.
     }

@@ -44,7 +44,7 @@ pdx::StatedCounts CountPostings(const PostingList& list) {
   return {std::ssize(list.doc_ids), static_cast<int64_t>(cf)};
 }
 
-void StateCounts(pdx::StatedCounts counts, PostingList& list) {
+void SetStatedCounts(pdx::StatedCounts counts, PostingList& list) {
   list.stated = counts == CountPostings(list) ? std::nullopt : std::optional(counts);
 }
 

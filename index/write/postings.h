@@ -11,7 +11,7 @@ namespace postingd {
 pdx::StatedCounts CountPostings(const PostingList& list);
 
 // Sets `list.stated` to `counts`, or to nullopt if `counts` equals CountPostings(list).
-void StateCounts(pdx::StatedCounts counts, PostingList& list);
+void SetStatedCounts(pdx::StatedCounts counts, PostingList& list);
 
 // Describes what SortPostings found.
 struct SortOutcome {

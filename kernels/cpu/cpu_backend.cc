@@ -30,7 +30,7 @@ void CpuBackend::Submit(DecodeTask task) {
   const bool large =
       task.jobs.size() > kJobsPerPart ||
       (task.out.size() >= kMinParallelDocIds && CountDocIds(task.jobs) >= kMinParallelDocIds);
-  if (!large || workers_.IsOneOfThem()) return Run(task, large);
+  if (!large || workers_.IsCurrentThreadInPool()) return Run(task, large);
   workers_.Post([this, task = std::move(task)] { Run(task, /*in_parts=*/true); });
 }
 

@@ -24,7 +24,7 @@ class CpuBackend final : public Backend {
                                                             const ResidentLists* held) override;
 
   std::shared_ptr<DocId> Allocate(size_t /*doc_ids*/, Memory /*kind*/) override { return nullptr; }
-  uint64_t pinned_room() const override { return 0; }
+  uint64_t free_pinned_bytes() const override { return 0; }
   uint64_t backlog() const override { return 0; }
 
   void Submit(DecodeTask task) override;

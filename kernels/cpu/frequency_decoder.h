@@ -35,10 +35,11 @@ POSTINGD_INLINE void DecodeFrequencyForms(const Tile& tile, uint32_t* out) {
     }
     return;
   }
-  const Vector usual = Vector{} + (form == FrequencyForm::kSparse ? 1 : WidthOf(header));
+  const Vector fill_value = Vector{} + (form == FrequencyForm::kSparse ? 1 : WidthOf(header));
   for (size_t done = 0; done < count; done += 4 * kLanes) {
 #pragma GCC unroll 4
-    for (size_t i = 0; i < 4; ++i) __builtin_memcpy(out + done + i * kLanes, &usual, sizeof usual);
+    for (size_t i = 0; i < 4; ++i)
+      __builtin_memcpy(out + done + i * kLanes, &fill_value, sizeof fill_value);
   }
   if (form == FrequencyForm::kSparse) ScatterFrequencies(tile, out);
 }

@@ -69,7 +69,7 @@ const QueryKernels kPortableQueryKernels = {
     .mark_bits = MarkBitsPortably,
     .take_marks = TakeMarksPortably,
     .keep_matching = KeepMatchingInline,
-    .find_shared = FindSharedPortably,
+    .intersect_bitmaps = FindSharedPortably,
 };
 
 }  // namespace postingd

@@ -31,8 +31,8 @@ using Norms = std::array<float, kNormKnots.size()>;
 // The norm of a posting with frequency 0. It is greater than any other norm.
 inline constexpr float kNoNorm = 1e30F;
 
-// The maximum number of bits in each array that QueryKernels::find_shared takes.
-inline constexpr size_t kMaxSharedBits = 1 << 14;
+// The maximum number of bits in each array that QueryKernels::intersect_bitmaps takes.
+inline constexpr size_t kMaxIntersectBits = 1 << 14;
 
 // Every kernel may read and write kOutputSlack values past the ends of its arrays, and gives
 // bit-identical results on every instruction set.
@@ -44,7 +44,7 @@ struct QueryKernels {
   // Returns the minimum norm of the postings at each knot, and writes each posting's norm at the
   // default knot to the last argument.
   Norms (*measure_norms)(RelativeLength relative, const uint32_t* frequencies,
-                         const uint32_t* lengths, size_t count, float* usual);
+                         const uint32_t* lengths, size_t count, float* default_knot_norms);
 
   // Writes the places of the values above `threshold`, and returns their number.
   size_t (*find_above)(std::span<const double> values, double threshold, uint16_t* places);
@@ -64,8 +64,10 @@ struct QueryKernels {
                           DocId* out);
 
   // Writes `first + i` for each bit i that is set in both `a` and `b`, and returns their number.
-  // The size of the arrays must be a non-zero multiple of 64 bytes, and at most kMaxSharedBits / 8.
-  size_t (*find_shared)(std::span<const uint8_t> a, const uint8_t* b, DocId first, DocId* out);
+  // The size of the arrays must be a non-zero multiple of 64 bytes, and at most kMaxIntersectBits
+  // / 8.
+  size_t (*intersect_bitmaps)(std::span<const uint8_t> a, const uint8_t* b, DocId first,
+                              DocId* out);
 };
 
 // The kernels that use only the vectors that every processor of the architecture has.

@@ -33,7 +33,8 @@ POSTINGD_INLINE void ScoreInLanes(const TermScoreFormula& formula, const uint32_
 // with equal numbers of lanes.
 template <typename Floats, typename Uints>
 POSTINGD_INLINE Norms MeasureNormsInLanes(RelativeLength relative, const uint32_t* frequencies,
-                                          const uint32_t* lengths, size_t count, float* usual) {
+                                          const uint32_t* lengths, size_t count,
+                                          float* default_knot_norms) {
   constexpr uint32_t kLanes = sizeof(Floats) / sizeof(float);
   const auto base = static_cast<float>(relative.base);
   const auto per_length = static_cast<float>(relative.per_length);
@@ -53,7 +54,7 @@ POSTINGD_INLINE Norms MeasureNormsInLanes(RelativeLength relative, const uint32_
       const float b = kNormKnots[knot];
       const Floats norm = (1 - b + b * ratio) * inverse;
       min_norms[knot] = norm < min_norms[knot] ? norm : min_norms[knot];
-      if (knot == kDefaultKnot) __builtin_memcpy(usual + i, &norm, sizeof norm);
+      if (knot == kDefaultKnot) __builtin_memcpy(default_knot_norms + i, &norm, sizeof norm);
     }
   }
   Norms norms;

@@ -116,7 +116,7 @@ class DeviceBackend final : public Backend {
     return {pages, reinterpret_cast<DocId*>(pages.get())};
   }
 
-  uint64_t pinned_room() const override { return started_->pool->free_bytes(); }
+  uint64_t free_pinned_bytes() const override { return started_->pool->free_bytes(); }
   uint64_t backlog() const override { return backlog_; }
 
   void Submit(DecodeTask submitted) override {
@@ -156,7 +156,7 @@ class DeviceBackend final : public Backend {
       if (!opened.ok()) started->streams.clear();
       return opened;
     };
-    POSTINGD_RETURN_IF_ERROR(watchdog_->RunApart("its start", open, kLongestStart));
+    POSTINGD_RETURN_IF_ERROR(watchdog_->RunOnNewThread("its start", open, kLongestStart));
     started_ = std::move(started);
     for (const auto& stream : started_->streams)
       threads_.emplace_back([this, &stream] { Serve(*stream); });

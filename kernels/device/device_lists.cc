@@ -18,7 +18,7 @@ uint32_t BufferSize(const Device& device) {
 absl::StatusOr<std::shared_ptr<DeviceBuffer>> AllocateBuffer(const DeviceLists::Destination& to,
                                                              uint64_t bytes) {
   const auto made = std::make_shared<std::unique_ptr<DeviceBuffer>>();
-  POSTINGD_RETURN_IF_ERROR(to.watchdog->RunApart("an allocation", [=, device = to.device] {
+  POSTINGD_RETURN_IF_ERROR(to.watchdog->RunOnNewThread("an allocation", [=, device = to.device] {
     POSTINGD_ASSIGN_OR_RETURN(*made, device->Allocate(bytes + kDevicePadding));
     return absl::OkStatus();
   }));
@@ -39,7 +39,7 @@ absl::Status WriteExtents(std::span<const Extent> extents,
   uint64_t written = 0;
   const auto write = [&]() -> absl::Status {
     POSTINGD_RETURN_IF_ERROR(
-        watchdog.RunApart("an upload", [=] { return buffer->Write(written, *gathered); }));
+        watchdog.RunOnNewThread("an upload", [=] { return buffer->Write(written, *gathered); }));
     written += gathered->size();
     gathered->clear();
     return absl::OkStatus();
@@ -68,7 +68,7 @@ std::optional<DeviceLists::Place> DeviceLists::Find(const StoredList& list) cons
   return Place{buffer.get(), static_cast<uint32_t>(extent.offset + into)};
 }
 
-absl::Status DeviceLists::WhyNotHeld(const StoredList& list) {
+absl::Status DeviceLists::WhyNotResident(const StoredList& list) {
   if (!HasDeviceDecoder(list)) {
     return Error(absl::StatusCode::kFailedPrecondition,
                  "it has no kernel for the codec {}; ask for auto or cpu",

@@ -38,7 +38,7 @@ class DeviceLists final : public ResidentLists {
 
   // Returns the error for a list that is not on the device: either its codec has no kernel, or
   // there was no room for it.
-  static absl::Status WhyNotHeld(const StoredList& list);
+  static absl::Status WhyNotResident(const StoredList& list);
 
  private:
   struct Held {

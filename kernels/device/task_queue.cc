@@ -13,7 +13,7 @@ absl::Status DeviceTask::Place() {
     if (job.count() == 0) continue;
     const StoredList& list = job.list;
     const auto place = static_cast<const DeviceLists&>(*lists).Find(list);
-    if (!place) return DeviceLists::WhyNotHeld(list);
+    if (!place) return DeviceLists::WhyNotResident(list);
     const DevicePiece piece = {.list_offset = place->offset,
                                .list_size = list.size,
                                .list_count = list.count,

@@ -53,7 +53,7 @@ DEVICE_FUNCTION struct TileBits StageTile(struct Warp warp, const GLOBAL_MEMORY 
 
 // Returns true if the lanes divide the tile's codes by words rather than by values, as they do for
 // a unary array and for modified9.
-DEVICE_FUNCTION bool SharesOutWords(uint32_t layout) {
+DEVICE_FUNCTION bool SplitsByWords(uint32_t layout) {
   return HasUnaryArray(layout) || layout == kModified9Layout;
 }
 
@@ -73,7 +73,7 @@ DEVICE_FUNCTION uint32_t ValuesInWord(struct TileBits tile, struct TileHeader he
 DEVICE_FUNCTION uint32_t CountShare(struct Warp warp, struct TileBits tile,
                                     struct TileHeader header) {
   const uint32_t first = kDocIdsPerLane * warp.lane;
-  if (SharesOutWords(header.layout)) {
+  if (SplitsByWords(header.layout)) {
     const uint32_t each = WordsPerLane(tile, header);
     const uint32_t end = min((warp.lane + 1) * each, (tile.end - header.rest + 31) / 32);
     uint32_t values = 0;
@@ -120,7 +120,7 @@ DEVICE_FUNCTION void DecodeStagedTile(struct Warp warp, struct TileJob job, stru
                                       uint32_t layout, GLOBAL_MEMORY uint32_t* out) {
   // 1. A prefix sum tells each lane where its codes start.
   const struct TileHeader header = ReadHeader(tile, layout);
-  const bool by_words = SharesOutWords(header.layout);
+  const bool by_words = SplitsByWords(header.layout);
   struct Cursor cursor = {ExclusiveSumIf(warp, true, CountShare(warp, tile, header)), 0};
   SHARED_MEMORY uint32_t* ranks = MemoryOf(warp)->ranks;
   if (by_words) ranks[warp.lane] = cursor.at;

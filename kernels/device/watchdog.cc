@@ -28,7 +28,7 @@ absl::Status Watchdog::Watch(const char* what, const Step& step, Clock::duration
   return outcome;
 }
 
-absl::Status Watchdog::RunApart(const char* what, Step step, Clock::duration min_limit) {
+absl::Status Watchdog::RunOnNewThread(const char* what, Step step, Clock::duration min_limit) {
   std::promise<absl::Status> promise;
   std::future<absl::Status> outcome = promise.get_future();
   std::thread thread([self = shared_from_this(), what, step = std::move(step), min_limit,

@@ -32,10 +32,10 @@ class Watchdog : public std::enable_shared_from_this<Watchdog> {
 
   // Like Watch, but runs `step` on a new thread, and stops waiting for it as soon as Check fails.
   // `step` may therefore outlive the call, and must own everything that it uses.
-  absl::Status RunApart(const char* what, Step step, Clock::duration min_limit = {});
+  absl::Status RunOnNewThread(const char* what, Step step, Clock::duration min_limit = {});
 
-  // Returns a shared pointer that destroys `object` through RunApart, because the destructor of a
-  // runtime's object can hang too.
+  // Returns a shared pointer that destroys `object` through RunOnNewThread, because the destructor
+  // of a runtime's object can hang too.
   template <typename T>
   std::shared_ptr<T> Own(std::unique_ptr<T> object) {
     return {object.release(), [self = shared_from_this()](T* owned) {
@@ -43,7 +43,7 @@ class Watchdog : public std::enable_shared_from_this<Watchdog> {
                 delete owned;
                 return absl::OkStatus();
               };
-              self->RunApart("freeing its memory", destroy).IgnoreError();
+              self->RunOnNewThread("freeing its memory", destroy).IgnoreError();
             }};
   }
 

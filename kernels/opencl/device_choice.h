@@ -21,7 +21,7 @@ struct OpenClTraits {
   }
 
   // Returns why the kernels cannot run on the device, or an empty string if they can.
-  std::string Obstacle() const {
+  std::string WhyUnusable() const {
     if (language.starts_with("OpenCL C 1.0") || language.starts_with("OpenCL C 1.1")) {
       return "has only " + language.substr(0, language.find_last_not_of(' ') + 1) +
              ", and the kernels need OpenCL C 1.2";
@@ -33,8 +33,8 @@ struct OpenClTraits {
   // Returns the device's rank, where higher is better. From best to worst: a discrete GPU, an
   // integrated GPU, another accelerator, a CPU, a simulator, and a device on which the kernels
   // cannot run.
-  int Merit() const {
-    if (!Obstacle().empty()) return -1;
+  int Rank() const {
+    if (!WhyUnusable().empty()) return -1;
     if (Kind() == DeviceKind::kGpu) return unified_memory ? 3 : 4;
     if (Kind() == DeviceKind::kAccelerator) return 2;
     return Kind() == DeviceKind::kCpu ? 1 : 0;

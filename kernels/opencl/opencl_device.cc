@@ -88,7 +88,7 @@ absl::StatusOr<std::vector<cl::Device>> AllOpenClDevices() {
 
 absl::StatusOr<DeviceInfo> DescribeOpenClDevice(const cl::Device& device) {
   const OpenClTraits traits = TraitsOf(device);
-  if (const std::string obstacle = traits.Obstacle(); !obstacle.empty()) {
+  if (const std::string obstacle = traits.WhyUnusable(); !obstacle.empty()) {
     return Error(absl::StatusCode::kFailedPrecondition,
                  "{} on {} {}; install another OpenCL driver, or choose another device",
                  traits.name, traits.platform, obstacle);
@@ -126,7 +126,7 @@ OpenedDevice OpenOpenClDevice(std::optional<unsigned> number) {
     return InvalidArgument("there is no OpenCL device {}; this machine has {}, numbered from 0",
                            *number, devices.size());
   }
-  const auto merit = [](const cl::Device& device) { return TraitsOf(device).Merit(); };
+  const auto merit = [](const cl::Device& device) { return TraitsOf(device).Rank(); };
   const cl::Device& device =
       number ? devices[*number] : *std::ranges::max_element(devices, {}, merit);
   POSTINGD_ASSIGN_OR_RETURN(DeviceInfo info, DescribeOpenClDevice(device));

@@ -6,7 +6,7 @@
 
 namespace postingd {
 
-static_assert(kQueryWindow % ListBitmap::kBlockSize == 0 && kQueryWindow <= kMaxSharedBits);
+static_assert(kQueryWindow % ListBitmap::kBlockSize == 0 && kQueryWindow <= kMaxIntersectBits);
 
 BitmapPair::BitmapPair(const ListDecoder& decoder, const ListBitmap& a, const ListBitmap& b,
                        uint64_t first, uint64_t end, uint64_t max_shared)
@@ -22,7 +22,7 @@ size_t BitmapPair::Next(DocId* out, Budget& budget) {
   const uint64_t end = std::min(uint64_t{first} + kQueryWindow, end_);
   const std::span a = a_.Blocks(decoder_, first, end - 1);
   const std::span b = b_.Blocks(decoder_, first, end - 1);
-  const size_t count = decoder_.isa().query->find_shared(a, b.data(), first, out);
+  const size_t count = decoder_.isa().query->intersect_bitmaps(a, b.data(), first, out);
   const std::span found = KeepInRange({out, count}, start_, end);
   budget.Charge(kQueryWindow / 4);  // The bitmaps may have had to be filled first.
   start_ = end;

@@ -24,7 +24,7 @@ size_t OrSet::Next(DocId* out, Budget& budget) {
     }
     window_start_ = std::min(window_start_, next_doc_ids_[i]);
   }
-  budget.Charge(WindowEffort(operands_.size(), 1, 1));
+  budget.Charge(WindowOverheadCost(operands_.size(), 1, 1));
   if (window.marked == 0) return 0;
   max_unmarked_ -= window.marked;
   const size_t used_marks = (window.last_marked - window.start) / 64 * 64 + 64;

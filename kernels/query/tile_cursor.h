@@ -17,7 +17,7 @@ inline constexpr uint32_t kQueryWindow = 1 << 14;
 
 // Returns an estimate of the most that a union or a search spends on its windows, on top of the
 // work on its postings. Decoding one docID costs 1.
-inline uint64_t WindowEffort(uint64_t lists, uint64_t postings, uint64_t documents) {
+inline uint64_t WindowOverheadCost(uint64_t lists, uint64_t postings, uint64_t documents) {
   return (128 + 8 * lists) * std::min(postings, documents / kQueryWindow + 1);
 }
 

@@ -10,14 +10,14 @@ namespace {
 
 // Maps a range of values, widened to round numbers, onto pixels.
 struct Axis {
-  Axis(double least, double most, double start, double end) : start(start), end(end) {
-    const double range = std::max({most - least, most / 10, 1e-3});
+  Axis(double min, double max, double start, double end) : start(start), end(end) {
+    const double range = std::max({max - min, max / 10, 1e-3});
     step = std::pow(10, std::floor(std::log10(range)) - 1);
     for (const double factor : {2.0, 2.5, 2.0}) {
       if (range / step > 10) step *= factor;
     }
-    first = std::max(0.0, std::floor(least / step - 0.5)) * step;
-    ticks = static_cast<int>((most - first) / step + 0.25) + 1;
+    first = std::max(0.0, std::floor(min / step - 0.5)) * step;
+    ticks = static_cast<int>((max - first) / step + 0.25) + 1;
   }
 
   double Tick(int i) const { return first + i * step; }

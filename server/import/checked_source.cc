@@ -112,8 +112,8 @@ class CheckedSource : public ListSource {
     const SortOutcome outcome = SortPostings(list);
     sorted_lists_ += outcome.reordered ? 1 : 0;
     dropped_doc_ids_ += outcome.repeats;
-    if (list.stated) StateCounts(*list.stated, list);
-    return policy_->DropIf(InList(list, outcome.flaw));
+    if (list.stated) SetStatedCounts(*list.stated, list);
+    return policy_->ReportFlaw(InList(list, outcome.flaw));
   }
 
   std::unique_ptr<FrequencyPolicy> policy_;

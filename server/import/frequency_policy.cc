@@ -4,7 +4,7 @@
 
 namespace postingd {
 
-absl::Status FrequencyPolicy::DropIf(const absl::Status& flaw) {
+absl::Status FrequencyPolicy::ReportFlaw(const absl::Status& flaw) {
   if (flaw.ok() || absl::IsAborted(flaw) || keep_ == KeepFrequencies::kYes) return flaw;
   if (std::exchange(kept_, false)) {
     notes_.push_back(

@@ -26,7 +26,7 @@ class FrequencyPolicy {
   // Drops the frequencies, lengths and names if `flaw` is an error. Only the first flaw gets a
   // note. Returns `flaw` instead under `--frequencies yes`, or if `flaw` is a failure to spill,
   // which is always an error.
-  absl::Status DropIf(const absl::Status& flaw);
+  absl::Status ReportFlaw(const absl::Status& flaw);
 
   // Reports that the input has no frequencies. `cause` says where they were expected.
   absl::Status Absent(std::string_view cause);

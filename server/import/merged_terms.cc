@@ -30,16 +30,16 @@ class MergedSource : public ListSource {
     shared_doc_ids_ += outcome.repeats;
     if (!outcome.flaw.ok()) {
       const absl::Status flaw = WithContext("term " + Quoted(list.term), outcome.flaw);
-      POSTINGD_RETURN_IF_ERROR(WithContext(policy_.input(), policy_.DropIf(flaw)));
+      POSTINGD_RETURN_IF_ERROR(WithContext(policy_.input(), policy_.ReportFlaw(flaw)));
     }
     list.stated.reset();
     if (!policy_.kept()) {
       list.frequencies.clear();
     } else if (const auto surplus = surpluses_.find(number); surplus != surpluses_.end()) {
       const pdx::StatedCounts held = CountPostings(list);
-      StateCounts({static_cast<int64_t>(surplus->second.df + held.df),
-                   static_cast<int64_t>(surplus->second.cf + held.cf)},
-                  list);
+      SetStatedCounts({static_cast<int64_t>(surplus->second.df + held.df),
+                       static_cast<int64_t>(surplus->second.cf + held.cf)},
+                      list);
     }
     return true;
   }

@@ -199,17 +199,17 @@ void BackendSet::Describe(v1::DescribeResponse& response) const {
 std::shared_ptr<void> BackendSet::RegisterRouter() {
   ++registered_routers_;
   return {nullptr, [this](void*) {
-            OfferRoom();
+            NotifyMemoryFreed();
             --registered_routers_;
           }};
 }
 
-void BackendSet::WhenRoomFrees(std::function<void()> use_room) {
+void BackendSet::OnDeviceMemoryFreed(std::function<void()> use_room) {
   const std::lock_guard lock(mutex_);
   wanting_room_.push_back(std::move(use_room));
 }
 
-void BackendSet::OfferRoom() {
+void BackendSet::NotifyMemoryFreed() {
   const std::lock_guard lock(mutex_);
   for (auto& use_room : std::exchange(wanting_room_, {})) setup_thread_.Post(std::move(use_room));
 }

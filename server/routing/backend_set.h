@@ -86,7 +86,7 @@ class BackendSet {
   std::shared_ptr<void> RegisterRouter();
 
   // Runs `use_room` once, on the setup thread, when a router next releases its registration.
-  void WhenRoomFrees(std::function<void()> use_room);
+  void OnDeviceMemoryFreed(std::function<void()> use_room);
 
   // Runs TimeDecoding, and returns the best timing seen so far for this kind of work. Earlier
   // timings count because a reload measures while the server's calls are running. If `in_messages`
@@ -98,8 +98,8 @@ class BackendSet {
   // Gives `device` a backend.
   void Open(NamedBackend& device) const;
   bool IsListed(const std::string& name) const;
-  // Posts the functions given to WhenRoomFrees to the setup thread.
-  void OfferRoom();
+  // Posts the functions given to OnDeviceMemoryFreed to the setup thread.
+  void NotifyMemoryFreed();
 
   const BackendSettings settings_;
   const BackendHooks hooks_;

@@ -17,22 +17,22 @@ struct Route {
     // The index's lists on the device. Null if a call names the device before the index has been
     // uploaded to it.
     std::shared_ptr<const ResidentLists> held;
-    uint64_t shortest_list;  // The minimum length of a list that the device gets.
-    uint64_t min_doc_ids;    // A smaller share of one step is not worth a launch.
+    uint64_t min_list_length;  // The minimum length of a list that the device gets.
+    uint64_t min_doc_ids;      // A smaller share of one step is not worth a launch.
     Backend::Memory memory;
   };
 
   // Returns the option whose device should decode `list`, or null if the CPU should decode it.
   const DeviceOption* OptionFor(const StoredList& list) const {
     for (const DeviceOption& option : options) {
-      if (list.count >= option.shortest_list && option.held && option.held->Holds(list))
+      if (list.count >= option.min_list_length && option.held && option.held->Holds(list))
         return &option;
     }
     return nullptr;
   }
 
   absl::InlinedVector<DeviceOption, BackendSet::kDevices>
-      options;  // Sorted by decreasing `shortest_list`.
+      options;  // Sorted by decreasing `min_list_length`.
   // True if the call named a device. That device is then the only option, and gets every list, with
   // no fallback to the CPU.
   bool named = false;
@@ -40,7 +40,7 @@ struct Route {
 };
 
 // The jobs of one step of a reply, and the results of decoding them.
-struct Decoding {
+struct DecodeWork {
   // Says where one range of `out` was decoded to. The range runs from `offset` up to the next
   // stretch's offset.
   struct Stretch {

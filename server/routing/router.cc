@@ -19,15 +19,16 @@ struct SharedStep {
   std::function<void(SharedStep&)> finish;
 };
 
-// A device's backlog delays what joins it. That may be a small part of a call that it should
-// shorten, or one launch where it is there to free the cores.
-uint64_t ShortestWorthSending(const Thresholds& thresholds, uint64_t backlog,
-                              const Router::RoutingInputs& inputs) {
+// Returns the length of the shortest list that is worth sending to a device. Queued work delays a
+// new list, so the length grows with the backlog. The lower thresholds, which are there to free the
+// cores, apply only while the backlog is at most one launch.
+uint64_t MinLengthWorthSending(const Thresholds& thresholds, uint64_t backlog,
+                               const Router::RoutingInputs& inputs) {
   const uint64_t to_shorten = std::max(thresholds.idle, 4 * backlog);
   if (backlog > kLaunchDocIds) return to_shorten;
   const uint64_t to_stream = inputs.streamed ? thresholds.streamed : kNever;
-  const uint64_t least = std::min(to_shorten, to_stream);
-  return thresholds.busy < least && inputs.cores_are_busy() ? thresholds.busy : least;
+  const uint64_t min_length = std::min(to_shorten, to_stream);
+  return thresholds.busy < min_length && inputs.cores_are_busy() ? thresholds.busy : min_length;
 }
 
 absl::Status ExplainFailure(const NamedBackend& device, const absl::Status& outcome) {
@@ -73,16 +74,16 @@ Route Router::Choose(const RoutingInputs& inputs) const {
       route.options.push_back(
           {&named, held, *fixed, std::min(*fixed, kMaxTinyShareDocIds), Backend::Memory::kAny});
     } else if (const uint64_t shortest =
-                   ShortestWorthSending(thresholds, named.backend->backlog(), inputs);
+                   MinLengthWorthSending(thresholds, named.backend->backlog(), inputs);
                shortest != kNever) {
       route.options.push_back({&named, held, shortest, shortest, Backend::Memory::kPinned});
     }
   }
-  std::ranges::sort(route.options, std::greater(), &Route::DeviceOption::shortest_list);
+  std::ranges::sort(route.options, std::greater(), &Route::DeviceOption::min_list_length);
   return route;
 }
 
-void Router::Decode(const Route& route, Decoding& work, Done done) {
+void Router::Decode(const Route& route, DecodeWork& work, Done done) {
   if (route.options.empty()) return DecodeOnCpu(work, std::move(done));
   if (!route.named || route.options[0].held) return DecodeInShares(route, work, std::move(done));
 
@@ -95,7 +96,7 @@ void Router::Decode(const Route& route, Decoding& work, Done done) {
   });
 }
 
-void Router::DecodeOnCpu(Decoding& work, Done done) {
+void Router::DecodeOnCpu(DecodeWork& work, Done done) {
   const NamedBackend& cpu = backends_.cpu();
   work.ran.assign(work.jobs.size(), cpu.id);
   work.stretches.assign({{0, work.out.data(), nullptr}});
@@ -104,7 +105,7 @@ void Router::DecodeOnCpu(Decoding& work, Done done) {
       {.jobs = work.jobs, .out = work.out, .cancelled = work.cancelled, .done = std::move(done)});
 }
 
-void Router::DecodeInShares(const Route& route, Decoding& work, Done done) {
+void Router::DecodeInShares(const Route& route, DecodeWork& work, Done done) {
   const auto step = std::make_shared<SharedStep>();
   step->route = route;
   step->shares = DivideIntoShares(step->route, work);

@@ -41,7 +41,7 @@ class Router : public std::enable_shared_from_this<Router> {
   // Decodes `work` on the backends that `route` chooses, and calls `done` once. If the work is
   // small and only the CPU takes part, `done` runs before Decode returns. Otherwise `done` runs on
   // a worker. `done` must keep `work` and the router alive.
-  void Decode(const Route& route, Decoding& work, Done done);
+  void Decode(const Route& route, DecodeWork& work, Done done);
 
   // Adds this index's share to each device in `response`.
   void Describe(v1::DescribeResponse& response) const;
@@ -68,8 +68,8 @@ class Router : public std::enable_shared_from_this<Router> {
   void Load(v1::Backend also = v1::BACKEND_AUTO);
   void CalibrateDevices();
 
-  void DecodeOnCpu(Decoding& work, Done done);
-  void DecodeInShares(const Route& route, Decoding& work, Done done);
+  void DecodeOnCpu(DecodeWork& work, Done done);
+  void DecodeInShares(const Route& route, DecodeWork& work, Done done);
 
   const std::shared_ptr<const Index> index_;
   BackendSet& backends_;

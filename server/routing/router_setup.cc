@@ -22,16 +22,16 @@ std::shared_ptr<Router> Router::Create(std::shared_ptr<const Index> index, Backe
 // The last call on an index may end on any thread, and freeing its lists waits for the devices.
 Router::~Router() {
   backends_.setup_thread().Post(
-      [devices = std::move(devices_), enrolment = std::move(registration_)]() mutable {
+      [devices = std::move(devices_), registration = std::move(registration_)]() mutable {
         devices.clear();
-        enrolment = nullptr;
+        registration = nullptr;
       });
 }
 
 void Router::Load(v1::Backend also) {
   const std::lock_guard loading(loading_);
   // Before the upload, so that no room that comes free is missed.
-  backends_.WhenRoomFrees([weak = weak_from_this()] {
+  backends_.OnDeviceMemoryFreed([weak = weak_from_this()] {
     if (const std::shared_ptr<Router> router = weak.lock()) router->Load();
   });
   const ListTable table = {index_->list_count(), [this](ListId id) { return index_->list(id); }};

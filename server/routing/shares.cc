@@ -13,7 +13,7 @@ struct Run {
 };
 
 // An empty job joins the run after it.
-std::vector<Run> FindRuns(const Route& route, const Decoding& work) {
+std::vector<Run> FindRuns(const Route& route, const DecodeWork& work) {
   std::vector<Run> runs;
   for (size_t i = 0; i < work.jobs.size(); ++i) {
     const DecodeJob& job = work.jobs[i];
@@ -31,14 +31,14 @@ std::vector<Run> FindRuns(const Route& route, const Decoding& work) {
 }
 
 std::span<const DecodeJob> JobsOf(const Run& run, const std::vector<Run>& runs,
-                                  const Decoding& work) {
+                                  const DecodeWork& work) {
   const size_t first = &run == runs.data() ? 0 : (&run)[-1].end_job;
   return std::span(work.jobs).subspan(first, run.end_job - first);
 }
 
 // Empty if the device cannot have it.
 Share ReserveShare(const Route::DeviceOption& option, const std::vector<Run>& runs,
-                   const Decoding& work) {
+                   const DecodeWork& work) {
   uint64_t doc_ids = 0, size = 0;
   for (const Run& run : runs) {
     if (run.option != &option) continue;
@@ -53,7 +53,7 @@ Share ReserveShare(const Route::DeviceOption& option, const std::vector<Run>& ru
 
 }  // namespace
 
-std::vector<Share> DivideIntoShares(const Route& route, Decoding& work) {
+std::vector<Share> DivideIntoShares(const Route& route, DecodeWork& work) {
   const std::vector<Run> runs = FindRuns(route, work);
   std::vector<Share> shares;
   for (const Route::DeviceOption& option : route.options) {

@@ -20,6 +20,6 @@ struct Share {
 // brings back all of a device's stretches, and a device that hangs cannot corrupt another backend's
 // output. The CPU takes over a device's share if the share is too small or no memory can be
 // allocated for it. No returned share is empty.
-std::vector<Share> DivideIntoShares(const Route& route, Decoding& work);
+std::vector<Share> DivideIntoShares(const Route& route, DecodeWork& work);
 
 }  // namespace postingd

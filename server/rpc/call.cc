@@ -17,7 +17,7 @@ constexpr uint64_t kQuickRequestBytes = 2 << 10;
 constexpr uint64_t kSmallRequestBytes = 64 << 10;
 
 absl::Status Overloaded(CallResources& resources, std::string_view cause) {
-  ++resources.refusals;
+  ++resources.recent_overloads;
   ++resources.overloads;
   return Error(absl::StatusCode::kResourceExhausted,
                "the server is overloaded ({}); try again later", cause);
@@ -35,18 +35,19 @@ void Call::Await(const Endpoint& endpoint) {
   call->context_.AsyncNotifyWhenDone(done);
   Completion* arrival = ArrivalTag(done, [call] { call->OnArrival(); });
   using Responder = grpc::internal::ServerAsyncStreamingInterface;
-  Responder& responder = endpoint.shape == Shape::kUnary    ? static_cast<Responder&>(call->unary_)
-                         : endpoint.shape == Shape::kStream ? static_cast<Responder&>(call->stream_)
-                                                            : call->persistent_;
+  Responder& responder = endpoint.kind == RpcKind::kUnary ? static_cast<Responder&>(call->unary_)
+                         : endpoint.kind == RpcKind::kStream
+                             ? static_cast<Responder&>(call->stream_)
+                             : call->persistent_;
   endpoint.service.RequestCall(endpoint.number, call->context_, call->request_, responder, arrival);
 }
 
 void Call::OnArrival() {
   const absl::Cleanup await_next = [this] { Await(endpoint_); };  // Once the reply is on its way.
   // Without a token a persistent call is refused at once, as if it had come with a request.
-  const bool stands = endpoint_.shape == Shape::kPersistent &&
-                      endpoint_.authenticator.Admit(context_, endpoint_.role).ok();
-  stands ? AwaitRequest() : OnRequest();
+  const bool is_persistent = endpoint_.kind == RpcKind::kPersistent &&
+                             endpoint_.authenticator.Admit(context_, endpoint_.role).ok();
+  is_persistent ? AwaitRequest() : OnRequest();
 }
 
 void Call::AwaitRequest() {
@@ -89,7 +90,7 @@ void Call::OnRequest() {
 }
 
 absl::Status Call::ReserveForRequest(uint64_t bytes) {
-  if (request_permits_.emplace_back(resources_.large_requests.TryEnter(bytes)))
+  if (request_permits_.emplace_back(resources_.large_requests.TryAcquire(bytes)))
     return absl::OkStatus();
   return Overloaded(resources_, "too many large requests");
 }
@@ -125,8 +126,8 @@ void Call::OnDone() {
   resources_.reply_memory.Withdraw(this);
 }
 
-void Call::Enter(Admission& admission, uint64_t amount, size_t size_class,
-                 void (Call::*next)(Permit)) {
+void Call::Acquire(Admission& admission, uint64_t amount, size_t size_class,
+                   void (Call::*next)(Permit)) {
   // This may run deep inside gRPC, where the call must not be advanced or destroyed.
   auto later = [self = shared_from_this(), next](Permit permit) mutable {
     WorkerPool& workers = self->endpoint_.workers;
@@ -134,7 +135,7 @@ void Call::Enter(Admission& admission, uint64_t amount, size_t size_class,
       ((*call).*next)(std::move(permit));
     });
   };
-  std::optional<Permit> permit = admission.Enter(amount, {this, std::move(later)}, size_class);
+  std::optional<Permit> permit = admission.Acquire(amount, {this, std::move(later)}, size_class);
   if (!permit) return Fail(QueueIsFull(resources_));
   if (*permit) {
     (this->*next)(*std::move(permit));
@@ -143,9 +144,9 @@ void Call::Enter(Admission& admission, uint64_t amount, size_t size_class,
   }
 }
 
-void Call::EnterWithPlan(Admission& admission, uint64_t amount, size_t size_class,
-                         void (Call::*next)(Permit)) {
-  if (std::optional<Permit> permit = admission.Enter(amount, /*waiter=*/{}, size_class)) {
+void Call::AcquireWithPlan(Admission& admission, uint64_t amount, size_t size_class,
+                           void (Call::*next)(Permit)) {
+  if (std::optional<Permit> permit = admission.Acquire(amount, /*waiter=*/{}, size_class)) {
     return (this->*next)(*std::move(permit));
   }
   // A heavy call may have a small request. If it kept its request memory while it waited, light
@@ -154,11 +155,11 @@ void Call::EnterWithPlan(Admission& admission, uint64_t amount, size_t size_clas
   if (request_memory_ && request_bytes <= resources_.request_memory.first_reserve()) {
     const uint64_t plan_bytes = reply_.plan_memory.value_or(request_bytes);
     waiting_memory_ =
-        resources_.waiting_memory.Enter(plan_bytes, /*waiter=*/{}, size_class).value_or(nullptr);
+        resources_.waiting_memory.Acquire(plan_bytes, /*waiter=*/{}, size_class).value_or(nullptr);
     if (!waiting_memory_) return Fail(QueueIsFull(resources_));
     request_memory_ = nullptr;
   }
-  Enter(admission, amount, size_class, next);
+  Acquire(admission, amount, size_class, next);
 }
 
 void Call::AwaitRequestMemory() {
@@ -169,15 +170,15 @@ void Call::AwaitRequestMemory() {
                                 HumanBytes(kMaxParsedRequestBytes)));
   }
   const uint64_t memory = footprint_.parsed + footprint_.planned;
-  Enter(resources_.request_memory, memory, SizeClassOf(memory, CallResources::kLightRequestBytes),
-        &Call::Prepare);
+  Acquire(resources_.request_memory, memory, SizeClassOf(memory, CallResources::kLightRequestBytes),
+          &Call::Prepare);
 }
 
 void Call::Prepare(Permit request_memory) {
   if (cancelled_) return;
   request_memory_ = std::move(request_memory);
-  if (endpoint_.shape == Shape::kStream) {
-    stream_permit_ = resources_.streams.TryEnter(1);
+  if (endpoint_.kind == RpcKind::kStream) {
+    stream_permit_ = resources_.streams.TryAcquire(1);
     if (!stream_permit_)
       return Fail(Overloaded(resources_, "it has as many streams as --max-streams allows"));
   }
@@ -199,9 +200,9 @@ void Call::AwaitQuerySlot(absl::StatusOr<Reply> reply) {
     index_use_.emplace(resources_.index_users, *reply_.index, endpoint_.name, context_);
   }
   if (reply_.query_effort == 0) return AwaitReplyMemory(nullptr);
-  EnterWithPlan(resources_.query_slots, 1,
-                SizeClassOf(reply_.query_effort, CallResources::kLightQueryPostings),
-                &Call::AwaitReplyMemory);
+  AcquireWithPlan(resources_.query_slots, 1,
+                  SizeClassOf(reply_.query_effort, CallResources::kLightQueryPostings),
+                  &Call::AwaitReplyMemory);
 }
 
 void Call::AwaitReplyMemory(Permit query_slot) {
@@ -211,7 +212,7 @@ void Call::AwaitReplyMemory(Permit query_slot) {
   // A slow reader can hold a stream's memory for long, so no stream counts as a short reply.
   const size_t size_class = std::max<size_t>(SizeClassOf(memory, CallResources::kShortReplyBytes),
                                              reply_.max_steps > 1 ? 1 : 0);
-  EnterWithPlan(resources_.reply_memory, memory, size_class, &Call::StartReply);
+  AcquireWithPlan(resources_.reply_memory, memory, size_class, &Call::StartReply);
 }
 
 void Call::StartReply(Permit permit) {
@@ -302,13 +303,13 @@ void Call::Send(const grpc::ByteBuffer& message, bool last) {
       if (step.sent == (*step.messages)->size()) self->steps_.pop_front();
       if (!ok) self->replying_ = false;
     }
-    if (!ok || !last || self->endpoint_.shape != Shape::kPersistent) return self->Advance();
+    if (!ok || !last || self->endpoint_.kind != RpcKind::kPersistent) return self->Advance();
     self->EndRequest(/*answered=*/true);
     self->AwaitRequest();
   });
-  if (endpoint_.shape == Shape::kUnary) {
+  if (endpoint_.kind == RpcKind::kUnary) {
     unary_.Finish(message, grpc::Status::OK, sent);
-  } else if (endpoint_.shape == Shape::kPersistent) {
+  } else if (endpoint_.kind == RpcKind::kPersistent) {
     persistent_.Write(message, sent);
   } else if (last) {
     stream_.WriteAndFinish(message, {}, grpc::Status::OK, sent);
@@ -331,12 +332,12 @@ void Call::Fail(const absl::Status& status) {
 
 void Call::Finish(const grpc::Status& status) {
   Completion* sent = Tag([self = shared_from_this()](bool) {});
-  switch (endpoint_.shape) {
-    case Shape::kUnary:
+  switch (endpoint_.kind) {
+    case RpcKind::kUnary:
       return unary_.FinishWithError(status, sent);
-    case Shape::kStream:
+    case RpcKind::kStream:
       return stream_.Finish(status, sent);
-    case Shape::kPersistent:
+    case RpcKind::kPersistent:
       return persistent_.Finish(status, sent);
   }
 }

@@ -24,7 +24,7 @@ namespace postingd {
 // One RPC method, with everything that its calls need in order to run.
 struct Endpoint {
   std::string name;
-  Shape shape;
+  RpcKind kind;
   Role role;
   RequestMeter measure;
   Method method;
@@ -65,12 +65,13 @@ class Call : public std::enable_shared_from_this<Call> {
 
   // Waits for a permit, and then passes it to `next`: at once on this thread, or later on a worker.
   // Fails the call if the queue is full.
-  void Enter(Admission& admission, uint64_t amount, size_t size_class, void (Call::*next)(Permit));
+  void Acquire(Admission& admission, uint64_t amount, size_t size_class,
+               void (Call::*next)(Permit));
 
-  // Like Enter, for a call whose reply has been planned. If the call must wait, it first exchanges
-  // its request memory for waiting memory.
-  void EnterWithPlan(Admission& admission, uint64_t amount, size_t size_class,
-                     void (Call::*next)(Permit));
+  // Like Acquire, for a call whose reply has been planned. If the call must wait, it first
+  // exchanges its request memory for waiting memory.
+  void AcquireWithPlan(Admission& admission, uint64_t amount, size_t size_class,
+                       void (Call::*next)(Permit));
 
   // These are the stages between a request's arrival and its reply, in order.
   void AwaitRequestMemory();
@@ -91,8 +92,8 @@ class Call : public std::enable_shared_from_this<Call> {
 
   const Endpoint& endpoint_;
   CallResources& resources_;
-  Counted alive_;  // Declared before the permits, so that the server outlives them.
-  std::optional<Counted> in_flight_, unanswered_;
+  ScopedCount alive_;  // Declared before the permits, so that the server outlives them.
+  std::optional<ScopedCount> in_flight_, unanswered_;
   grpc::ServerContext context_;
   grpc::ByteBuffer request_;
   grpc::ServerAsyncResponseWriter<grpc::ByteBuffer> unary_{&context_};

@@ -169,7 +169,7 @@ class GrpcServer final : public Server {
   absl::Status Reload() override {
     const std::lock_guard lock(reloading_);
     const absl::Status room =
-        AwaitRoomForACopy(catalog_, resources_.index_users, settings_, reloads_stopped_);
+        WaitForIndexCopyLimit(catalog_, resources_.index_users, settings_, reloads_stopped_);
     // A call that holds an old index must not keep a withdrawn token alive.
     absl::Status status = ReadAgain(/*indexes_too=*/room.ok());
     const bool only_secrets = status.ok() && !room.ok();
@@ -194,7 +194,8 @@ class GrpcServer final : public Server {
 
   void Maintain() override {
     // Each call that wants room may push out one reader that has stalled only briefly.
-    const size_t wanting = resources_.reply_memory.waiting() + resources_.refusals.exchange(0);
+    const size_t wanting =
+        resources_.reply_memory.waiting() + resources_.recent_overloads.exchange(0);
     size_t stalled = resources_.stalls.CancelStalled(Seconds(settings_.stall_seconds));
     stalled += resources_.stalls.CancelStalled(2s, wanting - std::min(wanting, stalled));
     if (stalled > 0) spdlog::warn("cancelled {} calls whose readers had stalled", stalled);

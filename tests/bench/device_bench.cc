@@ -46,7 +46,7 @@ double HostSeconds(Router& router, const std::vector<std::vector<DecodeJob>>& st
   const double before = ProcessSeconds();
   for (int pass = 0; pass < kPasses; ++pass) {
     for (const std::vector<DecodeJob>& jobs : steps) {
-      Decoding work = {jobs, out.first(jobs.back().out_offset + jobs.back().count())};
+      DecodeWork work = {jobs, out.first(jobs.back().out_offset + jobs.back().count())};
       const auto outcome = std::make_shared<std::promise<bool>>();
       router.Decode(router.Choose({}), work,
                     [outcome](const absl::Status& status) { outcome->set_value(status.ok()); });

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 K1, B = 0.9, 0.4
 # Those that rank documents with any of the terms, and give what exhaustive scoring gives.
 SAFE_ALGORITHMS = ["maxscore", "block_max_maxscore", "wand", "block_max_wand", "ranked_or"]
-QUERIES_A_CALL = 500  # Bounds the memory that the names take.
+QUERIES_PER_CALL = 500  # Bounds the memory that the names take.
 TOLERANCE = 1e-4  # Relative. PISA adds up single-precision numbers.
 
 Query = list[str]
@@ -107,7 +107,7 @@ def rank_with_pisa(context: Any, algorithm: str, queries: list[Query], k: int) -
 
 
 def calls_of(queries: list[Query]) -> Iterator[list[Query]]:
-    return (queries[at : at + QUERIES_A_CALL] for at in range(0, len(queries), QUERIES_A_CALL))
+    return (queries[at : at + QUERIES_PER_CALL] for at in range(0, len(queries), QUERIES_PER_CALL))
 
 
 def microseconds(rank: Ranker, queries: list[Query], k: int) -> float:

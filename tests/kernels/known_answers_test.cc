@@ -146,8 +146,8 @@ TEST(Family, OnlyAGapPast28BitsIsDiverted) {
     const uint32_t largest = (1 << 28) - 1 - steps;
     for (const uint32_t gap : {largest, largest + 1, UINT32_MAX - 2}) {
       Bytes bytes;
-      const auto list =
-          EncodeListOrDivert(*codec, codec->parameter.default_value, WithGaps({0, gap, 0}), bytes);
+      const auto list = EncodeListWithFallback(*codec, codec->parameter.default_value,
+                                               WithGaps({0, gap, 0}), bytes);
       ASSERT_TRUE(list) << codec->name;
       EXPECT_EQ(list->codec, limited && gap > largest ? DefaultCodec().id : codec->id)
           << codec->name;

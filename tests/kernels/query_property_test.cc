@@ -35,8 +35,8 @@ class RandomCollection final : public DocumentLengths {
     for (uint32_t i = 0; i < 110; ++i) {
       const uint32_t spread = i < 4 ? 1 + i : 8U << Below(12);
       RandomTerm& term = terms.emplace_back(Draw(spread, 1U << Below(7)));
-      term.list.doc_ids = *EncodeListOrDivert(codec, codec.parameter.default_value, term.doc_ids,
-                                              term.doc_id_bytes);
+      term.list.doc_ids = *EncodeListWithFallback(codec, codec.parameter.default_value,
+                                                  term.doc_ids, term.doc_id_bytes);
       EncodeFrequencies(term.frequencies, term.frequency_bytes);
       term.list.frequencies = {nullptr, static_cast<uint32_t>(term.frequency_bytes.size()),
                                term.list.doc_ids.count};

@@ -93,7 +93,8 @@ class CiffWriter final : public ExportWriter {
     uint64_t lists = 0;
     for (uint64_t done = 0; done < (terms != nullptr ? terms->size() : what_.index.lists());) {
       if (terms != nullptr) {
-        const std::span<const std::string> some = FirstRequest(std::span(*terms).subspan(done));
+        const std::span<const std::string> some =
+            TermsForOneRequest(std::span(*terms).subspan(done));
         query.terms.assign(some.begin(), some.end());
       } else {
         query.span = {static_cast<uint32_t>(done), kListsPerRequest};

@@ -121,7 +121,7 @@ absl::Status ExportOnce(const Client& client, const Options& options, Query quer
     };
     size_t next = 0;
     do {
-      const std::span<const std::string> some = FirstRequest(std::span(terms).subspan(next));
+      const std::span<const std::string> some = TermsForOneRequest(std::span(terms).subspan(next));
       query.terms.assign(some.begin(), some.end());
       next += some.size();
       POSTINGD_ASSIGN_OR_RETURN(const CallSummary summary, client.Stream(query, write));

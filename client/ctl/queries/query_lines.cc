@@ -91,7 +91,7 @@ absl::StatusOr<bool> IsFileOfTerms(std::string_view text, const std::string& pat
   // `ID<TAB>12` is not a term and its length, or the index would have confirmed that.
   if (std::string_view rest = text; !path.ends_with(".terms") && TakeListedTerm(rest)) return false;
   for (std::span rest(terms); !rest.empty();) {  // The first request settles most files.
-    const std::span some = FirstRequest(rest);
+    const std::span some = TermsForOneRequest(rest);
     POSTINGD_ASSIGN_OR_RETURN(const size_t missing_terms, CountMissing(some, lookup));
     if (missing_terms > 0) return false;
     rest = rest.subspan(some.size());

@@ -13,7 +13,7 @@ TermLookup LookUpWith(const Client& client) {
     while (lengths.size() < terms.size()) {
       const size_t done = lengths.size();
       Query query;
-      for (const std::string& term : FirstRequest(terms.subspan(done))) {
+      for (const std::string& term : TermsForOneRequest(terms.subspan(done))) {
         // A line that is too long for a term must not fail the request.
         query.terms.push_back(term.substr(0, term.size() > kMaxTermBytes ? 0 : term.size()));
       }
@@ -33,7 +33,7 @@ absl::StatusOr<size_t> CountMissing(std::span<const std::string> terms, const Te
   return std::count(lengths.begin(), lengths.end(), std::nullopt);
 }
 
-std::span<const std::string> FirstRequest(std::span<const std::string> terms) {
+std::span<const std::string> TermsForOneRequest(std::span<const std::string> terms) {
   constexpr size_t kRequestBytes = 1 << 20;
   size_t count = 0;
   for (size_t bytes = 0; count < terms.size() && bytes < kRequestBytes; ++count) {

@@ -25,6 +25,6 @@ TermLookup LookUpWith(const Client& client);
 absl::StatusOr<size_t> CountMissing(std::span<const std::string> terms, const TermLookup& lookup);
 
 // Returns a prefix of `terms` that is well within the server's limits on one request.
-std::span<const std::string> FirstRequest(std::span<const std::string> terms);
+std::span<const std::string> TermsForOneRequest(std::span<const std::string> terms);
 
 }  // namespace postingd::client

@@ -13,7 +13,7 @@ class AttachedSource final : public LocalSource {
         remote_(OpenRemote(connection_, isa)),
         attacher_(*connection_, decoder_) {}
 
-  bool answers_here() const override { return attacher_.Current() != nullptr; }
+  bool answers_in_process() const override { return attacher_.Current() != nullptr; }
 
   std::future<absl::StatusOr<Lists>> DecodeAsync(const Query& query, Buffer buffer) override {
     if (options_.delivery == Delivery::kAuto && !AutoRoute(query).index) {

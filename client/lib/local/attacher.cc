@@ -57,7 +57,7 @@ void Attacher::Run(const std::stop_token& stop) {
     lock.unlock();
     Attempt attempt = ObtainLease(connection_, decoder_, stop);
     lock.lock();
-    quiet_until_ = Clock::now() + (attempt.ok() ? 0ms : MayPass(attempt.status()) ? 250ms : 5s);
+    quiet_until_ = Clock::now() + (attempt.ok() ? 0ms : IsTransient(attempt.status()) ? 250ms : 5s);
     std::exchange(promise, std::nullopt)->set_value(attempt);
     if (!attempt.ok()) continue;
     lease_ = *attempt;

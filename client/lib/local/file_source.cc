@@ -24,7 +24,7 @@ class FileSource final : public LocalSource {
     return absl::OkStatus();
   }
 
-  bool answers_here() const override { return true; }
+  bool answers_in_process() const override { return true; }
 
   std::future<absl::StatusOr<Lists>> DecodeAsync(const Query& query, Buffer buffer) override {
     return threads_.DecodeAsync(query, buffer);

@@ -121,7 +121,7 @@ absl::Status Connection::Call(const std::string& method,
                               const google::protobuf::MessageLite& request,
                               google::protobuf::MessageLite& response,
                               const std::stop_token& stop) {
-  grpc::CompletionQueue& queue = ThreadsQueue();
+  grpc::CompletionQueue& queue = ThreadLocalQueue();
   const Deadline deadline = NewDeadline();
   grpc::ByteBuffer reply;
   grpc::Status status;
@@ -207,7 +207,7 @@ absl::Status Connection::Explain(const grpc::Status& status) const {
   }
 }
 
-bool MayPass(const absl::Status& error) {
+bool IsTransient(const absl::Status& error) {
   // RESOURCE_EXHAUSTED can also mean that a message is too large, which a retry cannot cure.
   const bool overloaded = absl::IsResourceExhausted(error) &&
                           error.message().find("larger than max") == absl::string_view::npos &&

@@ -88,7 +88,7 @@ std::string ReplicasDiffer(const std::string& address, const std::string& versio
                            const std::string& other);
 
 // Returns whether `error` may be transient, so that the stream that it broke is worth resuming.
-bool MayPass(const absl::Status& error);
+bool IsTransient(const absl::Status& error);
 // The pause between attempts to resume a broken stream.
 inline constexpr std::chrono::milliseconds kResumePause(100);
 

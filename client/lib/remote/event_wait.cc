@@ -6,7 +6,7 @@
 
 namespace postingd::client {
 
-grpc::CompletionQueue& ThreadsQueue() {
+grpc::CompletionQueue& ThreadLocalQueue() {
   thread_local grpc::CompletionQueue queue;
   return queue;
 }

@@ -10,7 +10,7 @@ namespace postingd::client {
 
 // Returns the calling thread's completion queue, for the calls that this thread waits for. Creating
 // a queue for each call would slow short calls down.
-grpc::CompletionQueue& ThreadsQueue();
+grpc::CompletionQueue& ThreadLocalQueue();
 
 struct Event {
   void* tag = nullptr;

@@ -57,7 +57,7 @@ void Fetch::Start(Done done) {
   request_->has_list_span() ? OpenStream() : CallUnary();
 }
 
-void Fetch::Start(Done done, PersistentStreams& streams) {
+void Fetch::Start(Done done, PersistentStreamPool& streams) {
   std::unique_ptr<PersistentStream> stream =
       request_.ok() && !request_->has_list_span() ? streams.Take() : nullptr;
   if (!stream) return Start(std::move(done));
@@ -150,7 +150,7 @@ void Fetch::OnStreamDone(bool /*ok*/) {
   if (!parser_.started()) return End(error);
   const auto now = std::chrono::system_clock::now();
   if (!give_up_) give_up_ = now + connection_.options().resume_timeout;
-  if (!MayPass(error) || now >= *give_up_) {
+  if (!IsTransient(error) || now >= *give_up_) {
     return End(WithContext(
         fmt::format("the stream broke after {} docIDs", parser_.summary().doc_ids), error));
   }

@@ -33,7 +33,7 @@ class Fetch {
 
   // Like Start above, but uses a persistent stream if `streams` offers one, and blocks while that
   // stream carries the query. Use this overload only if the caller would wait anyway.
-  void Start(Done done, PersistentStreams& streams);
+  void Start(Done done, PersistentStreamPool& streams);
 
   // Cancels the call with `reason`, so that `done` is called sooner. Only the thread that calls
   // Step may call Cancel.

@@ -8,7 +8,7 @@ namespace {
 using namespace std::chrono_literals;
 
 // So many calls in a row, each this soon after the one before, are worth a stream.
-constexpr unsigned kCloseCallsBeforeStreaming = 8;
+constexpr unsigned kRapidCallsBeforeStreaming = 8;
 constexpr auto kCloseCall = 100ms;
 
 // Renewing it lets a proxy balance the calls, and a server retire the connection.
@@ -33,7 +33,7 @@ void PersistentStream::Send(const grpc::ByteBuffer& request) {
 bool PersistentStream::Receive(grpc::ByteBuffer& message, Connection::Deadline deadline) {
   ++operations_;
   stream_->Read(&message, this);
-  ended_ = !Settle(deadline);
+  ended_ = !AwaitPendingOperations(deadline);
   return !ended_;
 }
 
@@ -42,13 +42,13 @@ const grpc::Status& PersistentStream::Close() {
   if (!ended_) context_->TryCancel();
   ++operations_;
   stream_->Finish(&status_, this);
-  Settle(Connection::Deadline::max());
+  AwaitPendingOperations(Connection::Deadline::max());
   stream_ = nullptr;
   if (timed_out_) status_ = {grpc::DEADLINE_EXCEEDED, ""};
   return status_;
 }
 
-bool PersistentStream::Settle(Connection::Deadline deadline) {
+bool PersistentStream::AwaitPendingOperations(Connection::Deadline deadline) {
   bool sound = true;
   while (operations_ > 0) {
     const std::optional<Event> event = NextEvent(queue_, poll_limit_, deadline);
@@ -73,21 +73,21 @@ bool IsAnswerToRequest(const grpc::Status& status) {
              status.error_code()) > 0;
 }
 
-std::unique_ptr<PersistentStream> PersistentStreams::Take() {
+std::unique_ptr<PersistentStream> PersistentStreamPool::Take() {
   // A stream would keep to one replica.
   if (IsReplicated(connection_.address())) return nullptr;
   const Clock::time_point now = Clock::now();
   std::unique_ptr<PersistentStream> stream, expired;  // Closed outside the lock.
   {
     const std::lock_guard lock(mutex_);
-    close_calls_ = now - std::exchange(last_call_, now) < kCloseCall
-                       ? std::min(close_calls_ + 1, kCloseCallsBeforeStreaming)
+    rapid_calls_ = now - std::exchange(last_call_, now) < kCloseCall
+                       ? std::min(rapid_calls_ + 1, kRapidCallsBeforeStreaming)
                        : 0;
     if (!idle_.empty() && now - idle_.front()->opened() > kStreamLife) {
       expired = std::move(idle_.front());
       idle_.pop_front();
     }
-    if (close_calls_ < kCloseCallsBeforeStreaming || now < unsupported_until_) return nullptr;
+    if (rapid_calls_ < kRapidCallsBeforeStreaming || now < unsupported_until_) return nullptr;
     if (!idle_.empty()) {
       stream = std::move(idle_.back());
       idle_.pop_back();
@@ -100,14 +100,14 @@ std::unique_ptr<PersistentStream> PersistentStreams::Take() {
   return std::make_unique<PersistentStream>(connection_, method_);
 }
 
-void PersistentStreams::PutBack(std::unique_ptr<PersistentStream> stream) {
+void PersistentStreamPool::PutBack(std::unique_ptr<PersistentStream> stream) {
   const std::lock_guard lock(mutex_);
   idle_.push_back(std::move(stream));
 }
 
-void PersistentStreams::NoteEnd(const grpc::Status& status) {
+void PersistentStreamPool::NoteEnd(const grpc::Status& status) {
   const std::lock_guard lock(mutex_);
-  if (status.error_code() == grpc::UNAVAILABLE) close_calls_ = 0;
+  if (status.error_code() == grpc::UNAVAILABLE) rapid_calls_ = 0;
   // An older server, or a proxy that lets through only the calls that it knows.
   if (status.error_code() == grpc::UNIMPLEMENTED ||
       status.error_code() == grpc::PERMISSION_DENIED) {

@@ -34,7 +34,7 @@ class PersistentStream {
 
  private:
   // Waits for all pending operations. Returns false if one failed or `deadline` passed.
-  bool Settle(Connection::Deadline deadline);
+  bool AwaitPendingOperations(Connection::Deadline deadline);
 
   const Clock::time_point opened_ = Clock::now();
   const std::chrono::microseconds poll_limit_;
@@ -52,9 +52,9 @@ class PersistentStream {
 bool IsAnswerToRequest(const grpc::Status& status);
 
 // A pool of persistent streams for one connection and method. Safe to call from many threads.
-class PersistentStreams {
+class PersistentStreamPool {
  public:
-  PersistentStreams(Connection& connection, const char* method)
+  PersistentStreamPool(Connection& connection, const char* method)
       : connection_(connection), method_(method) {}
 
   // Returns an idle stream or a new one. Returns null if the caller should make an ordinary call:
@@ -76,7 +76,7 @@ class PersistentStreams {
   std::deque<std::unique_ptr<PersistentStream>> idle_;  // The most recently used is at the back.
   Clock::time_point last_call_, unsupported_until_;
   // The number of consecutive calls that came soon after the one before.
-  unsigned close_calls_ = 0;
+  unsigned rapid_calls_ = 0;
 };
 
 }  // namespace postingd::client

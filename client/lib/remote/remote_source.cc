@@ -233,7 +233,7 @@ class RemoteSource final : public Source {
   // Runs a fetch on this thread.
   absl::StatusOr<CallSummary> Run(const Query& query, Receiver& receiver) {
     // A consumer may make calls too, since its own fetch has nothing on the queue while it runs.
-    grpc::CompletionQueue& queue = ThreadsQueue();
+    grpc::CompletionQueue& queue = ThreadLocalQueue();
     std::optional<absl::StatusOr<CallSummary>> result;
     Fetch fetch(*connection_, query, decoder_, receiver, queue);
     fetch.Start([&](absl::StatusOr<CallSummary> outcome) { result = std::move(outcome); },
@@ -254,8 +254,8 @@ class RemoteSource final : public Source {
 
   const std::shared_ptr<Connection> connection_;
   const ListDecoder decoder_;
-  PersistentStreams persistent_{*connection_, "DecodeEach"};
-  PersistentStreams persistent_searches_{*connection_, "SearchEach"};
+  PersistentStreamPool persistent_{*connection_, "DecodeEach"};
+  PersistentStreamPool persistent_searches_{*connection_, "SearchEach"};
   std::once_flag background_started_;
   std::optional<Background> background_;
 };

@@ -26,7 +26,7 @@ class RetryPolicy {
     while (options_.timeout.count() <= 0 || Clock::now() < start_ + options_.timeout) {
       const uint64_t before = progress_;
       auto result = step();
-      if (!started() || progress_ != before || !MayPass(result.status())) return result;
+      if (!started() || progress_ != before || !IsTransient(result.status())) return result;
       if (!give_up) give_up = Clock::now() + options_.resume_timeout;
       if (Clock::now() >= *give_up) return WithContext("the stream broke", result.status());
       std::this_thread::sleep_for(kResumePause);

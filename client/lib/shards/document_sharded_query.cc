@@ -39,7 +39,7 @@ absl::Status AddLengths(const google::protobuf::RepeatedField<uint32_t>& lengths
 DocumentShardedQuery::DocumentShardedQuery(const ShardLayout& layout, const Query& query)
     : ShardedQuery(layout, query) {
   for (uint32_t shard = 0; shard < layout.size(); ++shard) {
-    if (layout.Touches(shard, query.range)) touched_.push_back(shard);
+    if (layout.Overlaps(shard, query.range)) touched_.push_back(shard);
   }
 }
 
@@ -131,7 +131,7 @@ absl::StatusOr<v1::GetLengthsResponse> DocumentShardedQuery::SumLengths(Range ra
   v1::GetLengthsResponse result = std::move(answers[first]);
   if (std::cmp_not_equal(result.lengths_size(), size())) return WrongListCount();
   for (uint32_t shard = first + 1; shard < layout_.size(); ++shard) {
-    if (!layout_.Touches(shard, range)) continue;
+    if (!layout_.Overlaps(shard, range)) continue;
     POSTINGD_RETURN_IF_ERROR(AddLengths(answers[shard].lengths(), *result.mutable_lengths()));
   }
   result.set_index_version(layout_.build());

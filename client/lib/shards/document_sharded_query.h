@@ -16,7 +16,7 @@ class DocumentShardedQuery final : public ShardedQuery {
   absl::StatusOr<v1::GetLengthsResponse> GetLengths() const override { return SumLengths(Range()); }
 
  private:
-  absl::StatusOr<v1::GetLengthsResponse> BoundLengths() const override {
+  absl::StatusOr<v1::GetLengthsResponse> LengthUpperBounds() const override {
     return SumLengths(query_.range);
   }
   absl::StatusOr<std::vector<Stretch>> StretchesOf(uint32_t i) const override;
@@ -37,7 +37,7 @@ class DocumentShardedQuery final : public ShardedQuery {
   // Calls ShardLayout::AskAll for the shards that overlap `range`.
   template <typename T, typename Ask>
   absl::StatusOr<std::vector<T>> AskWithin(Range range, Ask ask) const {
-    return layout_.AskAll<T>([&](uint32_t shard) { return layout_.Touches(shard, range); }, ask);
+    return layout_.AskAll<T>([&](uint32_t shard) { return layout_.Overlaps(shard, range); }, ask);
   }
 
   // The shards that overlap the query's range, in order. Never empty.

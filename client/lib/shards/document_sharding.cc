@@ -70,7 +70,7 @@ class DocumentSharding final : public Sharding {
     std::vector<std::vector<size_t>> places(layout.size());  // Of the queries that each is asked.
     for (uint32_t shard = 0; shard < layout.size(); ++shard) {
       for (size_t i = 0; i < queries.size(); ++i) {
-        if (layout.Touches(shard, queries[i].range)) places[shard].push_back(i);
+        if (layout.Overlaps(shard, queries[i].range)) places[shard].push_back(i);
       }
     }
     // With no queries, a shard still checks the options.

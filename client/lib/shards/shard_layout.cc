@@ -159,7 +159,7 @@ uint32_t ShardLayout::OwnerOf(uint32_t doc_id) const {
   return std::ranges::upper_bound(shards_, uint64_t{doc_id}, {}, &Shard::end) - shards_.begin();
 }
 
-bool ShardLayout::Touches(uint32_t shard, Range range) const {
+bool ShardLayout::Overlaps(uint32_t shard, Range range) const {
   return std::max<uint64_t>(first(shard), range.first) <
          std::min(end(shard), uint64_t{std::max(range.first, range.last)} + 1);
 }

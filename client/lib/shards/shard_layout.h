@@ -44,7 +44,7 @@ class ShardLayout {
 
   // Returns whether a shard by document overlaps `range`. At least one shard always does: a range
   // that ends before it starts is assigned to the owner of `range.first`, which refuses it.
-  bool Touches(uint32_t shard, Range range) const;
+  bool Overlaps(uint32_t shard, Range range) const;
 
   // Returns `status` with the shard's number before its message. An OK status is unchanged.
   absl::Status WithShardContext(uint32_t shard, const absl::Status& status) const;
@@ -73,7 +73,7 @@ class ShardLayout {
     bool waiting = false;  // The first call that must wait for a server runs on this thread.
     for (uint32_t shard = 0; shard < size(); ++shard) {
       if (!wanted(shard)) continue;
-      const bool apart = !source(shard).answers_here() && std::exchange(waiting, true);
+      const bool apart = !source(shard).answers_in_process() && std::exchange(waiting, true);
       futures[shard] = std::async(apart ? std::launch::async : std::launch::deferred, ask, shard);
     }
     return Await(futures);

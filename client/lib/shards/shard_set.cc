@@ -17,7 +17,7 @@ constexpr uint32_t kSpanListsPerStep = 1 << 16;
 absl::Status StreamInSteps(Sharding& sharding, const ShardLayout& layout, Query query,
                            const Client::PieceConsumer& consume, RetryPolicy& retries,
                            CallSummary& summary) {
-  uint32_t done = 0, span_left = CountHeld(layout, query.span);
+  uint32_t done = 0, span_left = CountListsInSpan(layout, query.span);
   do {
     query.span.count = std::min(span_left, kSpanListsPerStep);
     POSTINGD_ASSIGN_OR_RETURN(const auto step,

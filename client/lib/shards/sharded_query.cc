@@ -10,7 +10,7 @@ constexpr uint64_t kDocIdsPerWindow = 1 << 21;
 
 }  // namespace
 
-uint32_t CountHeld(const ShardLayout& layout, ListSpan span) {
+uint32_t CountListsInSpan(const ShardLayout& layout, ListSpan span) {
   const uint64_t lists = layout.whole().lists();
   return std::min<uint64_t>(span.count, lists - std::min<uint64_t>(lists, span.first));
 }
@@ -30,7 +30,7 @@ void AddTo(CallSummary& total, const CallSummary& part) {
 }
 
 ShardedQuery::ShardedQuery(const ShardLayout& layout, const Query& query)
-    : layout_(layout), query_(query), span_lists_(CountHeld(layout, query.span)) {}
+    : layout_(layout), query_(query), span_lists_(CountListsInSpan(layout, query.span)) {}
 
 Query ShardedQuery::EmptyPart(uint32_t shard) const {
   return {.range = query_.range,
@@ -48,7 +48,7 @@ absl::StatusOr<std::vector<Lists>> ShardedQuery::DecodeParts(
   for (uint32_t shard = 0; shard < parts.size(); ++shard) {
     if (CountLists(parts[shard]) == 0) continue;
     Source& source = layout_.source(shard);
-    futures[shard] = source.answers_here()
+    futures[shard] = source.answers_in_process()
                          ? std::async(std::launch::deferred, &Source::Decode, &source,
                                       std::cref(parts[shard]), std::nullopt)
                          : source.DecodeAsync(parts[shard], std::nullopt);
@@ -64,7 +64,7 @@ absl::StatusOr<std::vector<Lists>> ShardedQuery::DecodeParts(
 absl::Status ShardedQuery::Stream(uint32_t first_index, const Client::PieceConsumer& consume,
                                   RetryPolicy& retries, CallSummary& summary) const {
   POSTINGD_ASSIGN_OR_RETURN(const v1::GetLengthsResponse answer,
-                            retries.Try([&] { return BoundLengths(); }));
+                            retries.Try([&] { return LengthUpperBounds(); }));
   const std::span<const uint32_t> lengths(answer.lengths().data(), size());
   std::vector<Piece> pieces;
   for (uint32_t begin = 0, end = 0; begin < size(); begin = end) {

@@ -45,7 +45,7 @@ class ShardedQuery {
   ShardedQuery(const ShardLayout& layout, const Query& query);
 
   // Returns an upper bound on the number of docIDs in each list's result.
-  virtual absl::StatusOr<v1::GetLengthsResponse> BoundLengths() const { return GetLengths(); }
+  virtual absl::StatusOr<v1::GetLengthsResponse> LengthUpperBounds() const { return GetLengths(); }
 
   // Returns the stretches that make up requested list `i`, in order. There is at least one.
   virtual absl::StatusOr<std::vector<Stretch>> StretchesOf(uint32_t i) const = 0;
@@ -68,7 +68,7 @@ class ShardedQuery {
 };
 
 // Returns the number of lists in `span` that the whole index has.
-uint32_t CountHeld(const ShardLayout& layout, ListSpan span);
+uint32_t CountListsInSpan(const ShardLayout& layout, ListSpan span);
 
 // Returns the number of lists that `query` names. The query's span must lie within the index.
 size_t CountLists(const Query& query);

@@ -30,12 +30,12 @@ absl::StatusOr<std::unique_ptr<ShardedQuery>> TermShardedQuery::Split(const Shar
   for (const std::string& term : query.terms) {
     split->places_.push_back({ShardOf(term, layout.size()), 0});
   }
-  POSTINGD_RETURN_IF_ERROR(split->PlaceNumbers());
+  POSTINGD_RETURN_IF_ERROR(split->LocateListIds());
   return split;
 }
 
 // A number that no shard holds stays with the first, which reports it missing.
-absl::Status TermShardedQuery::PlaceNumbers() {
+absl::Status TermShardedQuery::LocateListIds() {
   const size_t start = places_.size();
   for (const uint32_t id : query_.list_ids) places_.push_back({0, id});
   for (uint32_t i = 0; i < span_lists_; ++i) places_.push_back({0, query_.span.first + i});

@@ -28,7 +28,7 @@ class TermShardedQuery final : public ShardedQuery {
   absl::StatusOr<std::vector<Stretch>> StretchesOf(uint32_t i) const override;
 
   // Asks the shards which of them holds each list that is named by number, and extends `places_`.
-  absl::Status PlaceNumbers();
+  absl::Status LocateListIds();
 
   // Returns one query for each shard, which names that shard's share of the requested lists in
   // [begin, end).

@@ -30,7 +30,7 @@ extern const QueryKernels kAvx2QueryKernels = {
     .mark_bits = avx2::MarkBits,
     .take_marks = avx2::TakeMarks,
     .keep_matching = avx2::KeepMatching,
-    .find_shared = avx2::FindShared,
+    .intersect_bitmaps = avx2::IntersectBitmaps,
 };
 
 extern const Isa kAvx2Isa = {

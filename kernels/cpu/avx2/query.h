@@ -13,21 +13,22 @@ inline void Score(const TermScoreFormula& formula, const uint32_t* frequencies,
 }
 
 inline Norms MeasureNorms(RelativeLength relative, const uint32_t* frequencies,
-                          const uint32_t* lengths, size_t count, float* usual) {
+                          const uint32_t* lengths, size_t count, float* default_knot_norms) {
   using F32x8 = float __attribute__((vector_size(32)));
   using U32x8 = uint32_t __attribute__((vector_size(32)));
-  return MeasureNormsInLanes<F32x8, U32x8>(relative, frequencies, lengths, count, usual);
+  return MeasureNormsInLanes<F32x8, U32x8>(relative, frequencies, lengths, count,
+                                           default_knot_norms);
 }
 
 inline size_t FindAbove(std::span<const double> values, double threshold, uint16_t* places) {
-  const __m256d bars = _mm256_set1_pd(threshold);
+  const __m256d thresholds = _mm256_set1_pd(threshold);
   vec128::U16x8 first = {};
   size_t found = 0;
   for (size_t i = 0; i < values.size(); i += 8, first += 8) {
     const double* at = values.data() + i;
     const uint32_t above =
-        _mm256_movemask_pd(_mm256_cmp_pd(_mm256_loadu_pd(at), bars, _CMP_GT_OQ)) |
-        _mm256_movemask_pd(_mm256_cmp_pd(_mm256_loadu_pd(at + 4), bars, _CMP_GT_OQ)) << 4;
+        _mm256_movemask_pd(_mm256_cmp_pd(_mm256_loadu_pd(at), thresholds, _CMP_GT_OQ)) |
+        _mm256_movemask_pd(_mm256_cmp_pd(_mm256_loadu_pd(at + 4), thresholds, _CMP_GT_OQ)) << 4;
     Store(places + found,
           vec128::As<vec128::U16x8>(_mm_cvtepu8_epi16(_mm_cvtsi64_si128(kOnes[0][above]))) + first);
     found += __builtin_popcount(above);
@@ -75,9 +76,10 @@ inline size_t KeepMatching(std::span<const DocId> candidates, const uint8_t* bit
 }
 
 // Most bytes of `a & b` are 0, so this kernel first lists the non-zero bytes.
-inline size_t FindShared(std::span<const uint8_t> a, const uint8_t* b, DocId first, DocId* out) {
-  alignas(32) uint8_t shared[kMaxSharedBits / 8];
-  uint16_t places[kMaxSharedBits / 8 + 8];
+inline size_t IntersectBitmaps(std::span<const uint8_t> a, const uint8_t* b, DocId first,
+                               DocId* out) {
+  alignas(32) uint8_t shared[kMaxIntersectBits / 8];
+  uint16_t places[kMaxIntersectBits / 8 + 8];
   uint16_t* places_end = places;
   __m256i first_place = _mm256_setzero_si256();
   for (size_t i = 0; i < a.size(); i += 64) {

@@ -44,9 +44,9 @@ POSTINGD_INLINE U32x8 JoinSeptets(U32x8 digits) {
 }
 
 // Turns gaps into docIDs and writes them, eight at a time.
-class EightSum {
+class U32x8PrefixSum {
  public:
-  POSTINGD_INLINE EightSum(DocId base, DocId* out) : sum_(base, out) {}
+  POSTINGD_INLINE U32x8PrefixSum(DocId base, DocId* out) : sum_(base, out) {}
   POSTINGD_INLINE void Put(U32x8 gaps) { sum_.Put(As<__m256i>(gaps)); }
 
  private:

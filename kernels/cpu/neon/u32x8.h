@@ -8,7 +8,7 @@
 namespace postingd::vec128 {
 
 using U32x8 = U32x4Pair;
-using EightSum = PrefixSum;
+using U32x8PrefixSum = PrefixSum;
 
 POSTINGD_INLINE U32x8 operator+(U32x8 a, U32x8 b) { return {a.low + b.low, a.high + b.high}; }
 POSTINGD_INLINE U32x8 operator-(U32x8 a, U32x8 b) { return {a.low - b.low, a.high - b.high}; }

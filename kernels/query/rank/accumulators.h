@@ -35,8 +35,8 @@ class Accumulators {
   }
 
   // Adds `term_score(i)` to the score of document `doc_id(i)`, for each i below `count`.
-  template <typename DocIdAt, typename PartAt>
-  void Add(size_t count, DocIdAt doc_id, PartAt term_score) {
+  template <typename DocIdAt, typename TermScoreAt>
+  void Add(size_t count, DocIdAt doc_id, TermScoreAt term_score) {
     const DocId first = first_;
     uint64_t groups = groups_;
     for (size_t i = 0; i < count; ++i) {

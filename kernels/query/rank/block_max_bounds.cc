@@ -52,7 +52,7 @@ BlockMaxBounds MeasureBlockMaxBounds(const ListDecoder& decoder, const StoredLis
                                      const StoredFrequencies& frequencies,
                                      const DocumentLengths& lengths, RelativeLength relative) {
   TileBuffer doc_ids, tile_frequencies, tile_lengths;
-  std::array<float, doc_ids.size()> usual;
+  std::array<float, doc_ids.size()> default_knot_norms;
   const auto measure = [&](uint32_t index) {
     const Tile tile = list.tile(index);
     const uint32_t begin = index << list.tile_shift;
@@ -60,7 +60,8 @@ BlockMaxBounds MeasureBlockMaxBounds(const ListDecoder& decoder, const StoredLis
     lengths.Lookup({doc_ids.data(), tile.count}, tile_lengths.data());
     decoder.DecodeFrequencies(frequencies, begin, begin + tile.count, tile_frequencies);
     return decoder.isa().query->measure_norms(relative, tile_frequencies.data(),
-                                              tile_lengths.data(), tile.count, usual.data());
+                                              tile_lengths.data(), tile.count,
+                                              default_knot_norms.data());
   };
   if (list.tile_count() <= 1) return {list.count == 0 ? kNoNorms : measure(0)};
   BlockMaxBounds bounds;
@@ -68,7 +69,7 @@ BlockMaxBounds MeasureBlockMaxBounds(const ListDecoder& decoder, const StoredLis
   bounds.tiles.reserve(list.tile_count());
   for (uint32_t index = 0; index < list.tile_count(); ++index) {
     bounds.min_norms = MinNorms(bounds.min_norms, bounds.tiles.emplace_back(measure(index)));
-    histogram.Add({usual.data(), list.tile(index).count});
+    histogram.Add({default_knot_norms.data(), list.tile(index).count});
   }
   bounds.ranked = histogram.Ranked();
   return bounds;

@@ -62,7 +62,7 @@ class MaxScore {
     if (filter_ || (query_.match_all && terms_.size() > 1)) return 0;
     double floor = 1;
     for (ScoredCursor& term : terms_) {
-      if (term.max_score() > floor) floor = std::max(floor, term.ScoreOfRank(query_.k));
+      if (term.max_score() > floor) floor = std::max(floor, term.KthScoreLowerBound(query_.k));
     }
     return floor - 1;
   }

@@ -31,8 +31,8 @@ double ScoredCursor::MaxScoreWithin(DocId first, uint64_t end) {
   return scoring_->MaxTermScore(term_, min_norms);
 }
 
-double ScoredCursor::ScoreOfRank(uint32_t k) {
-  if (bounds_ != nullptr) return scoring_->ScoreOfRank(term_, *bounds_, k);
+double ScoredCursor::KthScoreLowerBound(uint32_t k) {
+  if (bounds_ != nullptr) return scoring_->KthScoreLowerBound(term_, *bounds_, k);
   if (list().count < k) return 0;
   const double* const first = term_scores();
   std::vector sorted(first, first + list().count);

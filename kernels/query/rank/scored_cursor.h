@@ -36,7 +36,7 @@ class ScoredCursor : public TileCursor {
 
   // Returns a term score that at least `k` of the list's postings reach, or 0 if none is known. May
   // be called only before the cursor moves.
-  double ScoreOfRank(uint32_t k);
+  double KthScoreLowerBound(uint32_t k);
 
   // Returns the term score of each posting of the current tile. The array is valid until the cursor
   // scores another tile, and may be read kOutputSlack entries past its end.

@@ -118,7 +118,7 @@ double Scoring::MaxTermScore(size_t term, const Norms& norms) const {
   return RoundTermScore(weights_[term] * MaxRatio(norms));
 }
 
-double Scoring::ScoreOfRank(size_t term, const BlockMaxBounds& bounds, uint32_t k) const {
+double Scoring::KthScoreLowerBound(size_t term, const BlockMaxBounds& bounds, uint32_t k) const {
   const size_t rank = std::ranges::lower_bound(bounds.kRanks, k) - bounds.kRanks.begin();
   if (rank == bounds.kRanks.size() || bounds.ranked[rank] == kNoNorm) return 0;
   const double norm = bounds.ranked[rank] * max_over_default_knot_ * (1 + kNormError);

@@ -55,7 +55,7 @@ class Scoring {
 
   // Returns a term score that at least `k` postings of the list with these `bounds` reach, or 0 if
   // none is known.
-  double ScoreOfRank(size_t term, const BlockMaxBounds& bounds, uint32_t k) const;
+  double KthScoreLowerBound(size_t term, const BlockMaxBounds& bounds, uint32_t k) const;
 
  private:
   Scoring(const ScoringParameters& parameters, const CollectionStatistics& collection);

@@ -128,7 +128,7 @@ class CiffReader : public ListReader {
     wrong_dfs_.Check(number, list.term, message.counts.df, held.df);
     wrong_cfs_.Check(number, list.term, message.counts.cf, held.cf);
     if (message.flaw.ok()) return absl::OkStatus();
-    return policy_.DropIf(
+    return policy_.ReportFlaw(
         WithContext(DescribePlace(number) + ": term " + Quoted(list.term), message.flaw));
   }
 
@@ -145,7 +145,7 @@ class CiffReader : public ListReader {
     if (flaw.ok()) flaw = decoder_.Decode(message.record.name, "name");
     if (flaw.ok()) flaw = queue_.Add(message.record);
     if (flaw.ok()) return flaw;
-    return policy_.DropIf(WithContext(fmt::format("document record {}", number), flaw));
+    return policy_.ReportFlaw(WithContext(fmt::format("document record {}", number), flaw));
   }
 
   absl::Status DecodeTerm(std::string& term) {
@@ -199,7 +199,7 @@ absl::StatusOr<std::unique_ptr<ListReader>> OpenCiff(Input input, const ImportOp
       decoder.Decode(description).ok() && description.size() <= kMaxDescriptionBytes) {
     header->description = std::move(description);
   }
-  POSTINGD_RETURN_IF_ERROR(policy.DropIf(WithContext("CIFF header", header->flaw)));
+  POSTINGD_RETURN_IF_ERROR(policy.ReportFlaw(WithContext("CIFF header", header->flaw)));
   return std::make_unique<CiffReader>(std::move(input), *std::move(header), std::move(decoder),
                                       options.spill_dir, policy);
 }

@@ -40,16 +40,16 @@ class PisaReader : public ListReader {
       return policy_.Absent("there is no .freqs file beside it");
     }
     absl::StatusOr<PisaFrequencies> opened = PisaFrequencies::Open(tree, *freqs, docs_, path);
-    if (!opened.ok()) return policy_.DropIf(opened.status());
+    if (!opened.ok()) return policy_.ReportFlaw(opened.status());
     frequencies_ = *std::move(opened);
-    return policy_.DropIf(records_.Load(tree));
+    return policy_.ReportFlaw(records_.Load(tree));
   }
 
   absl::StatusOr<bool> Next(PostingList& list) override {
     if (docs_.PeekByte() == Input::kEnd) {
       POSTINGD_RETURN_IF_ERROR(docs_.status());
       POSTINGD_RETURN_IF_ERROR(terms_.ExpectEnd());
-      if (policy_.kept()) POSTINGD_RETURN_IF_ERROR(policy_.DropIf(frequencies_->ExpectEnd()));
+      if (policy_.kept()) POSTINGD_RETURN_IF_ERROR(policy_.ReportFlaw(frequencies_->ExpectEnd()));
       return false;
     }
     POSTINGD_RETURN_IF_ERROR(terms_.Read(list.term));
@@ -62,7 +62,7 @@ class PisaReader : public ListReader {
       return WithContext(DescribePlace(Place()) + ": term " + Quoted(list.term), status);
     if (policy_.kept()) {
       POSTINGD_RETURN_IF_ERROR(
-          policy_.DropIf(frequencies_->Read(list.doc_ids.size(), list.frequencies)));
+          policy_.ReportFlaw(frequencies_->Read(list.doc_ids.size(), list.frequencies)));
     }
     return true;
   }

@@ -108,13 +108,13 @@ bool IsSetApart(const std::vector<SampleRow>& rows, size_t i) {
 // How many rows at the top are a title or a header.
 size_t CountRowsBeforeData(const std::vector<SampleRow>& rows, HeaderRow header) {
   if (header == HeaderRow::kNo || rows.empty()) return 0;
-  const size_t least = header == HeaderRow::kYes ? 1 : 0;
-  size_t count = least;
+  const size_t min_rows = header == HeaderRow::kYes ? 1 : 0;
+  size_t count = min_rows;
   bool after_fault = false;
   for (size_t i = 0; i < std::min(rows.size(), kMaxRowsBeforeData); ++i) {
     const RowKind kind = rows[i].kind;
     if (kind == RowKind::kHeader) return i + 1;
-    if (i < least) continue;
+    if (i < min_rows) continue;
     if (kind == RowKind::kDocIds) break;
     const bool is_title = kind == RowKind::kWords || IsSetApart(rows, i);
     if (is_title && !after_fault) count = i + 1;

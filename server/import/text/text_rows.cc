@@ -71,7 +71,7 @@ absl::Status TextRows::FinishFrequencies(PostingList& row) {
   }
   if (style_ == Style::kColumn && policy_.kept()) flaw_ = ReadFrequencyField(row);
   if (!flaw_.ok() && policy_.kept())
-    POSTINGD_RETURN_IF_ERROR(policy_.DropIf(WithContext(place(), flaw_)));
+    POSTINGD_RETURN_IF_ERROR(policy_.ReportFlaw(WithContext(place(), flaw_)));
   if (!policy_.kept()) row.frequencies.clear();
   return absl::OkStatus();
 }

@@ -40,7 +40,7 @@ class VectorReader : public ListReader {
       }
       if (policy_.kept()) {
         const absl::Status flaw = AddRecord(document);
-        if (!flaw.ok()) POSTINGD_RETURN_IF_ERROR(policy_.DropIf(WithContext(place(), flaw)));
+        if (!flaw.ok()) POSTINGD_RETURN_IF_ERROR(policy_.ReportFlaw(WithContext(place(), flaw)));
       }
       POSTINGD_RETURN_IF_ERROR(AddPostings());
     }

@@ -2,13 +2,14 @@
 
 namespace postingd {
 
-Admission::Admission(uint64_t shared, size_t queue_places, const std::vector<uint64_t>& reserves)
-    : shared_(shared), queue_places_(queue_places) {
+Admission::Admission(uint64_t shared, size_t max_queue_length,
+                     const std::vector<uint64_t>& reserves)
+    : shared_(shared), max_queue_length_(max_queue_length) {
   classes_.reserve(reserves.size());
   for (const uint64_t reserve : reserves) classes_.push_back({.reserve = reserve});
 }
 
-std::optional<Permit> Admission::Enter(uint64_t amount, Waiter waiter, size_t size_class) {
+std::optional<Permit> Admission::Acquire(uint64_t amount, Waiter waiter, size_t size_class) {
   size_class = std::min(size_class, classes_.size() - 1);
   SizeClass& own = classes_[size_class];
   amount = std::min(amount, own.reserve + shared_);
@@ -17,7 +18,7 @@ std::optional<Permit> Admission::Enter(uint64_t amount, Waiter waiter, size_t si
     own.in_use += amount;
     return MakePermit(amount, size_class);
   }
-  if (!waiter.on_admitted || own.queue.size() >= queue_places_) return std::nullopt;
+  if (!waiter.on_admitted || own.queue.size() >= max_queue_length_) return std::nullopt;
   if (own.queue.empty()) turns_.push_back(&own);
   own.queue.push_back({amount, size_class, std::move(waiter)});
   return Permit();

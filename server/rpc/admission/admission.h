@@ -33,23 +33,23 @@ class Admission {
   };
 
   // `shared` is the shared part of the budget. There is one size class for each element of
-  // `reserves`, and each class's queue holds up to `queue_places` waiters.
-  explicit Admission(uint64_t shared, size_t queue_places = 0,
+  // `reserves`, and each class's queue holds up to `max_queue_length` waiters.
+  explicit Admission(uint64_t shared, size_t max_queue_length = 0,
                      const std::vector<uint64_t>& reserves = {0});
 
   // Asks for `amount` of the budget. Returns a permit if there is room now, a null permit if
   // `waiter` was queued, and nullopt if `waiter` could not be queued. An amount greater than the
   // class's reserve plus the shared part is admitted once both are wholly free. A `size_class` past
   // the last class counts as the last class.
-  std::optional<Permit> Enter(uint64_t amount, Waiter waiter, size_t size_class = 0);
+  std::optional<Permit> Acquire(uint64_t amount, Waiter waiter, size_t size_class = 0);
 
   // Returns a permit in the last class if there is room now, and a null one otherwise.
-  Permit TryEnter(uint64_t amount) { return Enter(amount, {}, SIZE_MAX).value_or(nullptr); }
+  Permit TryAcquire(uint64_t amount) { return Acquire(amount, {}, SIZE_MAX).value_or(nullptr); }
 
-  // Like TryEnter, but for an amount that a call could do without. Returns a null permit if the
+  // Like TryAcquire, but for an amount that a call could do without. Returns a null permit if the
   // total in use would exceed half of the shared part, which leaves the rest to other calls.
-  Permit TryEnterSpare(uint64_t amount) {
-    return in_use() + amount <= shared_ / 2 ? TryEnter(amount) : nullptr;
+  Permit TryAcquireSpare(uint64_t amount) {
+    return in_use() + amount <= shared_ / 2 ? TryAcquire(amount) : nullptr;
   }
 
   // Takes `owner` out of its queue, if it is still there.
@@ -89,7 +89,7 @@ class Admission {
   void Release(uint64_t amount, size_t size_class);
 
   const uint64_t shared_;
-  const size_t queue_places_;
+  const size_t max_queue_length_;
   mutable std::mutex mutex_;
   std::vector<SizeClass> classes_;
   std::list<SizeClass*> turns_;  // The classes that have waiters. The front class has the turn.

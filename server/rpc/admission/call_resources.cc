@@ -15,10 +15,10 @@ constexpr uint64_t kMinSlotsPerClass = 32;
 // Far more queries fit in memory than in the slots, so more may wait for a slot than for memory.
 constexpr size_t kSlotQueueFactor = 4;
 
-Admission WithReserves(uint64_t budget, size_t queue_places,
+Admission WithReserves(uint64_t budget, size_t max_queue_length,
                        const std::vector<uint64_t>& reserves) {
   return Admission(budget - std::accumulate(reserves.begin(), reserves.end(), uint64_t{0}),
-                   queue_places, reserves);
+                   max_queue_length, reserves);
 }
 
 Admission RequestMemory(const ServerSettings& settings) {
@@ -28,7 +28,7 @@ Admission RequestMemory(const ServerSettings& settings) {
 
 Admission WaitingMemory(const ServerSettings& settings) {
   const uint64_t budget = settings.reply_memory / 16;
-  return WithReserves(budget, /*queue_places=*/0, std::vector(kSizeClasses, budget / 32));
+  return WithReserves(budget, /*max_queue_length=*/0, std::vector(kSizeClasses, budget / 32));
 }
 
 Admission QuerySlots(const ServerSettings& settings) {

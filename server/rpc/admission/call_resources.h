@@ -42,7 +42,7 @@ struct CallResources {
   std::atomic<uint64_t> overloads = 0, advice_to_stream = 0, shed_connections = 0;
   std::atomic<bool> draining = false;  // True once the server has begun to stop.
   // The number of calls refused for overload since the server last checked for stalled readers.
-  std::atomic<size_t> refusals = 0;
+  std::atomic<size_t> recent_overloads = 0;
   std::atomic<size_t> calls = 0;  // The number of calls in flight.
   // The number of Call objects, including the objects that still wait for a call to arrive.
   std::atomic<size_t> call_objects = 0;

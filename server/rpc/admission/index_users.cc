@@ -43,8 +43,8 @@ std::string IndexUsers::Describe(const Index& index) const {
   return text;
 }
 
-absl::Status AwaitRoomForACopy(Catalog& catalog, const IndexUsers& users,
-                               const ServerSettings& settings, const std::atomic<bool>& stop) {
+absl::Status WaitForIndexCopyLimit(Catalog& catalog, const IndexUsers& users,
+                                   const ServerSettings& settings, const std::atomic<bool>& stop) {
   const auto start = std::chrono::steady_clock::now();
   for (bool logged = false;; std::this_thread::sleep_for(std::chrono::milliseconds(10))) {
     const Catalog::Replaced old = catalog.StillInMemory();

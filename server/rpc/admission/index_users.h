@@ -46,7 +46,7 @@ class IndexUsers {
 
 // Waits until a reload would leave no more index copies in memory than `settings` allow. If the
 // wait times out or `stop` is set, returns an error that names the calls that hold an old copy.
-absl::Status AwaitRoomForACopy(Catalog& catalog, const IndexUsers& users,
-                               const ServerSettings& settings, const std::atomic<bool>& stop);
+absl::Status WaitForIndexCopyLimit(Catalog& catalog, const IndexUsers& users,
+                                   const ServerSettings& settings, const std::atomic<bool>& stop);
 
 }  // namespace postingd

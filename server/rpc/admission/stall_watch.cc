@@ -22,7 +22,7 @@ void StallWatch::Stop(const void* call) {
   sends_.erase(call);
 }
 
-size_t StallWatch::CancelStalled(std::chrono::duration<double> patience, size_t most) {
+size_t StallWatch::CancelStalled(std::chrono::duration<double> patience, size_t max_calls) {
   const Clock::time_point now = Clock::now();
   std::vector<std::pair<const void*, Send>> stalled;
   {
@@ -30,7 +30,7 @@ size_t StallWatch::CancelStalled(std::chrono::duration<double> patience, size_t 
     std::ranges::copy_if(sends_, std::back_inserter(stalled),
                          [&](const auto& send) { return now - send.second.due > patience; });
     std::ranges::sort(stalled, {}, [](const auto& send) { return send.second.due; });
-    stalled.resize(std::min(stalled.size(), most));
+    stalled.resize(std::min(stalled.size(), max_calls));
     for (const auto& [call, send] : stalled) sends_.erase(call);
   }
   for (const auto& [call, send] : stalled) send.cancel();

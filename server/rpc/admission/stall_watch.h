@@ -24,9 +24,9 @@ class StallWatch {
     return sends_.size();
   }
 
-  // Cancels up to `most` calls whose message is overdue by more than `patience`, the most overdue
-  // first. Returns the number of calls cancelled.
-  size_t CancelStalled(std::chrono::duration<double> patience, size_t most = SIZE_MAX);
+  // Cancels up to `max_calls` calls whose message is overdue by more than `patience`, the most
+  // overdue first. Returns the number of calls cancelled.
+  size_t CancelStalled(std::chrono::duration<double> patience, size_t max_calls = SIZE_MAX);
 
  private:
   struct Send {

@@ -166,7 +166,7 @@ class StepBuilder : public std::enable_shared_from_this<StepBuilder> {
   std::vector<ListEntry> entries_;
   absl::InlinedVector<Extent, 1> extents_;  // Of each message.
   ReplyBuffer buffer_ = {};
-  Decoding work_;
+  DecodeWork work_;
   size_t next_job_ = 0;
   uint8_t *next_frequencies_ = nullptr, *next_tiles_ = nullptr;
 };

@@ -15,7 +15,7 @@ class DecodedBuffer {
  public:
   // `own` is the step's reply buffer. Each stretch in a device's memory keeps `permit` until the
   // stretch has been sent.
-  DecodedBuffer(const ReplyBuffer& own, const Decoding& work, const Permit& permit) {
+  DecodedBuffer(const ReplyBuffer& own, const DecodeWork& work, const Permit& permit) {
     for (size_t i = 0; i < work.stretches.size(); ++i) {
       const auto& [offset, doc_ids, memory] = work.stretches[i];
       const size_t end =

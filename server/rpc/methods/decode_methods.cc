@@ -103,10 +103,10 @@ class ChunkedReply {
     const Route::DeviceOption* option = step.route.OptionFor(plan.pieces.back().list);
     if (option == nullptr || step.plans.size() == kMaxMessagesPerStep) return false;
     const uint64_t max_bytes =
-        std::min(kLaunchDocIds * sizeof(DocId), option->device->backend->pinned_room() / 4);
+        std::min(kLaunchDocIds * sizeof(DocId), option->device->backend->free_pinned_bytes() / 4);
     if ((step.plans.size() + 1) * chunk_ > max_bytes) return false;
     // Twice, because the step's buffer is rounded up to a power of two.
-    Permit permit = resources_.reply_memory.TryEnterSpare(2 * BufferPool::Footprint(chunk_));
+    Permit permit = resources_.reply_memory.TryAcquireSpare(2 * BufferPool::Footprint(chunk_));
     if (permit) step.permits.push_back(std::move(permit));
     return step.permits.size() == step.plans.size();
   }

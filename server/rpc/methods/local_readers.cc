@@ -33,7 +33,7 @@ bool Watch(const Descriptor& events, const Descriptor& socket) {
 
 }  // namespace
 
-size_t LocalReaders::Limits::StandardReaders() {
+size_t LocalReaders::Limits::DefaultMaxReaders() {
   rlimit descriptors = {};
   getrlimit(RLIMIT_NOFILE, &descriptors);
   return descriptors.rlim_cur / 2;
@@ -121,7 +121,7 @@ void LocalReaders::Accept() {
   Descriptor socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
   // Out of descriptors, the listener would be ready again at once.
   if (!socket && (errno == EMFILE || errno == ENFILE)) std::this_thread::sleep_for(20ms);
-  if (!socket || socket.get() >= ConnectionDescriptors() || !Watch(events_, socket)) return;
+  if (!socket || socket.get() >= ConnectionDescriptorLimit() || !Watch(events_, socket)) return;
   const std::lock_guard lock(mutex_);
   if (pending_connections_.size() == kMaxPendingConnections) {
     ReadTicket(pending_connections_.front().socket);  // Its last chance.
@@ -132,13 +132,13 @@ void LocalReaders::Accept() {
 
 void LocalReaders::OnReadable(int socket) {
   const std::lock_guard lock(mutex_);
-  const auto stranger = std::ranges::find(
+  const auto pending = std::ranges::find(
       pending_connections_, socket, [](const PendingConnection& one) { return one.socket.get(); });
-  if (stranger == pending_connections_.end()) {
+  if (pending == pending_connections_.end()) {
     // A reader has nothing more to say, so it has gone.
     readers_.remove_if([socket](const Descriptor& reader) { return reader.get() == socket; });
-  } else if (ReadTicket(stranger->socket)) {
-    pending_connections_.erase(stranger);
+  } else if (ReadTicket(pending->socket)) {
+    pending_connections_.erase(pending);
   }
 }
 

@@ -21,9 +21,9 @@ class LocalReaders {
 
   struct Limits {
     // Returns the default limit on readers: half of this process's limit on file descriptors.
-    static size_t StandardReaders();
+    static size_t DefaultMaxReaders();
 
-    size_t readers = StandardReaders();
+    size_t readers = DefaultMaxReaders();
     Clock::duration ticket_life = std::chrono::seconds(10);
   };
 

@@ -161,7 +161,7 @@ absl::StatusOr<Reply> Methods::Search(grpc::ByteBuffer& serialized) const {
     bytes += own;
     plan_memory += plan_bytes;
     effort += kEffortPerQuery + terms * kEffortPerTerm + plan.max_results() * kEffortPerHit +
-              plan.postings() + WindowEffort(terms, plan.postings(), index.document_count());
+              plan.postings() + WindowOverheadCost(terms, plan.postings(), index.document_count());
     working_memory = std::max(working_memory, plan.memory());
     call->plans.push_back(std::move(plan));
     return absl::OkStatus();

@@ -10,7 +10,7 @@ namespace postingd {
 struct HealthService::Watcher {
   explicit Watcher(std::atomic<size_t>& count) : alive(count) {}
 
-  Counted alive;
+  ScopedCount alive;
   grpc::ServerContext context;
   grpc::ByteBuffer bytes;
   Request request;

@@ -58,8 +58,8 @@ absl::StatusOr<std::unique_ptr<Listener>> StartHttpServer(ListenAddress address,
   };
   return Listener::Open(std::move(address),
                         {.take = std::move(answer),
-                         .has_spoken = IsWholeRequest,
-                         .descriptors = ConnectionDescriptors() + kMaxWaitingClients + 1,
+                         .is_ready = IsWholeRequest,
+                         .descriptors = ConnectionDescriptorLimit() + kMaxWaitingClients + 1,
                          .max_silent = kMaxWaitingClients,
                          .patience = std::chrono::seconds(10)});
 }

@@ -24,11 +24,11 @@ Completion* ArrivalTag(Completion* done, OnArrival on_arrival) {
 }
 
 // Adds one to a counter for the lifetime of this object.
-class Counted {
+class ScopedCount {
  public:
-  explicit Counted(std::atomic<size_t>& count) : count_(count) { ++count_; }
-  Counted(const Counted&) = delete;
-  ~Counted() { --count_; }
+  explicit ScopedCount(std::atomic<size_t>& count) : count_(count) { ++count_; }
+  ScopedCount(const ScopedCount&) = delete;
+  ~ScopedCount() { --count_; }
 
  private:
   std::atomic<size_t>& count_;

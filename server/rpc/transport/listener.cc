@@ -15,7 +15,7 @@
 
 namespace postingd {
 
-int ConnectionDescriptors() {
+int ConnectionDescriptorLimit() {
   rlimit descriptors = {};
   getrlimit(RLIMIT_NOFILE, &descriptors);
   const int limit = static_cast<int>(std::min<rlim_t>(descriptors.rlim_cur, INT_MAX));
@@ -95,7 +95,7 @@ bool Listener::DispatchOrClose(std::list<SilentConnection>::iterator silent, boo
   std::array<char, kMaxPeekBytes> start;
   const ssize_t size = recv(number, start.data(), start.size(), MSG_PEEK);
   const bool gone = size == 0 || (size < 0 && errno != EAGAIN);
-  const bool spoken = size > 0 && options_.has_spoken({start.data(), static_cast<size_t>(size)});
+  const bool spoken = size > 0 && options_.is_ready({start.data(), static_cast<size_t>(size)});
   if (!spoken && !gone && !last_chance) return false;
   epoll_ctl(events_.get(), EPOLL_CTL_DEL, number, nullptr);
   if (spoken) options_.take(std::move(silent->connection));

@@ -14,7 +14,7 @@ namespace postingd {
 
 // Returns the limit on the descriptor numbers that connections may use. The rest of the process's
 // descriptors are kept for reloads, drivers and the metrics page.
-int ConnectionDescriptors();
+int ConnectionDescriptorLimit();
 
 // Accepts connections, and holds each connection until its client has sent something. At the
 // descriptor limit, the connection that has been silent longest is closed to make room for a new
@@ -28,11 +28,12 @@ class Listener {
     std::function<void(Descriptor)> take;
     // Returns true if a connection's first bytes, up to kMaxPeekBytes, are enough to pass the
     // connection to `take`.
-    std::function<bool(std::string_view)> has_spoken = [](std::string_view) { return true; };
-    std::optional<mode_t> mode = {};            // The permissions of a Unix socket.
-    int descriptors = ConnectionDescriptors();  // Connections get descriptor numbers below this.
-    size_t max_silent = SIZE_MAX;               // The maximum number of silent connections.
-    std::chrono::seconds patience{60};          // How long a connection may stay silent.
+    std::function<bool(std::string_view)> is_ready = [](std::string_view) { return true; };
+    std::optional<mode_t> mode = {};  // The permissions of a Unix socket.
+    int descriptors =
+        ConnectionDescriptorLimit();        // Connections get descriptor numbers below this.
+    size_t max_silent = SIZE_MAX;           // The maximum number of silent connections.
+    std::chrono::seconds patience{60};      // How long a connection may stay silent.
     std::atomic<uint64_t>* shed = nullptr;  // If set, counts connections that the listener drops.
   };
 

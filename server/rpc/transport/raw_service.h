@@ -12,7 +12,7 @@
 namespace postingd {
 
 // The pattern of requests and reply messages in a method's calls.
-enum class Shape : uint8_t {
+enum class RpcKind : uint8_t {
   kUnary,
   kStream,      // One request, and many reply messages.
   kPersistent,  // One request after another. Each is admitted and counted as a call of its own.
@@ -27,10 +27,10 @@ class RawService : grpc::Service {
     for (int number = 0; number < descriptor.method_count(); ++number) {
       const std::string& path =
           paths_.emplace_back("/" + name() + "/" + std::string(descriptor.method(number)->name()));
-      const Shape shape = ShapeOf(number);
+      const RpcKind kind = ShapeOf(number);
       AddMethod(new grpc::internal::RpcServiceMethod(path.c_str(),
-                                                     shape == Shape::kUnary ? Type::NORMAL_RPC
-                                                     : shape == Shape::kStream
+                                                     kind == RpcKind::kUnary ? Type::NORMAL_RPC
+                                                     : kind == RpcKind::kStream
                                                          ? Type::SERVER_STREAMING
                                                          : Type::BIDI_STREAMING,
                                                      nullptr));
@@ -44,10 +44,10 @@ class RawService : grpc::Service {
     return descriptor_.FindMethodByName(method)->index();
   }
 
-  Shape ShapeOf(int number) const {
+  RpcKind ShapeOf(int number) const {
     const google::protobuf::MethodDescriptor& method = *descriptor_.method(number);
-    if (method.client_streaming()) return Shape::kPersistent;
-    return method.server_streaming() ? Shape::kStream : Shape::kUnary;
+    if (method.client_streaming()) return RpcKind::kPersistent;
+    return method.server_streaming() ? RpcKind::kStream : RpcKind::kUnary;
   }
 
   void Register(grpc::ServerBuilder& builder, grpc::ServerCompletionQueue& queue) {
@@ -60,12 +60,12 @@ class RawService : grpc::Service {
   void RequestCall(int number, grpc::ServerContext& context, grpc::ByteBuffer& request,
                    grpc::internal::ServerAsyncStreamingInterface& responder, Completion* arrival) {
     switch (ShapeOf(number)) {
-      case Shape::kUnary:
+      case RpcKind::kUnary:
         return RequestAsyncUnary(number, &context, &request, &responder, queue_, queue_, arrival);
-      case Shape::kStream:
+      case RpcKind::kStream:
         return RequestAsyncServerStreaming(number, &context, &request, &responder, queue_, queue_,
                                            arrival);
-      case Shape::kPersistent:
+      case RpcKind::kPersistent:
         return RequestAsyncBidiStreaming(number, &context, &responder, queue_, queue_, arrival);
     }
   }

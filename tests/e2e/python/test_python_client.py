@@ -126,7 +126,7 @@ def test_a_union_of_long_lists(client, lists):
 
 @pytest.mark.parametrize("page", [7, 1 << 16])
 def test_terms_come_in_list_order(client, lists, monkeypatch, page):
-    monkeypatch.setattr(_pages, "_TERMS_A_PAGE", page)
+    monkeypatch.setattr(_pages, "_TERMS_PER_PAGE", page)
     expected = [(term, len(ids), number) for number, (term, ids) in enumerate(lists.items())]
     assert list(client.terms()) == expected
 
@@ -159,7 +159,7 @@ def test_requests_past_the_servers_limits_are_split(client):
 
 
 def test_split_requests_keep_their_order(client, lists, monkeypatch):
-    monkeypatch.setattr(_queries, "_LISTS_A_REQUEST", 50)
+    monkeypatch.setattr(_queries, "_LISTS_PER_REQUEST", 50)
     assert plain(client.decode(lists, list_ids=range(len(lists)))) == [*lists.values()] * 2
     assert rows(client.record_batches(lists)) == list(lists.items())
 

@@ -310,7 +310,7 @@ def test_an_address_may_name_its_resolver(daemon):
 
 def test_a_request_past_the_size_limit_is_the_callers_fault_and_is_not_retried(daemon, monkeypatch):
     monkeypatch.setattr("postingd._caller.time.sleep", pytest.fail)
-    monkeypatch.setattr("postingd._queries._LISTS_A_REQUEST", 1)
+    monkeypatch.setattr("postingd._queries._LISTS_PER_REQUEST", 1)
     with pytest.raises(postingd.RequestError, match="larger than max") as raised:
         postingd.Client(daemon.address).lengths(["motto", "x" * (17 << 20)])
     assert isinstance(raised.value, postingd.OverloadedError)

@@ -109,7 +109,7 @@ def test_documents_by_docid(client, collection):
 
 @pytest.mark.parametrize("a_request", [1 << 15, 1 << 16], ids=["fits", "overflows"])
 def test_more_docids_than_a_reply_holds(client, collection, monkeypatch, a_request):
-    monkeypatch.setattr(_documents, "_DOC_IDS_A_REQUEST", a_request)
+    monkeypatch.setattr(_documents, "_DOC_IDS_PER_REQUEST", a_request)
     found = client.documents(np.arange(len(collection.names))[::-6])
     assert found.lengths.tolist() == collection.lengths[::-6]
     assert found.names == collection.names[::-6]

@@ -52,7 +52,7 @@ def test_a_client_of_servers_refuses_a_forked_child(whole_daemon, whole_shards, 
 INTERRUPTED_SEARCH = """
 import signal, sys, postingd
 from postingd import _search
-_search._QUERIES_A_BATCH = _search._HITS_A_BATCH = _search._CHARACTERS_A_BATCH = 1 << 40
+_search._QUERIES_PER_BATCH = _search._HITS_PER_BATCH = _search._CHARACTERS_PER_BATCH = 1 << 40
 signal.signal(signal.SIGALRM, signal.default_int_handler)
 with postingd.Client(sys.argv[1:]) as client:
     search = postingd._local.LocalReader.search

@@ -13,8 +13,8 @@ class EncodedLists {
  public:
   void Add(const Codec& codec, const SampleList& sample, std::optional<double> parameter = {}) {
     Bytes bytes;
-    AddStored(*EncodeListOrDivert(codec, parameter.value_or(codec.parameter.default_value),
-                                  sample.doc_ids, bytes),
+    AddStored(*EncodeListWithFallback(codec, parameter.value_or(codec.parameter.default_value),
+                                      sample.doc_ids, bytes),
               sample);
   }
 

@@ -106,7 +106,7 @@ TEST_F(DeviceHostLogic, ADeviceThatSharesMemoryWritesInPlaceUnlessThePinnedMemor
   ExpectList(Submit(1), 1);
   EXPECT_EQ(counters_->unpinned_doc_ids, 0);
   const auto all =
-      backend_->Allocate(backend_->pinned_room() / sizeof(DocId), Backend::Memory::kPinned);
+      backend_->Allocate(backend_->free_pinned_bytes() / sizeof(DocId), Backend::Memory::kPinned);
   EXPECT_EQ(backend_->Allocate(1, Backend::Memory::kPinned), nullptr);
   ExpectList(Submit(1), 1);
   EXPECT_EQ(counters_->unpinned_doc_ids, 9000);
@@ -227,7 +227,7 @@ TEST_F(DeviceHostLogic, AFailedLaunchEndsEveryCallAndItsMemoryIsNotLentAgain) {
     EXPECT_THAT(MessageOf(second.Wait()), HasSubstr("fell off the bus"));
   }
   EXPECT_THAT(MessageOf(Submit(0).Wait()), HasSubstr("set aside"));
-  EXPECT_LE(backend_->pinned_room(), options_.pinned_memory - 9000 * sizeof(DocId));
+  EXPECT_LE(backend_->free_pinned_bytes(), options_.pinned_memory - 9000 * sizeof(DocId));
   EXPECT_EQ(told, 1);
 }
 
@@ -237,11 +237,11 @@ TEST_F(DeviceHostLogic, AHungLaunchEndsItsCallsAndKeepsTheirMemoryUntilItReturns
   ASSERT_EQ(Start(), absl::OkStatus());
   EXPECT_THAT(MessageOf(Submit(1).Wait()), HasSubstr("it hung: a launch took more than 1 s"));
   EXPECT_TRUE(backend_->hung());
-  EXPECT_LT(backend_->pinned_room(), options_.pinned_memory);
+  EXPECT_LT(backend_->free_pinned_bytes(), options_.pinned_memory);
   held_ = nullptr;
   EXPECT_GT(hardware_.allocated, 0);
   release_.count_down();
-  AwaitCondition([&] { return backend_->pinned_room() == options_.pinned_memory; });
+  AwaitCondition([&] { return backend_->free_pinned_bytes() == options_.pinned_memory; });
   AwaitCondition([&] { return hardware_.allocated == 0 && !backend_->hung(); });
   EXPECT_FALSE(backend_->status().ok());
 }
@@ -292,15 +292,15 @@ TEST_F(DeviceHostLogic, OpenClPrefersADiscreteGpuAndKnowsAnEmulator) {
       {"An accelerator", "", kAccelerator, false},
       {"Intel(R) UHD Graphics 770", "", kGpu, true},
       {"NVIDIA A100", "", kGpu, false}};
-  EXPECT_EQ(std::ranges::adjacent_find(worst_first, std::greater_equal(), &OpenClTraits::Merit),
+  EXPECT_EQ(std::ranges::adjacent_find(worst_first, std::greater_equal(), &OpenClTraits::Rank),
             worst_first.end());
   EXPECT_EQ(worst_first.front().Kind(), DeviceKind::kSimulator);
   EXPECT_EQ(worst_first[2].Kind(), DeviceKind::kAccelerator);
   EXPECT_EQ(worst_first.back().Kind(), DeviceKind::kGpu);
 
   const OpenClTraits clover = {"AMD Radeon RX 580", "Clover", kGpu, false, "OpenCL C 1.1 "};
-  EXPECT_LT(clover.Merit(), worst_first.front().Merit());
-  EXPECT_EQ(clover.Obstacle(), "has only OpenCL C 1.1, and the kernels need OpenCL C 1.2");
+  EXPECT_LT(clover.Rank(), worst_first.front().Rank());
+  EXPECT_EQ(clover.WhyUnusable(), "has only OpenCL C 1.1, and the kernels need OpenCL C 1.2");
 }
 
 }  // namespace

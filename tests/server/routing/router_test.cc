@@ -51,7 +51,7 @@ class Routing : public ::testing::Test {
   absl::StatusOr<std::vector<v1::Backend>> Decode(Router::RoutingInputs inputs,
                                                   uint32_t most = UINT32_MAX) {
     POSTINGD_RETURN_IF_ERROR(router_->Check(inputs.wanted, inputs.block_threads));
-    Decoding work;
+    DecodeWork work;
     size_t size = 0;
     for (ListId id = 0; id < kLengths.size(); ++id) {
       const uint32_t count = std::min<uint32_t>(kLengths[id], most);
@@ -68,7 +68,7 @@ class Routing : public ::testing::Test {
     for (size_t i = 0; i < kLengths.size(); ++i) {
       const DecodeJob& job = work.jobs[i];
       const auto& stretch = std::ranges::upper_bound(work.stretches, job.out_offset, {},
-                                                     &Decoding::Stretch::offset)[-1];
+                                                     &DecodeWork::Stretch::offset)[-1];
       const DocId* doc_ids = stretch.doc_ids + (job.out_offset - stretch.offset);
       EXPECT_TRUE(std::equal(doc_ids, doc_ids + job.count(), lists_[i].doc_ids.begin())) << i;
     }
@@ -156,7 +156,7 @@ TEST_F(Routing, ASmallCallStaysOnItsThreadBesideAnIdleGpu) {
   costs_[kCuda] = {20, 1.5, 30};
   Start();
   std::vector<DocId> out(70'000);
-  Decoding work = {.jobs = {{index_->list(5), 0, 70'000, 0}}, .out = out};
+  DecodeWork work = {.jobs = {{index_->list(5), 0, 70'000, 0}}, .out = out};
   std::thread::id finished_on;
   router_->Decode(router_->Choose({}), work,
                   [&](const absl::Status&) { finished_on = std::this_thread::get_id(); });

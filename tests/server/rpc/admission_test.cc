@@ -18,10 +18,10 @@ TEST(Admission, ServesWaitersInOrderAndRefusesPastItsQueue) {
   const auto into = [](Permit& permit) {
     return Admission::Waiter{&permit, [&permit](Permit given) { permit = std::move(given); }};
   };
-  Permit first = admission.TryEnter(6);
-  EXPECT_EQ(admission.Enter(1000, into(admitted[0])), Permit());
-  EXPECT_EQ(admission.Enter(1, into(admitted[1])), Permit()) << "it fits, but came later";
-  EXPECT_EQ(admission.Enter(1, into(first)), std::nullopt);
+  Permit first = admission.TryAcquire(6);
+  EXPECT_EQ(admission.Acquire(1000, into(admitted[0])), Permit());
+  EXPECT_EQ(admission.Acquire(1, into(admitted[1])), Permit()) << "it fits, but came later";
+  EXPECT_EQ(admission.Acquire(1, into(first)), std::nullopt);
   first = nullptr;
   EXPECT_TRUE(admitted[0] && !admitted[1]);
   admitted[0] = nullptr;
@@ -31,10 +31,10 @@ TEST(Admission, ServesWaitersInOrderAndRefusesPastItsQueue) {
 
 TEST(Admission, AWithdrawnWaiterMakesWayForTheNext) {
   Admission admission(10, 2);
-  const Permit held = admission.TryEnter(5);
+  const Permit held = admission.TryAcquire(5);
   Permit next;
-  admission.Enter(9, {&admission, [](const Permit&) { FAIL(); }});
-  admission.Enter(5, {&next, [&](Permit given) { next = std::move(given); }});
+  admission.Acquire(9, {&admission, [](const Permit&) { FAIL(); }});
+  admission.Acquire(5, {&next, [&](Permit given) { next = std::move(given); }});
   admission.Withdraw(&admission);
   EXPECT_TRUE(next);
 }
@@ -44,12 +44,12 @@ TEST(Admission, ACrowdInOneClassLeavesAnotherItsReserveAndItsQueue) {
   Admission admission(10, 1, {2, 0});
   const Admission::Waiter waiter = {&admitted,
                                     [&](Permit given) { admitted.push_back(std::move(given)); }};
-  const Permit heavy = *admission.Enter(10, waiter, 1);
-  EXPECT_EQ(admission.Enter(10, waiter, 1), Permit());
-  EXPECT_EQ(admission.Enter(10, waiter, 1), std::nullopt);
-  Permit light = *admission.Enter(2, waiter, 0);
+  const Permit heavy = *admission.Acquire(10, waiter, 1);
+  EXPECT_EQ(admission.Acquire(10, waiter, 1), Permit());
+  EXPECT_EQ(admission.Acquire(10, waiter, 1), std::nullopt);
+  Permit light = *admission.Acquire(2, waiter, 0);
   EXPECT_TRUE(light);
-  EXPECT_EQ(admission.Enter(2, waiter, 0), Permit());
+  EXPECT_EQ(admission.Acquire(2, waiter, 0), Permit());
   light = nullptr;
   EXPECT_EQ(admitted.size(), 1U);
   EXPECT_EQ(admission.in_use(0, 0), 2U);
@@ -61,13 +61,13 @@ TEST(Admission, ACrowdInOneClassLeavesAnotherItsReserveAndItsQueue) {
 TEST(Admission, ClassesTakeTurnsAtTheSharedPart) {
   Admission admission(10, 3, {0, 0});
   std::string order;
-  Permit held = admission.TryEnter(10);
+  Permit held = admission.TryAcquire(10);
   for (const char name : std::string("HHHll")) {
     const auto on_admitted = [&, name](Permit given) {
       order += name;
       held = std::move(given);
     };
-    admission.Enter(name == 'H' ? 10 : 6, {&order, on_admitted}, name == 'H' ? 1 : 0);
+    admission.Acquire(name == 'H' ? 10 : 6, {&order, on_admitted}, name == 'H' ? 1 : 0);
   }
   while (held) std::exchange(held, nullptr).reset();
   EXPECT_EQ(order, "HlHlH");
@@ -82,10 +82,10 @@ TEST(Admission, SizeClassesGrowFourfold) {
 
 TEST(Admission, LeavesHalfOfItsBudgetToThoseWhoNeedIt) {
   Admission admission(10);
-  const Permit spare = admission.TryEnterSpare(4);
+  const Permit spare = admission.TryAcquireSpare(4);
   EXPECT_TRUE(spare);
-  EXPECT_FALSE(admission.TryEnterSpare(2));
-  EXPECT_TRUE(admission.TryEnter(6));
+  EXPECT_FALSE(admission.TryAcquireSpare(2));
+  EXPECT_TRUE(admission.TryAcquire(6));
 }
 
 TEST(LoadMeter, TheCoresAreBusyOnlyIfTheyAreFullAndCallsOverlap) {
@@ -95,7 +95,7 @@ TEST(LoadMeter, TheCoresAreBusyOnlyIfTheyAreFullAndCallsOverlap) {
   uint64_t worked = 0, idled = 0;
   LoadMeter::Clock::time_point now;  // Long past, so that the CPU quota is not read again.
   const auto window = [&](unsigned calls, unsigned idle_percent) {
-    std::list<Counted> unanswered;
+    std::list<ScopedCount> unanswered;
     while (unanswered.size() < calls) {
       unanswered.emplace_back(meter.unanswered());
       meter.NoteArrival();
@@ -124,7 +124,7 @@ TEST(Admission, ManyThreadsStayWithinTheBudgetAndShareNoBuffer) {
       const auto turn = std::make_shared<std::promise<Permit>>();
       Permit permit =
           admission
-              .Enter(1 << 12, {&own, [turn](Permit given) { turn->set_value(std::move(given)); }})
+              .Acquire(1 << 12, {&own, [turn](Permit given) { turn->set_value(std::move(given)); }})
               .value();
       const ReplyBuffer buffer =
           pool.Acquire(100, permit ? std::move(permit) : turn->get_future().get()).value();
@@ -148,7 +148,7 @@ TEST(BufferPool, KeepsABufferAndItsPermitUntilTheLastPartHasGone) {
   BufferPool pool(1 << 20);
   grpc::Slice part;
   {
-    const ReplyBuffer buffer = pool.Acquire(5000, admission.TryEnter(1)).value();
+    const ReplyBuffer buffer = pool.Acquire(5000, admission.TryAcquire(1)).value();
     buffer.data[0] = 42;
     part = buffer.Part(buffer.data, buffer.data + 1000);
     EXPECT_EQ(part.begin(), buffer.data);

@@ -160,9 +160,9 @@ TEST_F(DeviceRouting, OtherCallsGoOnAndACancelledCallKeepsItsBufferWhileTheDevic
   entered.wait();
   EXPECT_TRUE(client_->Decode({.list_ids = {kLong}, .backend = v1::BACKEND_CPU}).ok());
   EXPECT_EQ(Export(v1::BACKEND_CUDA)[kLong], 600'000);
-  EXPECT_LE(device.pinned_room(), backend_settings_.pinned_memory - 600'000 * sizeof(DocId));
+  EXPECT_LE(device.free_pinned_bytes(), backend_settings_.pinned_memory - 600'000 * sizeof(DocId));
   release.count_down();
-  while (device.pinned_room() < backend_settings_.pinned_memory) std::this_thread::yield();
+  while (device.free_pinned_bytes() < backend_settings_.pinned_memory) std::this_thread::yield();
 }
 
 }  // namespace

@@ -22,7 +22,7 @@ from postingd._reader import Fields, Operation
 
 _ATTEMPTS_ON_REPLICAS = 3
 RESUME_PAUSE = 0.1
-_LARGEST_UNARY_REPLY = 4 << 20
+_MAX_UNARY_REPLY_BYTES = 4 << 20
 
 
 class _StreamAdvisedError(Exception):
@@ -75,7 +75,9 @@ class Caller:
         frequencies = "with_frequencies" in fields
         batch = _batch_options(self._packs, frequencies)
         try:
-            reply = self.read("Decode", **fields, batch=batch, max_reply_bytes=_LARGEST_UNARY_REPLY)
+            reply = self.read(
+                "Decode", **fields, batch=batch, max_reply_bytes=_MAX_UNARY_REPLY_BYTES
+            )
         except _StreamAdvisedError:
             return self.stream(fields)
         if not reply.head.batch.last:

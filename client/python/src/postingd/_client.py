@@ -30,7 +30,7 @@ from postingd._shards import Shards
 if TYPE_CHECKING:
     import pyarrow as pa
 
-_LONGEST_ARROW_LIST = 2**31 - 1
+_MAX_ARROW_LIST_LENGTH = 2**31 - 1
 
 
 class Client:
@@ -273,7 +273,7 @@ class Client:
         frequencies: bool = False,
         backend: Backend = "auto",
         doc_ids_per_batch: int = 1 << 20,
-        doc_ids_per_row: int = _LONGEST_ARROW_LIST,
+        doc_ids_per_row: int = _MAX_ARROW_LIST_LENGTH,
         timeout: float | None = None,
     ) -> Iterator["pa.RecordBatch"]:
         """Yields (term: string, doc_ids: list<uint32>) for every list in order, or for `terms`.
@@ -286,8 +286,8 @@ class Client:
 
         names = None if terms is None else checked_terms(terms)
         fields = decode_fields(first, last, backend, frequencies)
-        checked_number("doc_ids_per_batch", doc_ids_per_batch, 1, _LONGEST_ARROW_LIST)
-        checked_number("doc_ids_per_row", doc_ids_per_row, 1, _LONGEST_ARROW_LIST)
+        checked_number("doc_ids_per_batch", doc_ids_per_batch, 1, _MAX_ARROW_LIST_LENGTH)
+        checked_number("doc_ids_per_row", doc_ids_per_row, 1, _MAX_ARROW_LIST_LENGTH)
         shards = self._shard_set.current(self._deadline(timeout))
         pages = pages_in_order(shards) if names is None else pages_of_terms(shards, names)
         return record_batches(shards, pages, fields, doc_ids_per_batch, doc_ids_per_row)

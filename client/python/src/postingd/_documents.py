@@ -9,7 +9,7 @@ from postingd._reader import DocumentPage, Fields
 from postingd._results import Documents
 from postingd._shards import Shards
 
-_DOC_IDS_A_REQUEST = 1 << 15  # About as many as a reply holds.
+_DOC_IDS_PER_REQUEST = 1 << 15  # About as many as a reply holds.
 
 
 def document_pages(shards: Shards, chosen: DocIds | range, names: bool) -> Iterator[Documents]:
@@ -42,7 +42,7 @@ def documents(shards: Shards, chosen: DocIds | range, names: bool) -> Documents:
 def _first_of(chosen: DocIds | range) -> Fields:
     if isinstance(chosen, range):
         return {"range": {"first": chosen.start, "last": chosen.stop - 1}}
-    return {"doc_ids": chosen[:_DOC_IDS_A_REQUEST].tolist()}
+    return {"doc_ids": chosen[:_DOC_IDS_PER_REQUEST].tolist()}
 
 
 def _page(shards: Shards, shard: int, fields: Fields) -> DocumentPage:

@@ -13,7 +13,7 @@ from postingd._shards import Shards
 from postingd._terms import TermColumn
 
 ALL_LISTS = range(MAX_UINT32)
-_TERMS_A_PAGE = 1 << 16
+_TERMS_PER_PAGE = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def pages_of_terms(shards: Shards, terms: list[str]) -> Iterator[Page]:
 
 def _first_page(shards: Shards, span: range) -> tuple[Page, int]:
     """The shards' pages cover all the lists only up to where the first of them ends."""
-    size = min(_TERMS_A_PAGE, span.stop - span.start)
+    size = min(_TERMS_PER_PAGE, span.stop - span.start)
     parts = shards.ask(lambda _, reader: reader.term_page(span.start, size))
     end = min(span.stop, *(part.next_list_id or span.stop for part in parts))
     list_ids = np.concatenate([part.list_ids for part in parts])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from postingd._pages import Page
 
 # 128 MiB of 64-bit numbers, which is also the size of Spark's partitions of a file.
-_DOC_IDS_A_PART = 1 << 24
+_DOC_IDS_PER_PART = 1 << 24
 
 
 def balanced_spans(pages: Iterable[Page], parts: int | None) -> list[range]:
@@ -36,7 +36,7 @@ def balanced_terms(pages: Iterable[Page], parts: int | None) -> list[list[str]]:
 def _balanced_runs(lengths: NDArray[np.uint32], parts: int | None) -> list[tuple[int, int]]:
     """Cuts between lists, nearest to equal shares. Very long lists make for fewer parts."""
     total = int(lengths.sum(dtype=np.uint64))
-    parts = min(parts or math.ceil(total / _DOC_IDS_A_PART), len(lengths))
+    parts = min(parts or math.ceil(total / _DOC_IDS_PER_PART), len(lengths))
     middles = np.cumsum(lengths, dtype=np.float64) - lengths / 2
     cuts = middles.searchsorted([total * part / parts for part in range(1, parts)])
     return list(pairwise(sorted({0, *cuts.tolist(), len(lengths)})))

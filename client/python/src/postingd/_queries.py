@@ -10,8 +10,8 @@ from postingd._shards import Shards
 T = TypeVar("T")
 
 # Within the server's limits on a request. A character takes up to 4 bytes.
-_LISTS_A_REQUEST = 1 << 18
-_CHARACTERS_A_REQUEST = 1 << 21
+_LISTS_PER_REQUEST = 1 << 18
+_CHARACTERS_PER_REQUEST = 1 << 21
 
 
 def decode_terms(shards: Shards, terms: list[str], fields: Fields) -> list[Decoded]:
@@ -24,8 +24,8 @@ def decode_numbers(shards: Shards, list_ids: list[int], fields: Fields) -> list[
     """A number does not tell its shard, so all are asked, and all but one find it missing."""
 
     def ask(_: int, reader: Reader) -> list[Decoded]:
-        starts = range(0, len(list_ids), _LISTS_A_REQUEST)
-        parts = (list_ids[start : start + _LISTS_A_REQUEST] for start in starts)
+        starts = range(0, len(list_ids), _LISTS_PER_REQUEST)
+        parts = (list_ids[start : start + _LISTS_PER_REQUEST] for start in starts)
         return [each for part in parts for each in reader.decode({**fields, "list_ids": part})]
 
     answers = zip(*shards.ask(ask, fields=fields), strict=True)
@@ -38,7 +38,7 @@ def lengths(shards: Shards, terms: list[str]) -> list[int | None]:
 
 def request_sized(terms: list[str]) -> Iterator[list[str]]:
     """Cuts terms into parts that each fit a request."""
-    fits = len(terms) <= _LISTS_A_REQUEST and sum(map(len, terms)) <= _CHARACTERS_A_REQUEST
+    fits = len(terms) <= _LISTS_PER_REQUEST and sum(map(len, terms)) <= _CHARACTERS_PER_REQUEST
     if fits or len(terms) == 1:
         yield terms
     else:

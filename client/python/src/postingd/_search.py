@@ -18,9 +18,9 @@ _MAX_HITS = 10_000
 _MAX_TERMS = 1024  # That score, and as many again that filter.
 
 # A batch ends once it has so many of one of these.
-_QUERIES_A_BATCH = 256
-_HITS_A_BATCH = 1 << 17
-_CHARACTERS_A_BATCH = 1 << 18
+_QUERIES_PER_BATCH = 256
+_HITS_PER_BATCH = 1 << 17
+_CHARACTERS_PER_BATCH = 1 << 18
 _CHARACTERS_BESIDE_A_TERM = 4  # As much room as its weight and its framing take.
 
 
@@ -93,12 +93,12 @@ def _batches(
     queries: list[WeightedTerms], options: SearchOptions, shards: int
 ) -> Iterator[list[WeightedTerms]]:
     """At least one, so that an index which cannot rank says so even if there is no query."""
-    most = min(_QUERIES_A_BATCH, max(_HITS_A_BATCH // (options.k * shards), 1))
+    most = min(_QUERIES_PER_BATCH, max(_HITS_PER_BATCH // (options.k * shards), 1))
     filters = _characters(options.any_terms + options.not_terms)
     batch: list[WeightedTerms] = []
     characters = 0
     for query in queries:
-        if len(batch) == most or characters >= _CHARACTERS_A_BATCH:
+        if len(batch) == most or characters >= _CHARACTERS_PER_BATCH:
             yield batch
             batch, characters = [], 0
         batch.append(query)

@@ -12,12 +12,12 @@ from postingd._errors import IndexChangedError, PostingdError, RequestError, Sha
 from postingd._info import Description, IndexInfo, ShardInfo
 from postingd._per_process import PerProcess
 from postingd._reader import Operation
-from postingd._shards import Opener, Shards, blame, named
+from postingd._shards import Opener, Shards, named, with_shard_context
 from postingd._sources import Source, open_source
 
 T = TypeVar("T")
 
-_CALLS_A_SHARD = 32  # In flight at once on a client's own threads, which start when needed.
+_CALLS_PER_SHARD = 32  # In flight at once on a client's own threads, which start when needed.
 
 # Reloads that come faster than a call can finish would otherwise keep it going for ever.
 _MAX_RESTARTS = 8
@@ -38,7 +38,7 @@ class ShardSet:
         self.sources = [open_source(address, settings) for address in addresses]
         self._version = version
         self._threads = PerProcess(
-            partial(ThreadPoolExecutor, _CALLS_A_SHARD * len(addresses), "postingd")
+            partial(ThreadPoolExecutor, _CALLS_PER_SHARD * len(addresses), "postingd")
         )
         self._members: list[_Member] = []  # In shard order, once they are known.
 
@@ -111,7 +111,7 @@ class ShardSet:
         count = next((member.shard.count for member in members.values()), 0)
         absent = [shard for shard in range(count) if shard not in members]
         if unanswered:
-            raise blame(unanswered[0], absent, count) if absent else unanswered[0]
+            raise with_shard_context(unanswered[0], absent, count) if absent else unanswered[0]
         if absent:
             raise ShardSetError(
                 f"the set lacks {named(absent, count)}; give an address for every shard"

@@ -69,7 +69,7 @@ class Shards:
             return work(shard, self._shards[shard](fields))
         except PostingdError as error:
             if len(self) > 1:
-                blame(error, [shard], len(self))
+                with_shard_context(error, [shard], len(self))
             raise
 
 
@@ -77,6 +77,6 @@ def named(shards: list[int], count: int) -> str:
     return f"shard {', '.join(map(str, shards))} of {count}"
 
 
-def blame(error: PostingdError, shards: list[int], count: int) -> PostingdError:
+def with_shard_context(error: PostingdError, shards: list[int], count: int) -> PostingdError:
     error.shard = shards[0]
     return error._within(named(shards, count))

@@ -12,7 +12,7 @@ from postingd._arrow import document_batches
 from postingd._documents import documents
 from postingd._spark_options import SparkOptions
 
-_DOCUMENTS_A_PART = 1 << 22
+_DOCUMENTS_PER_PART = 1 << 22
 _ARROW_SCHEMA = pa.schema(
     dict[str, pa.DataType](doc_id=pa.int64(), length=pa.int64(), name=pa.string())
 )
@@ -30,7 +30,7 @@ class DocumentReader(source.DataSourceReader):
             # If there are none to be had, this fails once, where every task would.
             documents(servers.current(options.deadline()), range(1), names=False)
             count = servers.describe(options.deadline()).index.documents
-        parts = max(1, min(options.partitions or math.ceil(count / _DOCUMENTS_A_PART), count))
+        parts = max(1, min(options.partitions or math.ceil(count / _DOCUMENTS_PER_PART), count))
         # The last has no end, since the input's records may go on past the count.
         cuts = [count * part // parts for part in range(parts)] + [MAX_UINT32 + 1]
         return [source.InputPartition(range(start, stop)) for start, stop in pairwise(cuts)]

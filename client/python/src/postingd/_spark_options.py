@@ -15,7 +15,7 @@ from postingd._shard_set import ShardSet
 T = TypeVar("T")
 
 # 1 GiB of 64-bit numbers. A row in Spark must stay under 2 GiB, its frequencies included.
-_LONGEST_ROW = 1 << 27
+_MAX_ROW_LENGTH = 1 << 27
 
 _TLS_FIELDS = {
     "tlsCa": "ca_file",
@@ -68,7 +68,7 @@ class SparkOptions:
         self.decode_fields = decode_fields(0, None, given.get("backend", "auto"), self.frequencies)
         self.delivery = checked_delivery(given.get("delivery", "plain"))
         self.partitions = _count(given, "partitions", 1 << 20)
-        longest = _LONGEST_ROW // 2 if self.frequencies else _LONGEST_ROW
+        longest = _MAX_ROW_LENGTH // 2 if self.frequencies else _MAX_ROW_LENGTH
         self.doc_ids_per_row = _count(given, "docIdsPerRow", longest) or longest
 
     def deadline(self) -> Deadline:

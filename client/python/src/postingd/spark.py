@@ -31,7 +31,7 @@ from postingd._spark_options import SparkOptions, options_of_table
 
 __all__ = ["PostingdDataSource", "register"]
 
-_DOC_IDS_A_BATCH = 1 << 20
+_DOC_IDS_PER_BATCH = 1 << 20
 
 # Spark has no unsigned type.
 _SCHEMA = StructType().add("term", StringType()).add("doc_ids", ArrayType(LongType()))
@@ -157,7 +157,7 @@ class _Reader(source.DataSourceReader):
             shards = servers.current(options.deadline())
             pages = self._pages(shards, partition.value)
             for batch in record_batches(
-                shards, pages, options.decode_fields, _DOC_IDS_A_BATCH, options.doc_ids_per_row
+                shards, pages, options.decode_fields, _DOC_IDS_PER_BATCH, options.doc_ids_per_row
             ):
                 yield batch.cast(schema)
 

@@ -136,7 +136,7 @@ template <typename Code>
 POSTINGD_INLINE bool DecodeCodes(const Code code, const uint8_t* in, const Tile& tile, DocId* out) {
   constexpr ptrdiff_t kLag = 16;
   BitWindow window(in);
-  EightSum sum(tile.base, out);
+  U32x8PrefixSum sum(tile.base, out);
   uint32_t *values = out, *const end = out + tile.count;
   for (; end - values >= 8; values += 8) {
 #pragma GCC unroll 8

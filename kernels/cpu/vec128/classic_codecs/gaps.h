@@ -8,7 +8,7 @@ namespace postingd::vec128 {
 // Turns a tile's gaps into its docIDs, in place. A decoder that finds a varying number of gaps in
 // each step writes all the gaps first, and then calls this function.
 POSTINGD_INLINE void SumInPlace(const Tile& tile, DocId* gaps) {
-  EightSum sum(tile.base, gaps);
+  U32x8PrefixSum sum(tile.base, gaps);
   for (const DocId* end = gaps + tile.count; gaps < end; gaps += 16) {
     sum.Put(LoadU32x8(gaps));
     sum.Put(LoadU32x8(gaps + 8));
@@ -16,7 +16,7 @@ POSTINGD_INLINE void SumInPlace(const Tile& tile, DocId* gaps) {
 }
 
 // The contents of a vector of eight 32-bit lanes, in a form that a constexpr table can hold.
-struct alignas(32) EightLanes : std::array<uint32_t, 8> {
+struct alignas(32) U32x8Constant : std::array<uint32_t, 8> {
   POSTINGD_INLINE U32x8 Get() const { return LoadU32x8(data()); }
 };
 
@@ -32,7 +32,7 @@ constexpr uint32_t LaneLookup(uint32_t first, uint32_t size = 4) {
 inline constexpr uint32_t kMaxFieldWidth = 25;
 
 // Describes where eight values lie within the two 128-bit halves of a vector.
-struct EightFields {
+struct U32x8Fields {
   constexpr void Set(uint32_t lane, uint32_t bit) {
     bytes[lane] = LaneLookup(bit / 8);
     shifts[lane] = bit % 8;
@@ -43,12 +43,12 @@ struct EightFields {
     return Lookup(halves, bytes.Get()) >> shifts.Get();
   }
 
-  EightLanes bytes, shifts;
+  U32x8Constant bytes, shifts;
 };
 
 // Indexed by 8 * width plus the bit offset of the first value within its byte.
 inline constexpr auto kPackedFields = MakeTable<(kMaxFieldWidth + 1) * 8>([](uint32_t key) {
-  EightFields fields = {};
+  U32x8Fields fields = {};
   for (uint32_t lane = 0, width = key / 8; lane < 8; ++lane) {
     fields.Set(lane, (key + lane / 4 * 4 * width) % 8 + lane % 4 * width);
   }
@@ -75,7 +75,7 @@ class PackedReader {
  private:
   const uint8_t *low_, *high_;
   size_t width_;
-  const EightFields& fields_;
+  const U32x8Fields& fields_;
   U32x8 mask_;
 };
 

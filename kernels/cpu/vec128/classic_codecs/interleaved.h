@@ -6,9 +6,9 @@
 
 namespace postingd::vec128 {
 
-POSTINGD_INLINE void PutBp128Block(const uint8_t* in, uint32_t width, EightSum& sum) {
+POSTINGD_INLINE void PutBp128Block(const uint8_t* in, uint32_t width, U32x8PrefixSum& sum) {
   const U32x8 mask = Splat(LowMask(width)), step = Splat(2 * width);
-  U32x8 bits = Splat(width) & EightLanes{{0, 0, 0, 0, ~0U, ~0U, ~0U, ~0U}}.Get();
+  U32x8 bits = Splat(width) & U32x8Constant{{0, 0, 0, 0, ~0U, ~0U, ~0U, ~0U}}.Get();
 #pragma GCC unroll 16
   for (size_t row = 0; row < 32; row += 2, bits = bits + step) {
     const uint8_t *first = in + row * width / 32 * 16, *second = in + (row + 1) * width / 32 * 16;
@@ -20,7 +20,7 @@ POSTINGD_INLINE void PutBp128Block(const uint8_t* in, uint32_t width, EightSum& 
 
 inline void DecodeBp128Tile(const Tile& tile, DocId* out) {
   const uint8_t* in = tile.data;
-  EightSum sum(tile.base, out);
+  U32x8PrefixSum sum(tile.base, out);
   int left = tile.count;
   for (; left >= 128; left -= 128) {
     const uint32_t width = *in++;
@@ -38,7 +38,7 @@ struct QmxPlan {
   static constexpr uint32_t kMaxSlots = 40;
 
   struct Step {
-    EightLanes from_first, from_second, shifts;
+    U32x8Constant from_first, from_second, shifts;
   };
 
   Step steps[kMaxSlots / 8];

@@ -46,7 +46,7 @@ inline void DecodeRiceTile(const Tile& tile, DocId* out) {
   if (width > kMaxFieldWidth) return DecodeByReference(CodecId::kRice, tile, out);
   const Ones ones(data + 1 + BytesFor(count * width), data + size);
   PackedReader remainders(data + 1, width);
-  EightSum sum(base, out);
+  U32x8PrefixSum sum(base, out);
   U16x8 earlier = U16x8{} - 1;
   for (size_t done = 0; done < count; done += 16) {
     for (const U16x8 places : ones.From(done)) {

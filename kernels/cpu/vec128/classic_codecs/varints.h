@@ -9,7 +9,7 @@ namespace postingd::vec128 {
 // Indexed by a mask of the bytes, among eight, that start a varint. The lookup gives each of these
 // varints a lane with the four bytes from its start.
 inline constexpr auto kVbyteLookups = MakeTable<256>([](uint32_t starts) {
-  EightLanes lookup = {};
+  U32x8Constant lookup = {};
   for (uint32_t byte = 0, lane = 0; byte < 8; ++byte) {
     if (starts >> byte & 1) lookup[lane++] = LaneLookup(byte);
   }
@@ -57,7 +57,7 @@ POSTINGD_INLINE const uint8_t* NextGroup(const uint8_t* group) {
 
 inline void DecodeGroupVarintTile(const Tile& tile, DocId* out) {
   const uint8_t* first = tile.data;
-  EightSum sum(tile.base, out);
+  U32x8PrefixSum sum(tile.base, out);
   for (int left = tile.count; left > 0; left -= 8) {
     const uint8_t* second = NextGroup(first);
     const U32x8 lookup = LoadHalves(&kGroupLookups[*first], &kGroupLookups[*second]);
@@ -68,7 +68,7 @@ inline void DecodeGroupVarintTile(const Tile& tile, DocId* out) {
 }
 
 inline constexpr auto kG8iuLookups = MakeTable<256>([](uint32_t descriptor) {
-  EightLanes lookup = {};
+  U32x8Constant lookup = {};
   for (uint32_t byte = 0, first = 0, lane = 0; byte < 8; ++byte) {
     if (descriptor >> byte & 1) continue;
     lookup[lane++] = LaneLookup(first, byte + 1 - first);

@@ -10,8 +10,8 @@ namespace postingd::vec128 {
 template <size_t kWordSize>
 struct WordPlan {
   // A 32-bit word fits a lane as it is, and needs only the shifts.
-  std::array<EightFields, kWordSize> fields;
-  std::array<EightLanes, kWordSize> masks;
+  std::array<U32x8Fields, kWordSize> fields;
+  std::array<U32x8Constant, kWordSize> masks;
   uint32_t slots;
   bool in_lanes;  // False for a run of zeros, and for slots too wide for a lane.
 };
@@ -47,7 +47,7 @@ void DecodeWordsTile(const Tile& tile, DocId* out) {
 #pragma GCC unroll 8
       for (size_t i = 0; i < 2 * kSteps; ++i) {
         if (i == kSteps && slots <= 8 * kSteps) break;
-        const EightFields& fields = plan.fields[i];
+        const U32x8Fields& fields = plan.fields[i];
         const U32x8 lanes = sizeof(Word) == 4 ? words >> fields.shifts.Get() : fields.From(words);
         StoreU32x8(gaps + 8 * i, lanes & plan.masks[i].Get());
       }
@@ -64,7 +64,7 @@ void DecodeWordsTile(const Tile& tile, DocId* out) {
 
 // Describes how to unpack a Modified9 word with one selector.
 struct Modified9Plan {
-  EightLanes drops[3];  // How many bits each slot lies below the first slot in use.
+  U32x8Constant drops[3];  // How many bits each slot lies below the first slot in use.
   uint32_t width, slot_mask, payload_mask;
   uint32_t reciprocal;  // 65536 / width, rounded up.
 };
