@@ -79,8 +79,8 @@ class DocSet {
   // the candidates are those of KeepMatching.
   virtual std::span<DocId> DropMatching(std::span<DocId> candidates, Budget& budget);
 
-  // Marks the set's docIDs in `window`. Returns a docID at or past the window's end such that the
-  // set has none between the two. No later window may start past that docID without this call.
+  // Marks the set's docIDs in `window`, and returns a lower bound on its next docID past the
+  // window. The caller must pass, in order, every window that reaches that bound.
   virtual uint64_t Mark(MarkWindow& window, Budget& budget);
 
   // Returns the set as a plain bitmap, or null if it has none.

@@ -144,14 +144,16 @@ absl::Status Connection::Call(const std::string& method,
 
 bool Connection::ShouldRetry(const grpc::Status& status, const grpc::ClientContext& context,
                              int attempts, const ChannelPool::Loan& channel) const {
+  // The Python client has the same rules. docs/clients.md lists them.
+  constexpr int kAttemptsIfUnavailable = 3, kAttemptsIfVersionChanged = 16;
   if (!IsReplicated(address_)) {
     return status.error_code() == grpc::UNAVAILABLE && channel.was_connected &&
            std::cmp_less_equal(attempts, ChannelPool::kChannelsPerUse);
   }
   // Replicas reload at different moments, and another may still have the version.
-  if (SaysVersionChanged(status, context)) return attempts < 16;
+  if (SaysVersionChanged(status, context)) return attempts < kAttemptsIfVersionChanged;
   return (status.error_code() == grpc::UNAVAILABLE || status.error_code() == grpc::CANCELLED) &&
-         attempts < 3;
+         attempts < kAttemptsIfUnavailable;
 }
 
 // After a reload the old version never answers again. If it does, the replicas differ.

@@ -20,7 +20,9 @@ from postingd._extension import native
 from postingd._payload import Payload, doc_ids_of, frequencies_of
 from postingd._reader import Fields, Operation
 
-_ATTEMPTS_ON_REPLICAS = 3
+# The C++ client has the same rules. docs/clients.md lists them.
+_ATTEMPTS_IF_UNAVAILABLE = 3
+_ATTEMPTS_IF_VERSION_CHANGED = 16
 RESUME_PAUSE = 0.1
 _MAX_UNARY_REPLY_BYTES = 4 << 20
 
@@ -130,9 +132,7 @@ class Caller:
         if self._failures == 0:
             self._give_up_at = time.monotonic() + self._connection.settings.resume_timeout
         self._failures += 1
-        another_replica = self._connection.replicated and self._failures < _ATTEMPTS_ON_REPLICAS
-        # Replicas reload one by one, so the next may still have the version.
-        if another_replica and isinstance(error, UnavailableError | IndexChangedError):
+        if self._connection.replicated and self._failures < _attempts_on_replicas(error):
             return
         if not self._operation.answered or isinstance(error, TooLargeError):
             raise error from None
@@ -140,6 +140,13 @@ class Caller:
         if not passing or time.monotonic() >= self._give_up_at:
             raise error._within("the reply broke off") from None
         time.sleep(RESUME_PAUSE)
+
+
+def _attempts_on_replicas(error: PostingdError) -> int:
+    # Replicas reload one by one, so another may still have the version.
+    if isinstance(error, IndexChangedError):
+        return _ATTEMPTS_IF_VERSION_CHANGED
+    return _ATTEMPTS_IF_UNAVAILABLE if isinstance(error, UnavailableError) else 1
 
 
 @functools.cache

@@ -17,8 +17,8 @@ Query: TypeAlias = Iterable[str] | Mapping[str, float]
 _MAX_HITS = 10_000
 _MAX_TERMS = 1024  # That score, and as many again that filter.
 
-# A batch ends once it has so many of one of these.
-_QUERIES_PER_BATCH = 256
+# A batch ends when it reaches one of these limits. The C++ client has the same ones.
+_QUERIES_PER_BATCH = 1024
 _HITS_PER_BATCH = 1 << 17
 _CHARACTERS_PER_BATCH = 1 << 18
 _CHARACTERS_BESIDE_A_TERM = 4  # As much room as its weight and its framing take.
