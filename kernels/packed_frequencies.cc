@@ -38,7 +38,7 @@ Fault UnpackFrequencies(const ListDecoder& decoder, std::span<const uint8_t>& in
     Tile tile = {in.data(), static_cast<uint32_t>(std::min<size_t>(in.size(), UINT32_MAX)),
                  skip + take + (left == 0 ? surplus : 0), 0};
     if (tile.count > kFrequenciesPerTile) return {"its count is impossible"};
-    if (const Fault fault = decoder.isa().measure_frequencies(tile)) return fault;
+    if (const Fault fault = decoder.isa().check_frequencies(tile)) return fault;
     decoder.DecodeFrequencies(tile, skip, take, out);
     in = in.subspan(tile.size);
     out = out.subspan(take);

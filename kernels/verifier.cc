@@ -29,7 +29,7 @@ ListVerdict VerifyFrequencies(const ListDecoder& decoder, StoredFrequencies& lis
     if (list.offset(i) != next) return {{"it does not start where the tile before ends"}, i};
     Tile tile = {list.data + next, list.size - next,
                  std::min(list.kTileSize, list.count - i * list.kTileSize), 0};
-    if (const Fault fault = decoder.isa().measure_frequencies(tile)) return {fault, i};
+    if (const Fault fault = decoder.isa().check_frequencies(tile)) return {fault, i};
     next += tile.size;
   }
   list.size = next;

@@ -25,7 +25,7 @@ size_t BreakAt(std::string_view text) {
 }  // namespace
 
 std::string RunWriter::LinesFor(std::string_view id, const Ranking& ranking) {
-  const std::string query = PercentEncodeSpaces(id);
+  const std::string query = PercentEncode(id);
   if (!ids_.insert(query).second && repeated_id_.empty()) repeated_id_ = query;
   if (ranking.hits.empty() && queries_without_hits_++ == 0) without_hits_ = query;
   if (repeated_name_.empty()) LookForRepeatedName(query, ranking);
@@ -33,17 +33,17 @@ std::string RunWriter::LinesFor(std::string_view id, const Ranking& ranking) {
   size_t rank = 0;
   for (const Hit& hit : ranking.hits) {
     fmt::format_to(std::back_inserter(lines), "{} Q0 {} {} {} postingd\n", query,
-                   PercentEncodeSpaces(hit.name), ++rank, hit.score);
+                   PercentEncode(hit.name), ++rank, hit.score);
   }
   return lines;
 }
 
 void RunWriter::PrintNotes() const {
-  if (!escaped_.empty()) {
+  if (!first_encoded_.empty()) {
     fmt::print(stderr,
                "note: a run cannot hold white space or control characters, so IDs and names such "
                "as {} have them as %20 and the like\n",
-               Quoted(escaped_));
+               Quoted(first_encoded_));
   }
   if (!repeated_id_.empty()) {
     fmt::print(stderr, "note: several queries have the ID {}, and a run does not tell them apart\n",
@@ -66,7 +66,7 @@ void RunWriter::PrintNotes() const {
   }
 }
 
-std::string RunWriter::PercentEncodeSpaces(std::string_view text) {
+std::string RunWriter::PercentEncode(std::string_view text) {
   std::string word;
   for (size_t i = 0, escaped_until = 0; i < text.size(); ++i) {
     escaped_until = std::max(escaped_until, i + BreakAt(text.substr(i)));
@@ -76,16 +76,16 @@ std::string RunWriter::PercentEncodeSpaces(std::string_view text) {
       word += text[i];
     }
   }
-  if (word.size() != text.size() && escaped_.empty()) escaped_ = text;
+  if (word.size() != text.size() && first_encoded_.empty()) first_encoded_ = text;
   return word;
 }
 
-void RunWriter::LookForRepeatedName(const std::string& query, const Ranking& ranking) {
+void RunWriter::LookForRepeatedName(const std::string& query_id, const Ranking& ranking) {
   absl::flat_hash_set<std::string_view, std::hash<std::string_view>> names(ranking.hits.size());
   for (const Hit& hit : ranking.hits) {
     if (names.insert(hit.name).second) continue;
     repeated_name_ = hit.name;
-    query_of_repeated_name_ = query;
+    query_of_repeated_name_ = query_id;
     return;
   }
 }

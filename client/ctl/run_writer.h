@@ -20,14 +20,17 @@ class RunWriter {
 
  private:
   // Returns `text` with white space and control characters percent-encoded. Programs that read runs
-  // split lines at any white space, and support no quoting.
-  std::string PercentEncodeSpaces(std::string_view text);
-  void LookForRepeatedName(const std::string& query, const Ranking& ranking);
+  // split lines at any white space, and support no quoting. Records the first text that it changes.
+  std::string PercentEncode(std::string_view text);
+
+  // Records the first document name that occurs twice in one ranking.
+  void LookForRepeatedName(const std::string& query_id, const Ranking& ranking);
 
   std::set<std::string> ids_;
   size_t queries_without_hits_ = 0;
-  // Each string holds the first example of one kind of problem, or is empty if there was none.
-  std::string escaped_, repeated_id_, without_hits_, repeated_name_, query_of_repeated_name_;
+  // These hold the first example of each kind of problem, and are empty if there was none.
+  std::string first_encoded_, repeated_id_, without_hits_, repeated_name_;
+  std::string query_of_repeated_name_;  // The ID of the query whose hits have `repeated_name_`.
 };
 
 }  // namespace postingd::client

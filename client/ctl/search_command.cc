@@ -11,7 +11,7 @@ namespace postingd::client {
 namespace {
 
 // A run is fetched and written so many documents at a time.
-constexpr size_t kHitsPerBatch = 1 << 17;
+constexpr size_t kHitsPerStep = 1 << 17;
 
 // Says once what the index lacked of all the queries.
 class MissingTerms {
@@ -56,7 +56,7 @@ absl::Status WriteRun(const Client& client, const Options& options, SearchOption
   MissingTerms missing;
   Deliveries deliveries;
   for (size_t done = 0; done < queries.size();) {
-    const size_t count = std::min(queries.size() - done, kHitsPerBatch / search.k);
+    const size_t count = std::min(queries.size() - done, kHitsPerStep / search.k);
     POSTINGD_ASSIGN_OR_RETURN(const std::vector<Ranking> rankings,
                               client.SearchMany(queries.subspan(done, count), search));
     for (const Ranking& ranking : rankings) {

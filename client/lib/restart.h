@@ -17,11 +17,9 @@ inline bool IsVersionChange(const absl::Status& status) {
           status.message().find(" are now version ") != absl::string_view::npos);
 }
 
-inline const absl::Status& StatusOf(const absl::Status& status) { return status; }
-
 template <typename T>
-const absl::Status& StatusOf(const absl::StatusOr<T>& result) {
-  return result.status();
+bool IsVersionChange(const absl::StatusOr<T>& result) {
+  return IsVersionChange(result.status());
 }
 
 // Returns `call()`. If that fails because the version changed, and `may_restart()` returns true,
@@ -30,8 +28,7 @@ template <typename Call, typename MayRestart>
 auto RestartOnReload(Call call, MayRestart may_restart) -> decltype(call()) {
   for (int restarts = 0;; ++restarts) {
     auto result = call();
-    if (!IsVersionChange(StatusOf(result)) || restarts == kMaxRestarts || !may_restart())
-      return result;
+    if (!IsVersionChange(result) || restarts == kMaxRestarts || !may_restart()) return result;
   }
 }
 

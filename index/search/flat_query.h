@@ -1,5 +1,6 @@
 // Translates the flat requests, which have lists of "all", "any" and "not" terms, into a Query.
-// Each argument is any sized range of strings or of list numbers.
+// `Terms` may be any container of strings. `Numbers` may be any container of list numbers, which
+// count an index's lists from 0.
 #pragma once
 
 #include "index/search/limits.h"
@@ -7,8 +8,8 @@
 
 namespace postingd {
 
-// Returns the docIDs in `range` that match all of `operands`, one of `any_terms` if there are any,
-// and none of `not_terms`.
+// Returns a query for the docIDs in `range` that match all of `operands`, at least one of
+// `any_terms` if there are any, and none of `not_terms`.
 template <typename Terms>
 Query FlatFilter(const Terms& any_terms, const Terms& not_terms, DocIdBounds range,
                  std::vector<Query> operands = {}) {

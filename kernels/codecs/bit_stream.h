@@ -1,5 +1,5 @@
-// Bit streams that start at the most significant bit of each byte, the order that the bit codes
-// use.
+// Bit streams that start at the most significant bit of each byte, the order that codes such as
+// Elias gamma and Golomb use.
 #pragma once
 
 #include "kernels/codecs/gap_codec.h"
@@ -54,7 +54,8 @@ class BitReader {
     return value;
   }
 
-  // Consumes the bits up to and including the next one, and returns the number of zeros.
+  // Consumes the bits up to and including the next 1 bit, and returns the number of zeros. If there
+  // is no 1 bit, it reads past the end, which Finish reports.
   uint64_t TakeUnary() {
     const uint64_t start = bit_offset_;
     while (Window() == 0 && bit_offset_ < in_.size() * 8) bit_offset_ += 56;

@@ -1,5 +1,5 @@
-// Checks tiles of frequencies. The functions are always inlined, so that they count bits with the
-// instruction set of their caller.
+// Checks tiles of frequencies, whose forms are under "Frequencies" in docs/format.md. The functions
+// are always inlined, so that they count bits with the instruction set of their caller.
 #pragma once
 
 #include "kernels/codecs/frequency_forms.h"
@@ -15,10 +15,10 @@ inline constexpr uint32_t kMalformed = 0;
 
 [[gnu::always_inline]] inline uint32_t PatchedSize(ByteView in, uint32_t count) {
   if (in.size() < 2) return 2;
-  const uint32_t low = WidthOf(in[0]), high = in[1];
-  if (FormOf(in[0]) != Form::kPatched || low + high > 32) return kMalformed;
-  const uint32_t plain_size = 2 + BytesFor(count * low);
-  if (high == 0) return plain_size;
+  const uint32_t low_width = WidthOf(in[0]), high_width = in[1];
+  if (FormOf(in[0]) != Form::kPatched || low_width + high_width > 32) return kMalformed;
+  const uint32_t plain_size = 2 + BytesFor(count * low_width);
+  if (high_width == 0) return plain_size;
   uint32_t exceptions = 0;
   for (uint32_t bit = 0; bit < count; bit += 64) {
     const uint32_t wanted = std::min(count - bit, 64U);
@@ -26,7 +26,7 @@ inline constexpr uint32_t kMalformed = 0;
     if (wanted % 8 != 0 && word >> (56 + wanted % 8) != 0) return kMalformed;
     exceptions += __builtin_popcountll(word);
   }
-  return plain_size + BytesFor(count) + BytesFor(exceptions * high);
+  return plain_size + BytesFor(count) + BytesFor(exceptions * high_width);
 }
 
 [[gnu::always_inline]] inline uint32_t SparseSize(ByteView in, uint32_t count) {
@@ -39,6 +39,7 @@ inline constexpr uint32_t kMalformed = 0;
   return width > 32 || disorder != 0 || in[1 + exceptions] >= count ? kMalformed : size;
 }
 
+// `in` must not be empty.
 [[gnu::always_inline]] inline uint32_t SumsSize(ByteView in, uint32_t count) {
   const uint32_t width = WidthOf(in[0]), start = 1 + BytesFor(count * width);
   const uint32_t stop = std::min<size_t>(in.size(), start + kMaxBitArrayBytes);
@@ -59,12 +60,12 @@ inline constexpr uint32_t kMalformed = 0;
 }  // namespace frequency_checks
 
 // Checks the frequency tile that starts at `tile.data`. On entry, `tile.size` is only an upper
-// bound. On success, it is set to the exact size, and the tile is said to be measured. Safe on any
+// bound. On success, it is set to the exact size. Safe on any
 // bytes, provided that `tile.count` is 1 to kFormTileSize.
-[[gnu::always_inline]] inline Fault MeasureFrequencyTile(Tile& tile) {
+[[gnu::always_inline]] inline Fault CheckFrequencyTile(Tile& tile) {
   const std::span in(tile.data, tile.size);
   if (in.empty()) return {"it is cut short"};
-  uint32_t size = 1;
+  uint32_t size = 1;  // A tile of one constant frequency is only its header byte.
   if (in[0] == kWithZerosHeader) {
     size = frequency_checks::PatchedSize(in.subspan(1), tile.count);
     if (size != frequency_checks::kMalformed) size += 1;

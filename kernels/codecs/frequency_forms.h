@@ -28,7 +28,7 @@ inline constexpr uint8_t kWithZerosHeader = 0xFF;
 // Appends one tile, of 1 to kFormTileSize frequencies.
 void EncodeFrequencyTile(std::span<const uint32_t> frequencies, Bytes& out);
 
-// The reference decoder, for a tile that has passed MeasureFrequencyTile. It reads only the tile,
+// The reference decoder, for a tile that has passed CheckFrequencyTile. It reads only the tile,
 // and writes exactly `tile.count` values.
 void DecodeFrequencyTile(const Tile& tile, uint32_t* out);
 
@@ -38,14 +38,14 @@ void DecodePatchedFrequencies(const Tile& tile, uint32_t* out);
 // The functions below are always inlined, so that they are compiled for the instruction set of
 // their caller.
 
-// Returns the patched tile within a measured tile that is patched, with or without
+// Returns the patched tile within a checked tile that is patched, with or without
 // kWithZerosHeader. The result's `base` is the number to add to each stored value.
 [[gnu::always_inline]] inline Tile PatchedPart(const Tile& tile) {
   const uint32_t skip = tile.data[0] == kWithZerosHeader ? 1 : 0;
   return {tile.data + skip, tile.size - skip, tile.count, 1 - skip};
 }
 
-// Writes the frequencies of a measured sparse tile that are not 1.
+// Writes the frequencies of a checked sparse tile that are not 1.
 [[gnu::always_inline]] inline void ScatterFrequencies(const Tile& tile, uint32_t* out) {
   const uint32_t width = WidthOf(tile.data[0]), exceptions = tile.data[1] + 1;
   const uint8_t* places = tile.data + 2;

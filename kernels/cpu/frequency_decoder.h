@@ -8,7 +8,7 @@
 
 namespace postingd {
 
-// Decodes a frequency tile that has passed MeasureFrequencyTile. `Vector` must have 32-bit lanes.
+// Decodes a frequency tile that has passed CheckFrequencyTile. `Vector` must have 32-bit lanes.
 // `kPatched` has the contract of DecodePatchedFrequencies, but may use kInputPadding and
 // kOutputSlack.
 template <typename Vector, TileDecoder kPatched, TileDecoder kEliasFano>

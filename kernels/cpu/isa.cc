@@ -16,7 +16,7 @@ constexpr Isa kScalarIsa = {
     .decoder = [](CodecId) -> TileDecoder { return nullptr; },
     .intersect = IntersectScalar,
     .decode_frequencies = DecodeFrequencyTile,
-    .measure_frequencies = [](Tile& tile) { return MeasureFrequencyTile(tile); },
+    .check_frequencies = [](Tile& tile) { return CheckFrequencyTile(tile); },
 };
 
 }  // namespace

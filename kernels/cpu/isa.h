@@ -9,7 +9,8 @@
 
 namespace postingd {
 
-// Decodes a verified tile. May use kInputPadding and kOutputSlack.
+// Decodes a verified tile into its docIDs or its frequencies. It may read kInputPadding bytes past
+// the tile, and write kOutputSlack values past the output.
 using TileDecoder = void (*)(const Tile& tile, DocId* out);
 
 // Checks a tile of pfor, ef or auto, and decodes it with `decode`. The tile must be followed by
@@ -21,13 +22,15 @@ using CheckedDecoder = bool (*)(CodecId codec, TileDecoder decode, const Tile& t
 // number. `out` needs room for all of `a`, and may overlap `a` if it starts at or before `a`.
 using Intersector = size_t (*)(std::span<const DocId> a, std::span<const DocId> b, DocId* out);
 
-// Runs the leading `jobs`, and returns how many it ran. Stops at the first job that is not a whole
-// list of `auto` in the byte gaps form with tiles of kFormTileSize, or that lacks kOutputSlack
-// spare values in `out`.
+// Runs the leading `jobs`, and returns how many it ran. It runs a job only if all of these hold:
+//  - The job is a whole list of the codec "auto", with a tile size of kFormTileSize.
+//  - The list is stored in the byte gaps form, which that codec uses for the shortest lists.
+//  - `out` has kOutputSlack spare values after the job's.
 using ShortListDecoder = size_t (*)(std::span<const DecodeJob> jobs, std::span<DocId> out);
 
-// Decodes tiles `first` up to `end` of a verified list of `auto`. Each tile must have kFormTileSize
-// docIDs, and must not be the list's last. May use kOutputSlack.
+// Decodes tiles `first` up to, and not including, `end` of a verified list of the codec "auto".
+// Tile `first` goes to the front of `out`. Each tile must have kFormTileSize docIDs, and must not
+// be the list's last. It may write kOutputSlack values past the output.
 using FullTilesDecoder = void (*)(const StoredList& list, uint32_t first, uint32_t end, DocId* out);
 
 // The kernels for one instruction set.
@@ -43,10 +46,10 @@ struct Isa {
 
   Intersector intersect;
 
-  // `measure_frequencies` is MeasureFrequencyTile compiled for this instruction set, and
+  // `check_frequencies` is CheckFrequencyTile compiled for this instruction set, and
   // `decode_frequencies` decodes a tile that has passed it.
   TileDecoder decode_frequencies;
-  Fault (*measure_frequencies)(Tile& tile);
+  Fault (*check_frequencies)(Tile& tile);
 
   // Optional. Decodes many short lists in one call. For most lists, a separate call would cost more
   // than the decoding.
@@ -56,7 +59,7 @@ struct Isa {
   FullTilesDecoder full_tiles = nullptr;
 
   // Optional. If it is null, the codecs' own checks are used, which cost as much as decoding.
-  CheckedDecoder checked = nullptr;
+  CheckedDecoder checked_decoder = nullptr;
 
   const QueryKernels* query = &kPortableQueryKernels;
 };

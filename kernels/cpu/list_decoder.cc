@@ -23,7 +23,7 @@ ListDecoder::ListDecoder(const Isa& isa) : isa_(&isa) {
     kernels_[static_cast<uint8_t>(codec->id)] = {codec, isa.decoder(codec->id)};
   }
   for (const CodecId codec : {CodecId::kAuto, CodecId::kPfor, CodecId::kEf}) {
-    kernels_[static_cast<uint8_t>(codec)].checked = isa.checked;
+    kernels_[static_cast<uint8_t>(codec)].checked_decoder = isa.checked_decoder;
   }
 }
 

@@ -36,8 +36,8 @@ class ListDecoder {
   // Returns the fault, if there is one.
   Fault DecodeUntrusted(CodecId codec, const Tile& tile, DocId* out) const {
     const Kernels& kernels = kernels_[static_cast<uint8_t>(codec)];
-    if (kernels.checked != nullptr && tile.count - 1 < kernels.codec->tile_size &&
-        kernels.checked(codec, kernels.tuned, tile, out)) [[likely]] {
+    if (kernels.checked_decoder != nullptr && tile.count - 1 < kernels.codec->tile_size &&
+        kernels.checked_decoder(codec, kernels.tuned, tile, out)) [[likely]] {
       return {};
     }
     return DecodeOrFindFault(kernels, tile, out);
@@ -54,7 +54,7 @@ class ListDecoder {
                          std::span<uint32_t> out) const;
 
   // Like the overload above, but writes `count` frequencies of one tile, starting at place `skip`.
-  // The tile must have passed MeasureFrequencyTile.
+  // The tile must have passed CheckFrequencyTile.
   void DecodeFrequencies(const Tile& tile, uint32_t skip, uint32_t count,
                          std::span<uint32_t> out) const {
     if (skip == 0 && tile.count + kOutputSlack <= out.size() && count == tile.count) [[likely]] {
@@ -72,7 +72,7 @@ class ListDecoder {
   struct Kernels {
     const Codec* codec = nullptr;
     TileDecoder tuned = nullptr;
-    CheckedDecoder checked = nullptr;
+    CheckedDecoder checked_decoder = nullptr;
   };
 
   static Fault DecodeOrFindFault(const Kernels& kernels, const Tile& tile, DocId* out);

@@ -34,7 +34,7 @@ struct StartedDevice {
     absl::StatusOr<std::unique_ptr<PinnedMemory>> pinned = device->Pin(bytes);
     POSTINGD_RETURN_IF_ERROR(
         WithContext("cannot pin as much as --pinned-memory asks", pinned.status()));
-    const std::shared_ptr<PinnedMemory> memory = watchdog.Own(*std::move(pinned));
+    const std::shared_ptr<PinnedMemory> memory = watchdog.WithWatchedDeleter(*std::move(pinned));
     pool = std::make_shared<PinnedPool>(memory, bytes);
     // A small device keeps its memory for lists.
     capacity = options.capacity;
@@ -300,7 +300,7 @@ std::shared_ptr<Backend> MakeDeviceBackend(absl::StatusOr<DeviceInfo> info,
                                            std::shared_ptr<BackendCounters> counters) {
   const auto watchdog = std::make_shared<Watchdog>(
       std::chrono::duration_cast<Watchdog::Clock::duration>(options.timeout));
-  return watchdog->Own(std::make_unique<DeviceBackend>(
+  return watchdog->WithWatchedDeleter(std::make_unique<DeviceBackend>(
       std::move(info), std::move(open), std::move(options), std::move(counters), watchdog));
 }
 

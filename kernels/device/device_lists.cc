@@ -22,7 +22,7 @@ absl::StatusOr<std::shared_ptr<DeviceBuffer>> AllocateBuffer(const DeviceLists::
     POSTINGD_ASSIGN_OR_RETURN(*made, device->Allocate(bytes + kDevicePadding));
     return absl::OkStatus();
   }));
-  std::shared_ptr<DeviceBuffer> buffer = to.watchdog->Own(std::move(*made));
+  std::shared_ptr<DeviceBuffer> buffer = to.watchdog->WithWatchedDeleter(std::move(*made));
   to.counters->resident_bytes += bytes;
   return std::shared_ptr<DeviceBuffer>(
       buffer.get(), [buffer, bytes, counters = to.counters](DeviceBuffer*) mutable {

@@ -12,7 +12,7 @@ namespace postingd {
 
 // Detects hangs by tracking how long each call to a device's runtime has been running. Such a call
 // cannot be interrupted, so a hung call keeps its thread and everything that it uses. Safe to call
-// from many threads.
+// from many threads. A Watchdog must be owned by a shared_ptr.
 class Watchdog : public std::enable_shared_from_this<Watchdog> {
  public:
   using Clock = std::chrono::steady_clock;
@@ -25,9 +25,9 @@ class Watchdog : public std::enable_shared_from_this<Watchdog> {
   // Returns an error if any running step has exceeded its time limit.
   absl::Status Check() const;
 
-  // Runs `step` on this thread and returns its status. The step's time limit is limit() or
-  // `min_limit`, whichever is longer. `what` names the step in the error message, as in "an
-  // upload".
+  // Runs `step` on this thread and returns its status, even if it ends late. The step's time limit
+  // is limit() or `min_limit`, whichever is longer. `what` names the step in the error message, as
+  // in "an upload".
   absl::Status Watch(const char* what, const Step& step, Clock::duration min_limit = {});
 
   // Like Watch, but runs `step` on a new thread, and stops waiting for it as soon as Check fails.
@@ -37,7 +37,7 @@ class Watchdog : public std::enable_shared_from_this<Watchdog> {
   // Returns a shared pointer that destroys `object` through RunOnNewThread, because the destructor
   // of a runtime's object can hang too.
   template <typename T>
-  std::shared_ptr<T> Own(std::unique_ptr<T> object) {
+  std::shared_ptr<T> WithWatchedDeleter(std::unique_ptr<T> object) {
     return {object.release(), [self = shared_from_this()](T* owned) {
               const auto destroy = [owned] {
                 delete owned;

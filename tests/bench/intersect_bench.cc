@@ -140,7 +140,7 @@ void Run(const std::string& index_path, const std::string& queries_path) {
              int{ROARING_VERSION_REVISION});
   Ways ways(*index, decoder, /*unites=*/false);
   std::vector<Ways::Query> queries, pairs;
-  const std::string text = Unwrap(ReadText(queries_path, kMaxListFileBytes));
+  const std::string text = Unwrap(ReadText(queries_path, /*max_bytes=*/1 << 30));
   for (const absl::string_view line : absl::StrSplit(text, '\n')) {
     Ways::Query query;
     for (const absl::string_view term : absl::StrSplit(line, ' ', absl::SkipEmpty())) {

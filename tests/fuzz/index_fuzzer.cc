@@ -39,7 +39,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (!loaded.ok()) return 0;
   const Index& index = **loaded;
   Demand(RankingDataHolds(index));
-  if (SearchSettings().Check(index).ok()) Demand(SearchesAgree(index, data[size - 1]));
+  Budget unlimited;
+  if (Searcher(index, BestDecoder()).PrepareToSearch({}, unlimited).ok()) {
+    Demand(SearchesAgree(index, data[size - 1]));
+  }
   for (ListId id = 0; id < index.list_count(); ++id) {
     Demand(Increases(DecodeWhole(index.list(id), BestDecoder())));
     Demand(index.Find(index.term(id)) == id && index.FirstFrom(index.NumberOf(id)) == id);

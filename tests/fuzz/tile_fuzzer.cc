@@ -33,7 +33,7 @@ Bytes NearlyValid(FuzzedDataProvider& input, const Codec& codec, Tile& tile) {
 // Empty unless the bytes start with a tile, which every instruction set must then read alike.
 std::vector<uint32_t> ReadAsFrequencies(const Bytes& bytes, uint32_t count) {
   Tile tile = {bytes.data(), static_cast<uint32_t>(bytes.size()), count, 0};
-  if (MeasureFrequencyTile(tile)) return {};
+  if (CheckFrequencyTile(tile)) return {};
   std::vector<uint32_t> expected(count), decoded(count + kOutputSlack);
   DecodeFrequencyTile(tile, expected.data());
   Bytes padded(tile.size + kInputPadding, 0xFF);

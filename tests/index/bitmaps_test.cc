@@ -32,7 +32,7 @@ class IndexBitmaps : public ::testing::Test {
   }
 
   size_t TilesToIntersect(const Terms& terms) const {
-    const Query query = FlatIntersection(terms, std::vector<uint32_t>(), {}, {}, {}).value();
+    const auto query = FlatIntersection(terms, std::vector<uint32_t>(), {}, {}, {}).value();
     Budget unlimited;
     EXPECT_GT(Searcher(*index_, decoder_).PlanFilter(query)->Collect(unlimited, nullptr).value(),
               0);

@@ -74,8 +74,9 @@ class CodecProperty : public ::testing::TestWithParam<Pairing> {
     EXPECT_EQ(!decoder_->DecodeUntrusted(codec_.id, tile, tuned.span().data()), valid);
     // DecodeUntrusted would hide a quick check that refused too much.
     const Isa& isa = decoder_->isa();
-    if (isa.checked != nullptr && codec_.id <= CodecId::kAuto) {
-      EXPECT_EQ(isa.checked(codec_.id, isa.decoder(codec_.id), tile, tuned.span().data()), valid);
+    if (isa.checked_decoder != nullptr && codec_.id <= CodecId::kAuto) {
+      EXPECT_EQ(isa.checked_decoder(codec_.id, isa.decoder(codec_.id), tile, tuned.span().data()),
+                valid);
     }
     if (readable) {
       decoder_->DecodeTile(codec_.id, tile, tuned.span().data());

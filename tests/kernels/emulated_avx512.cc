@@ -103,7 +103,7 @@ extern const Isa kEmulatedAvx512Isa = {
     .decoder = emulated_avx512::DecoderFor,
     .intersect = IntersectScalar,
     .decode_frequencies = emulated_avx512::DecodeFrequencies,
-    .measure_frequencies = [](Tile& tile) { return MeasureFrequencyTile(tile); },
+    .check_frequencies = [](Tile& tile) { return CheckFrequencyTile(tile); },
 };
 
 }  // namespace postingd::testing

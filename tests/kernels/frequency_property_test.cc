@@ -69,8 +69,8 @@ class FrequencyProperty : public ::testing::TestWithParam<const Isa*> {
   bool ReadAlike(const Bytes& bytes, uint32_t count) {
     Tile tile = {input_.Place(bytes, 0), static_cast<uint32_t>(bytes.size()), count, 0};
     Tile again = tile;
-    const bool readable = !MeasureFrequencyTile(tile);
-    EXPECT_EQ(!GetParam()->measure_frequencies(again), readable);
+    const bool readable = !CheckFrequencyTile(tile);
+    EXPECT_EQ(!GetParam()->check_frequencies(again), readable);
     if (!readable) return false;
     EXPECT_EQ(again.size, tile.size);
     GuardedOutput reference(count), tuned(count + kOutputSlack);

@@ -22,7 +22,8 @@ inline std::vector<const Isa*> TestedIsas() {
 #endif
 #ifdef POSTINGD_EMULATE_AVX512
   static Isa emulated = kEmulatedAvx512Isa;
-  if (isas[1]->supported()) emulated.checked = isas[1]->checked;  // As the real one does.
+  if (isas[1]->supported())
+    emulated.checked_decoder = isas[1]->checked_decoder;  // As the real one does.
   isas.push_back(&emulated);
 #endif
   return isas;

@@ -39,10 +39,10 @@ extern const Isa kAvx2Isa = {
     .decoder = avx2::DecoderFor,
     .intersect = vec128::Intersect,
     .decode_frequencies = avx2::DecodeFrequencies,
-    .measure_frequencies = vec128::MeasureFrequencies,
+    .check_frequencies = vec128::MeasureFrequencies,
     .short_lists = avx2::DecodeShortLists,
     .full_tiles = avx2::DecodeFullAutoTiles,
-    .checked = vec128::DecodeChecked,
+    .checked_decoder = vec128::DecodeChecked,
     .query = &kAvx2QueryKernels,
 };
 
@@ -53,9 +53,9 @@ extern const Isa kHalfWidthAvx2Isa = {
     .decoder = vec128::DecoderFor,
     .intersect = vec128::Intersect,
     .decode_frequencies = vec128::DecodeFrequencies,
-    .measure_frequencies = vec128::MeasureFrequencies,
+    .check_frequencies = vec128::MeasureFrequencies,
     .short_lists = vec128::DecodeShortLists,
-    .checked = vec128::DecodeChecked,
+    .checked_decoder = vec128::DecodeChecked,
     .query = &kAvx2QueryKernels,
 };
 

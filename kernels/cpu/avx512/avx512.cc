@@ -41,11 +41,13 @@ extern const Isa kAvx512Isa = {
     .intersect = [](std::span<const DocId> a, std::span<const DocId> b,
                     DocId* out) { return kAvx2Isa.intersect(a, b, out); },
     .decode_frequencies = avx512::DecodeFrequencies,
-    .measure_frequencies = [](Tile& tile) { return kAvx2Isa.measure_frequencies(tile); },
+    .check_frequencies = [](Tile& tile) { return kAvx2Isa.check_frequencies(tile); },
     .short_lists = [](std::span<const DecodeJob> jobs,
                       std::span<DocId> out) { return kAvx2Isa.short_lists(jobs, out); },
-    .checked = [](CodecId codec, TileDecoder decode, const Tile& tile,
-                  DocId* out) { return kAvx2Isa.checked(codec, decode, tile, out); },
+    .checked_decoder =
+        [](CodecId codec, TileDecoder decode, const Tile& tile, DocId* out) {
+          return kAvx2Isa.checked_decoder(codec, decode, tile, out);
+        },
     .query = &kAvx2QueryKernels,
 };
 

@@ -10,9 +10,9 @@ extern const Isa kNeonIsa = {
     .decoder = vec128::DecoderFor,
     .intersect = vec128::Intersect,
     .decode_frequencies = vec128::DecodeFrequencies,
-    .measure_frequencies = vec128::MeasureFrequencies,
+    .check_frequencies = vec128::MeasureFrequencies,
     .short_lists = vec128::DecodeShortLists,
-    .checked = vec128::DecodeChecked,
+    .checked_decoder = vec128::DecodeChecked,
 };
 
 }  // namespace postingd

@@ -31,6 +31,6 @@ inline void DecodeFrequencies(const Tile& tile, uint32_t* out) {
   DecodeFrequencyForms<U32x4, DecodePatchedFrequencyTile, DecodeEliasFanoTile>(tile, out);
 }
 
-inline Fault MeasureFrequencies(Tile& tile) { return MeasureFrequencyTile(tile); }
+inline Fault MeasureFrequencies(Tile& tile) { return CheckFrequencyTile(tile); }
 
 }  // namespace postingd::vec128

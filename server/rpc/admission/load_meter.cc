@@ -14,7 +14,7 @@ LoadMeter::Reading LoadMeter::Read(Clock::time_point now) const {
   Reading reading = {now, ProcessSeconds()};
   cpu_set_t allowed;
   if (sched_getaffinity(0, sizeof allowed, &allowed) != 0) return reading;
-  std::ifstream file(statistics_);
+  std::ifstream file(proc_stat_path_);
   file.ignore(1024, '\n');  // The total of all processors.
   for (std::string line; std::getline(file, line) && line.starts_with("cpu");) {
     std::istringstream fields(line.substr(3));
@@ -34,11 +34,12 @@ bool LoadMeter::CoresAreBusy(Clock::time_point now) {
   if (!lock || now - last_.at < kWindow) return busy_;
   const Reading before = std::exchange(last_, Read(now));
   const double seconds = std::chrono::duration<double>(now - before.at).count();
-  const bool threads_full = last_.own_seconds - before.own_seconds > 0.75 * threads_ * seconds;
+  const bool own_cores_full =
+      last_.own_cpu_seconds - before.own_cpu_seconds > 0.75 * cores_ * seconds;
   const bool cores_full =
       4 * (last_.idle_ticks - before.idle_ticks) < last_.all_ticks - before.all_ticks;
   const bool quota_full = ProcessorsForPolling(now) == 0;
-  return busy_ = overlapped_.exchange(false) && (threads_full || cores_full || quota_full);
+  return busy_ = overlapped_.exchange(false) && (own_cores_full || cores_full || quota_full);
 }
 
 }  // namespace postingd

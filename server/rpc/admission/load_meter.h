@@ -8,17 +8,17 @@
 namespace postingd {
 
 // Tells whether calls are competing for the cores. Calls that never overlap do not count as
-// competing, however busy they keep the cores. Safe to call from many threads.
+// competing, however busy they keep the cores. Safe to call from many cores.
 class LoadMeter {
  public:
   using Clock = std::chrono::steady_clock;
 
   static constexpr std::chrono::milliseconds kWindow{100};
 
-  // `threads` is how many cores the server may use. `statistics` is the path of /proc/stat, which
-  // tests replace.
-  explicit LoadMeter(unsigned threads, std::string statistics = "/proc/stat")
-      : threads_(threads), statistics_(std::move(statistics)) {}
+  // `cores` is how many cores the server may use. `proc_stat_path` is a parameter so that tests
+  // can replace the file.
+  explicit LoadMeter(unsigned cores, std::string proc_stat_path = "/proc/stat")
+      : cores_(cores), proc_stat_path_(std::move(proc_stat_path)) {}
 
   // Returns the count of unanswered calls. Each call adds itself to the count from the arrival of
   // its request until it sends its last message.
@@ -29,22 +29,24 @@ class LoadMeter {
     if (unanswered_ > 1) overlapped_ = true;
   }
 
-  // Returns true if, in the last window, calls overlapped and less than a quarter of the cores'
-  // time was left.
+  // Returns true if calls overlapped in the last window, and the processors were busy then. They
+  // are busy if the server used over three quarters of its cores, if the machine was idle for under
+  // a quarter of the time, or if the server's CPU quota is used up. The answer changes once a
+  // window at most.
   bool CoresAreBusy(Clock::time_point now);
 
  private:
   struct Reading {
     Clock::time_point at;
-    double own_seconds = 0;
+    double own_cpu_seconds = 0;
     // Summed over the processors that this process may use.
     uint64_t idle_ticks = 0, all_ticks = 0;
   };
 
   Reading Read(Clock::time_point now) const;
 
-  const unsigned threads_;
-  const std::string statistics_;
+  const unsigned cores_;
+  const std::string proc_stat_path_;
   std::atomic<size_t> unanswered_ = 0;
   std::atomic<bool> overlapped_ = false, busy_ = false;
   std::mutex mutex_;

@@ -91,7 +91,7 @@ TEST(Admission, LeavesHalfOfItsBudgetToThoseWhoNeedIt) {
 TEST(LoadMeter, TheCoresAreBusyOnlyIfTheyAreFullAndCallsOverlap) {
   if (ProcessorsForPolling(LoadMeter::Clock::now()) == 0) GTEST_SKIP() << "no core is spare";
   const testing::ScratchDir folder;
-  LoadMeter meter(/*threads=*/1000, folder.Path("stat"));
+  LoadMeter meter(/*cores=*/1000, folder.Path("stat"));
   uint64_t worked = 0, idled = 0;
   LoadMeter::Clock::time_point now;  // Long past, so that the CPU quota is not read again.
   const auto window = [&](unsigned calls, unsigned idle_percent) {
