@@ -7,7 +7,7 @@
 namespace postingd::client {
 namespace {
 
-// A batch ends when it reaches one of these limits. The Python client has the same ones.
+// A batch ends when it reaches one of these limits. docs/clients.md lists them for both clients.
 constexpr size_t kQueriesPerBatch = 1024, kHitsPerBatch = 1 << 17, kBytesPerBatch = 1 << 20;
 
 absl::Status CheckQuery(const SearchQuery& query) {

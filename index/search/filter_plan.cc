@@ -11,7 +11,7 @@ FilterPlan::FilterPlan(const ResolvedQuery& query, const IndexContext& index,
       max_matches_(matches_ ? matches_->max_remaining() : 0) {
   query.ForEachNode([&](const ResolvedQuery& node) {
     if (node.kind() == ResolvedQuery::Kind::kList) {
-      // Each candidate costs each list the time of one tile at most.
+      // A list decodes at most one tile for each candidate.
       effort_ += std::min<uint64_t>(node.list().count, max_matches_ * node.list().tile_size());
       ++list_count_;
     } else if (node.kind() == ResolvedQuery::Kind::kOr) {

@@ -14,13 +14,13 @@ class FilterPlan {
  public:
   FilterPlan(const ResolvedQuery& query, const IndexContext& index, std::vector<uint32_t> missing);
 
-  // Returns the places of the lists that the index lacks, counting the query's lists from the left.
+  // Returns the places of the missing lists among the query's lists, counted from 0.
   const std::vector<uint32_t>& missing() const { return missing_; }
 
   // Returns an upper bound on the number of matches.
   uint64_t max_matches() const { return max_matches_; }
 
-  // Returns about how long the filter takes to run, in the time to decode one docID.
+  // Returns about how long the filter takes to run, in units of the time to decode one docID.
   uint64_t effort() const { return effort_; }
 
   // Returns how many lists the filter reads.

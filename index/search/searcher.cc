@@ -18,7 +18,7 @@ class ListResolver {
   ListId Resolve(std::string_view term) {
     const absl::StatusOr<ListId> id = FindListByTerm(index_, term);
     if (!id.ok()) status_.Update(id.status());
-    return Counted(id.value_or(kMissingList));
+    return RecordLeaf(id.value_or(kMissingList));
   }
 
   ResolvedQuery Resolve(const Query& query) {
@@ -26,7 +26,7 @@ class ListResolver {
       case Query::Kind::kTerm:
         return LeafFor(Resolve(query.term));
       case Query::Kind::kListNumber:
-        return LeafFor(Counted(FindListByNumber(index_, query.list_number)));
+        return LeafFor(RecordLeaf(FindListByNumber(index_, query.list_number)));
       case Query::Kind::kRange:
         return ResolvedQuery::Range(query.range.first, query.range.end);
       case Query::Kind::kAnd:
@@ -56,7 +56,7 @@ class ListResolver {
     return resolved;
   }
 
-  ListId Counted(ListId id) {
+  ListId RecordLeaf(ListId id) {
     YieldIfDue(count_);
     if (id == kMissingList) missing_.push_back(count_);
     ++count_;

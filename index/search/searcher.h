@@ -14,7 +14,7 @@ struct SearchSettings {
   bool use_index_scorer = false;
 };
 
-// Resolves queries against one index, applies the rules and limits, and returns plans that are
+// Resolves queries against one index, checks them, and returns plans that are
 // ready to run. The daemon, the C++ library and the Python module all use it. A plan says what it
 // will cost, so the daemon can make the call wait before it runs.
 //
@@ -24,11 +24,12 @@ class Searcher {
  public:
   Searcher(const Index& index, const ListDecoder& decoder) : index_(index), decoder_(decoder) {}
 
-  // Returns a plan that finds the docIDs that match `query`.
+  // Returns a plan that finds the docIDs that match `query`. The caller must have limited the
+  // query's size and depth, as FlatIntersection does.
   absl::StatusOr<FilterPlan> PlanFilter(const Query& query) const;
 
-  // Returns an error if a setting is out of its range, or if the index cannot rank. Otherwise works
-  // out the index's bounds on scores, unless that has been done, which reads every posting.
+  // Returns an error if a setting is out of its range, or if the index cannot rank. The first call
+  // for an index also computes its score bounds, which reads every posting.
   absl::Status PrepareToSearch(const SearchSettings& settings, Budget& budget) const;
 
   // Returns a plan that ranks the documents that match `filter`. PrepareToSearch must have accepted

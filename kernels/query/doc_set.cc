@@ -9,20 +9,20 @@ std::span<DocId> DocSet::DropMatching(std::span<DocId> candidates, Budget& budge
   return RemoveSubset(candidates, KeepMatching(scratch_, budget));
 }
 
-uint64_t DocSet::Mark(MarkWindow& window, Budget& budget) {
+uint64_t DocSet::Mark(UnionWindow& window, Budget& budget) {
   if (scratch_.empty()) {
-    Begin(window.start, window.end_of_last_window);
+    Begin(window.start, window.range_end);
     scratch_.resize(max_batch_size() + kOutputSlack);
   }
   while (true) {
-    if (!unmarked_.empty()) {
-      const size_t within = CountBelow(unmarked_, window.end);
-      window.Mark(unmarked_.first(within));
-      unmarked_ = unmarked_.subspan(within);
-      if (!unmarked_.empty()) return unmarked_.front();
+    if (!pending_.empty()) {
+      const size_t within = CountBelow(pending_, window.end);
+      window.Mark(pending_.first(within));
+      pending_ = pending_.subspan(within);
+      if (!pending_.empty()) return pending_.front();
     }
     if (max_remaining() == 0 || budget.exhausted()) return kDocIdSpace;
-    unmarked_ = {scratch_.data(), Next(scratch_.data(), budget)};
+    pending_ = {scratch_.data(), Next(scratch_.data(), budget)};
   }
 }
 

@@ -19,18 +19,18 @@ struct IndexContext {
 
 // A window of at most kQueryWindow docIDs, with a byte for each docID. Setting a byte takes one
 // store and no comparison, so this is the quickest way to unite sets.
-struct MarkWindow {
+struct UnionWindow {
   static constexpr uint8_t kMarked = UINT8_MAX;
 
   // Marks some increasing docIDs, which must all lie in the window.
   void Mark(std::span<const DocId> doc_ids) {
     if (doc_ids.empty()) return;
     MarkDocIds(doc_ids, start, kMarked, marks);
-    Count(doc_ids.size(), doc_ids.back());
+    RecordMarked(doc_ids.size(), doc_ids.back());
   }
 
   // Records that `count` more docIDs have been marked, none of them greater than `last`.
-  void Count(size_t count, DocId last) {
+  void RecordMarked(size_t count, DocId last) {
     marked += count;
     last_marked = std::max(last_marked, last);
   }
@@ -38,12 +38,12 @@ struct MarkWindow {
   uint8_t* marks;  // `marks[i]` stands for docID `start + i`. kOutputSlack bytes follow the last.
   DocId start;
   uint64_t end;
-  uint64_t end_of_last_window;
+  uint64_t range_end;   // Where the whole union ends.
   uint64_t marked = 0;  // A docID counts once for each set that marks it.
   DocId last_marked = 0;
 };
 
-// One node of a query while it is being evaluated. A set moves forward only, and works on batches
+// Evaluates one node of a query. A set moves forward only, and works on batches
 // of docIDs, never on one docID at a time. Its parent uses it in just one of three ways:
 //
 //  - To lead: Begin, and then Next, give the set's docIDs in order.
@@ -80,8 +80,8 @@ class DocSet {
   virtual std::span<DocId> DropMatching(std::span<DocId> candidates, Budget& budget);
 
   // Marks the set's docIDs in `window`, and returns a lower bound on its next docID past the
-  // window. The caller must pass, in order, every window that reaches that bound.
-  virtual uint64_t Mark(MarkWindow& window, Budget& budget);
+  // window. Windows must come in order. The caller may skip those that end at or before the bound.
+  virtual uint64_t Mark(UnionWindow& window, Budget& budget);
 
   // Returns the set as a plain bitmap, or null if it has none.
   virtual const ListBitmap* bitmap() const { return nullptr; }
@@ -89,7 +89,7 @@ class DocSet {
  private:
   // These serve the default DropMatching and Mark, which are built on KeepMatching and Next.
   std::vector<DocId> scratch_;
-  std::span<const DocId> unmarked_;
+  std::span<const DocId> pending_;
 };
 
 // Removes `part` from `whole`, moves the other docIDs to the front, and returns them. Both must

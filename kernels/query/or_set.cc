@@ -12,10 +12,10 @@ size_t OrSet::Next(DocId* out, Budget& budget) {
     marks_.resize(kQueryWindow + kOutputSlack);
     next_doc_ids_.resize(operands_.size());
   }
-  MarkWindow window = {.marks = marks_.data(),
-                       .start = static_cast<DocId>(window_start_),
-                       .end = std::min(window_start_ + kQueryWindow, end_),
-                       .end_of_last_window = end_};
+  UnionWindow window = {.marks = marks_.data(),
+                        .start = static_cast<DocId>(window_start_),
+                        .end = std::min(window_start_ + kQueryWindow, end_),
+                        .range_end = end_};
   window_start_ = kDocIdSpace;
   for (size_t i = 0; i < operands_.size(); ++i) {
     if (next_doc_ids_[i] < window.end) {
@@ -26,7 +26,7 @@ size_t OrSet::Next(DocId* out, Budget& budget) {
   }
   budget.Charge(WindowOverheadCost(operands_.size(), 1, 1));
   if (window.marked == 0) return 0;
-  max_unmarked_ -= window.marked;
+  max_postings_left_ -= window.marked;
   const size_t used_marks = (window.last_marked - window.start) / 64 * 64 + 64;
   return decoder_.isa().query->take_marks({marks_.data(), used_marks}, window.start, out);
 }

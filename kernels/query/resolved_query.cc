@@ -80,6 +80,7 @@ ResolvedQuery ResolvedQuery::And(std::vector<ResolvedQuery> operands) {
   }
   query.excluded_count_ = excluded.size();
   query.children_ = std::move(operands);
+  query.children_.reserve(query.children_.size() + excluded.size());  // A plan may be kept long.
   std::ranges::move(excluded, std::back_inserter(query.children_));
   return query;
 }

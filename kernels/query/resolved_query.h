@@ -18,7 +18,8 @@ class ResolvedQuery {
   // Matches the docIDs from `first` up to, and not including, `end`. It is an AND of no operands.
   static ResolvedQuery Range(uint64_t first = 0, uint64_t end = kDocIdSpace);
 
-  // An AND of no operands matches every docID, and an OR of no operands matches none.
+  // An AND of no operands matches every document of the index, and an OR of no operands matches
+  // none.
   static ResolvedQuery And(std::vector<ResolvedQuery> operands);
   static ResolvedQuery Or(std::vector<ResolvedQuery> operands);
   static ResolvedQuery Not(ResolvedQuery operand);
@@ -26,7 +27,7 @@ class ResolvedQuery {
   Kind kind() const { return kind_; }
   const StoredList& list() const { return list_; }
 
-  // An AND has its `operands` and its `excluded` operands, which a docID must not match.
+  // A docID matches an AND if it matches every one of `operands` and none of `excluded`.
   std::span<const ResolvedQuery> operands() const {
     return std::span(children_).first(children_.size() - excluded_count_);
   }

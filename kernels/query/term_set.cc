@@ -68,21 +68,21 @@ std::span<DocId> TermSet::DropMatching(std::span<DocId> candidates, Budget& budg
   return RemoveSubset(candidates, {matches.data(), FindMatches(candidates, matches.data())});
 }
 
-uint64_t TermSet::Mark(MarkWindow& window, Budget& budget) {
+uint64_t TermSet::Mark(UnionWindow& window, Budget& budget) {
   const uint64_t marked_before = window.marked;
   cursor_.SkipTo(window.start);
   do {
     // A tile that ends within the window is not the list's last, so it is full.
     if (cursor_.first() >= window.start && cursor_.end() < window.end) {
-      cursor_.Mark(window.start, MarkWindow::kMarked, window.marks);
-      window.Count(cursor_.list().tile_size(), cursor_.end() - 1);
+      cursor_.Mark(window.start, UnionWindow::kMarked, window.marks);
+      window.RecordMarked(cursor_.list().tile_size(), cursor_.end() - 1);
     } else {
       const TileCursor::Run run = cursor_.Find(window.start, window.end);
       window.Mark(cursor_.doc_ids().subspan(run.begin, run.size()));
     }
   } while (cursor_.NextBelow(window.end));
   budget.Charge(window.marked - marked_before);
-  return window.end < window.end_of_last_window ? cursor_.Seek(window.end) : kDocIdSpace;
+  return window.end < window.range_end ? cursor_.Seek(window.end) : kDocIdSpace;
 }
 
 size_t TermSet::FindMatches(std::span<const DocId> candidates, DocId* out) {

@@ -7,7 +7,8 @@ namespace postingd {
 // Working memory that all the term sets of a query share, since only one of them runs at a time.
 struct TermScratch {
   std::vector<DocId> matches;
-  // A byte for each docID of some tiles. It is `mark` if the tiles hold the docID, and less if not.
+  // A byte equals `mark` if its docID is in the marked tiles. Smaller values are left from earlier
+  // rounds.
   std::vector<uint8_t> marks;
   uint8_t mark = 0;
 };
@@ -29,7 +30,7 @@ class TermSet final : public DocSet {
   size_t Next(DocId* out, Budget& budget) override;
   std::span<DocId> KeepMatching(std::span<DocId> candidates, Budget& budget) override;
   std::span<DocId> DropMatching(std::span<DocId> candidates, Budget& budget) override;
-  uint64_t Mark(MarkWindow& window, Budget& budget) override;
+  uint64_t Mark(UnionWindow& window, Budget& budget) override;
   const ListBitmap* bitmap() const override { return bitmap_; }
 
  private:

@@ -21,6 +21,7 @@ constexpr uint64_t kBytesPerHit = 16;
 
 // A plan's memory counts against the page too, which bounds what a request can make us hold.
 constexpr uint64_t kPlanBytes = 512, kPlanBytesPerTerm = 64;
+constexpr uint64_t kPlanBytesPerFilterTerm = sizeof(ResolvedQuery);
 
 // These estimates of work are in postings. They decide which thread runs a search.
 constexpr uint64_t kEffortPerQuery = 4096, kEffortPerTerm = 1024, kEffortPerHit = 128;
@@ -153,8 +154,10 @@ absl::StatusOr<Reply> Methods::Search(grpc::ByteBuffer& serialized) const {
     if (call->more) return absl::OkStatus();
     YieldIfDue();
     POSTINGD_ASSIGN_OR_RETURN(SearchPlan plan, PlanOf(query, searcher, settings));
-    const uint64_t terms = query.terms_size() + query.any_terms_size() + query.not_terms_size();
-    const uint64_t plan_bytes = kPlanBytes + terms * kPlanBytesPerTerm;
+    const uint64_t filter_terms = query.any_terms_size() + query.not_terms_size();
+    const uint64_t terms = query.terms_size() + filter_terms;
+    const uint64_t plan_bytes = kPlanBytes + query.terms_size() * kPlanBytesPerTerm +
+                                filter_terms * kPlanBytesPerFilterTerm;
     const uint64_t own = plan_bytes + plan.max_results() * hit_bytes;
     call->more = bytes > 0 && bytes + own > std::min(kSearchPageBytes, call->max_bytes);
     if (call->more) return absl::OkStatus();

@@ -17,7 +17,7 @@ Query: TypeAlias = Iterable[str] | Mapping[str, float]
 _MAX_HITS = 10_000
 _MAX_TERMS = 1024  # That score, and as many again that filter.
 
-# A batch ends when it reaches one of these limits. The C++ client has the same ones.
+# A batch ends when it reaches one of these limits. docs/clients.md lists them for both clients.
 _QUERIES_PER_BATCH = 1024
 _HITS_PER_BATCH = 1 << 17
 _CHARACTERS_PER_BATCH = 1 << 18
