@@ -66,13 +66,11 @@ bool DescribesArrays(const JsonRecord::Entry& entry) {
 bool IsArrayOfPositions(ondemand::value& value) {
   ondemand::array array;
   if (value.get_array().get(array) != simdjson::SUCCESS) return false;
-  bool all_whole = true;
-  for (auto element : array) {
-    const simdjson::error_code error = element.get_uint64().error();
-    all_whole = error == simdjson::SUCCESS;
-    if (!all_whole) break;
+  // simdjson's iterators are not standard ones, so std::ranges::all_of cannot take them.
+  for (auto element : array) {  // NOLINT(readability-use-anyofallof)
+    if (element.get_uint64().error() != simdjson::SUCCESS) return false;
   }
-  return all_whole;
+  return true;
 }
 
 size_t RankOfKey(const std::vector<std::string_view>& keys, std::string_view key) {

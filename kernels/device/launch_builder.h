@@ -6,7 +6,7 @@ namespace postingd {
 
 // A job whose list is on a device.
 struct DeviceJob {
-  DevicePiece piece;  // Its `out_offset` is relative to the task's output.
+  DevicePiece piece;  // `piece.out_offset` is relative to the task's output.
   const DeviceBuffer* buffer;
   uint32_t number;  // The job's index among its task's jobs, in the order of their output.
 };

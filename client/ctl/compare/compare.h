@@ -65,7 +65,7 @@ struct Comparison {
   // Returns the backends that were compared with the CPU.
   std::vector<v1::Backend> Devices() const;
 
-  v1::DescribeResponse server;  // Its `indexes` holds only the index that was measured.
+  v1::DescribeResponse server;  // `server.indexes()` has only the measured index.
   std::vector<CompareBand> bands;
   uint32_t batch = 1;
   // Whether the server also decoded for other clients, which makes the times approximate.

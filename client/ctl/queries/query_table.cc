@@ -94,9 +94,10 @@ std::optional<TableHeader> FindHeader(std::string_view text) {
       if (!rows.ok() || rows->empty()) continue;
       const std::optional<size_t> id_column = FindColumn(rows->front().fields, kIdColumns);
       const std::optional<size_t> text_column = FindColumn(rows->front().fields, kTextColumns);
+      if (!id_column || !text_column) continue;
       // Among plain queries, a line such as `id,title` is a query too.
-      const bool rows_follow = text.find(separator) != text.npos || (number == 1 && IsBlank(text));
-      if (id_column && text_column && (rows_follow || separator == '\t')) {
+      if (separator == '\t' || text.find(separator) != text.npos ||
+          (number == 1 && IsBlank(text))) {
         return TableHeader{rows->front(), separator, *id_column, *text_column, text};
       }
     }
@@ -195,8 +196,7 @@ absl::StatusOr<std::optional<QueryTable>> ReadWithoutHeader(std::string_view tex
     if (!StartsWithTableId(row)) {
       return InvalidArgument(
           "line {} has no ID, and others have, such as {}; give every line one, add the header "
-          "qid{}query, or pass "
-          "--query-format words",
+          "qid{}query, or pass --query-format words",
           row.line, Quoted(rows.front().fields[0]), separator);
     }
     if (row.fields.size() <= 2) continue;

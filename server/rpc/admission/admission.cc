@@ -36,7 +36,8 @@ void Admission::Withdraw(const void* owner) {
       if (each.queue.empty()) turns_.remove(&each);
     }
   }
-  if (!withdrawn.empty()) Release(0, 0);  // Those behind it may fit.
+  // The calls that were queued behind the withdrawn call may now fit.
+  if (!withdrawn.empty()) Release(0, 0);
 }
 
 uint64_t Admission::in_use(size_t first_class, size_t last_class) const {

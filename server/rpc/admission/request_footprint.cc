@@ -15,7 +15,7 @@ using google::protobuf::FieldDescriptor;
 constexpr uint64_t kBytesPerString = 64;      // The object, and its place in an array.
 constexpr uint64_t kBytesPerAllocation = 32;  // For a string that is too long for the object.
 constexpr uint64_t kMaxInlineString = 15;
-constexpr uint64_t kBytesPerMessage = 64;  // The same for a message, apart from its fields.
+constexpr uint64_t kBytesPerMessage = 64;  // A message object and its place in an array.
 constexpr uint64_t kBytesPerField = 24;
 constexpr uint64_t kBytesPerVarint = 8;  // No request has an array of 64-bit varints.
 constexpr uint64_t kBytesPerUnknownField = 32;

@@ -124,7 +124,8 @@ void LocalReaders::Accept() {
   if (!socket || socket.get() >= ConnectionDescriptorLimit() || !Watch(events_, socket)) return;
   const std::lock_guard lock(mutex_);
   if (pending_connections_.size() == kMaxPendingConnections) {
-    ReadTicket(pending_connections_.front().socket);  // Its last chance.
+    // The oldest connection gets a last chance to show a ticket before it is closed.
+    ReadTicket(pending_connections_.front().socket);
     pending_connections_.pop_front();
   }
   pending_connections_.push_back({std::move(socket), Clock::now() + limits_.ticket_life});
